@@ -1,0 +1,54 @@
+package dev.keyspace;
+
+import dev.keyspace.internal.engine.Store;
+import dev.keyspace.internal.table.Segment;
+
+/** The figures of one cache. This is a live view: each method reads the present value. Counts are exact. */
+public final class CacheStats {
+    private final Store store;
+    private final Refusals refusals;
+
+    CacheStats(Store store, Refusals refusals) {
+        this.store = store;
+        this.refusals = refusals;
+    }
+
+    public long hits() {
+        return store.hits.sum();
+    }
+
+    public long misses() {
+        return store.misses.sum();
+    }
+
+    /** The values stored, by puts and by loaders. */
+    public long puts() {
+        return store.puts.sum();
+    }
+
+    public long evictedKeys() {
+        return store.evicted.sum();
+    }
+
+    public long expiredKeys() {
+        return store.expired.sum();
+    }
+
+    public long refusedWrites(RefusalReason reason) {
+        return refusals.count(reason);
+    }
+
+    /** The entries held, among them expired ones that have not been found yet. */
+    public long keys() {
+        return store.table.sum(Segment::count);
+    }
+
+    /** The entries that have a deadline. */
+    public long expiringKeys() {
+        return store.table.sum(Segment::expiring);
+    }
+
+    public long usedMemory() {
+        return store.usedMemory();
+    }
+}

@@ -1,0 +1,56 @@
+package dev.keyspace;
+
+import dev.keyspace.internal.engine.Engine;
+import dev.keyspace.internal.table.Entry;
+import dev.keyspace.internal.time.Clock;
+import dev.keyspace.internal.time.Stamp;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.OptionalInt;
+
+/**
+ * What a cache knew about an entry at one moment. Taking it changes neither the entry nor any statistic.
+ *
+ * @param <K> the type of the key
+ */
+public final class EntryInfo<K> {
+    private final K key;
+    private final long memoryUsage;
+    private final long ttlMillis;
+    private final long idleMillis;
+    private final int frequency;
+
+    EntryInfo(K key, Entry entry, Engine engine) {
+        long now = engine.accessClock.now();
+        long deadline = entry.deadline();
+        this.key = key;
+        this.memoryUsage = entry.size;
+        this.ttlMillis = deadline == Clock.NEVER ? -1 : Math.max(0, deadline - engine.clock.millis());
+        this.idleMillis = Stamp.millisSince(entry.stamp, now);
+        this.frequency = engine.eviction().policy().frequency(entry.stamp, now);
+    }
+
+    public K key() {
+        return key;
+    }
+
+    /** The bytes charged for the key, the value and the cache's own overhead. */
+    public long memoryUsage() {
+        return memoryUsage;
+    }
+
+    /** The time left until the entry expires, or empty if it has no deadline. */
+    public Optional<Duration> ttl() {
+        return ttlMillis < 0 ? Optional.empty() : Optional.of(Duration.ofMillis(ttlMillis));
+    }
+
+    /** The time since the last access (under LRM, the last write), as precise as one background cycle. */
+    public Duration idleTime() {
+        return Duration.ofMillis(idleMillis);
+    }
+
+    /** The LFU counter, from 0 to 255, or empty under a policy that keeps no frequency. */
+    public OptionalInt frequency() {
+        return frequency < 0 ? OptionalInt.empty() : OptionalInt.of(frequency);
+    }
+}

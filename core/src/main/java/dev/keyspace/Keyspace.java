@@ -1,0 +1,180 @@
+package dev.keyspace;
+
+import dev.keyspace.internal.engine.Background;
+import dev.keyspace.internal.engine.Engine;
+import dev.keyspace.internal.engine.HeapGuard;
+import dev.keyspace.internal.engine.Maintenance;
+import dev.keyspace.internal.engine.Workers;
+import dev.keyspace.internal.log.Text;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.Deque;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentLinkedDeque;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.function.UnaryOperator;
+
+/**
+ * Named caches under one hard budget in bytes.
+ *
+ * <pre>{@code
+ * try (Keyspace keyspace = Keyspace.builder()
+ *         .settings(KeyspaceSettings.defaults().withMaxmemory(64 << 20))
+ *         .build()) {
+ *     KeyspaceCache<Long, String> names = keyspace.cache("names");
+ *     names.put(1L, "one", Duration.ofMinutes(5));
+ * }
+ * }</pre>
+ *
+ * <p>After {@link #close}, every cache is empty and stays so: reads miss, writes are dropped without an error, and
+ * loaders run but their results are not stored. Requests that are still running at shutdown therefore complete.
+ */
+public final class Keyspace implements AutoCloseable {
+    /** Caches are never dropped, so names that come from users' input must not create them without end. */
+    private static final int MAX_CACHES = 10_000;
+
+    private static final int MAX_NAME_LENGTH = 1_000;
+    private static final int REFRESH_THREADS = 8;
+
+    private final Map<String, KeyspaceCache<?, ?>> caches = new ConcurrentHashMap<>();
+    private final Function<String, CacheSettings> cacheSettings;
+    private final List<Consumer<? super KeyspaceCache<?, ?>>> observers = new ArrayList<>();
+    private final Deque<Runnable> closers = new ConcurrentLinkedDeque<>();
+    private final Engine engine;
+    private final Maintenance maintenance;
+    private final Background background;
+    private final KeyspaceCache.Options options;
+    private final KeyspaceStats stats;
+    private volatile KeyspaceSettings settings;
+
+    Keyspace(KeyspaceBuilder builder) {
+        Workers callbacks = new Workers("keyspace-listener", 1);
+        Workers refreshers = new Workers("keyspace-refresh", REFRESH_THREADS);
+        this.engine = builder.newEngine(callbacks);
+        this.cacheSettings = builder.cacheSettings;
+        this.options = builder.options(refreshers);
+        this.settings = builder.settings;
+        this.stats = new KeyspaceStats(engine);
+        this.maintenance = new Maintenance(engine, refreshers);
+        this.background = new Background(engine, maintenance);
+        Policies.apply(settings, engine);
+        closers.addAll(List.of(engine::close, background::close, callbacks::close, refreshers::close));
+        if (builder.backgroundThread) {
+            background.start();
+            if (builder.heapLimit < 1) {
+                closers.addFirst(HeapGuard.start(engine, builder.heapLimit, background::wake));
+            }
+        }
+    }
+
+    public static KeyspaceBuilder builder() {
+        return new KeyspaceBuilder();
+    }
+
+    /**
+     * The cache of this name, created if need be. Its types are not checked.
+     *
+     * @throws IllegalStateException if this would be more than 10,000 caches
+     * @throws IllegalArgumentException if the name has more than 1,000 characters
+     */
+    @SuppressWarnings("unchecked")
+    public <K, V> KeyspaceCache<K, V> cache(String name) {
+        KeyspaceCache<?, ?> cache = caches.get(name);
+        return (KeyspaceCache<K, V>) (cache != null ? cache : create(name));
+    }
+
+    /** The caches that exist now, in order of their names. */
+    public List<KeyspaceCache<?, ?>> caches() {
+        List<KeyspaceCache<?, ?>> sorted = new ArrayList<>(caches.values());
+        sorted.sort(Comparator.comparing(KeyspaceCache::name));
+        return Collections.unmodifiableList(sorted);
+    }
+
+    /** Calls {@code observer} once for each cache: now for those that exist, and later for each new one. */
+    public void observeCaches(Consumer<? super KeyspaceCache<?, ?>> observer) {
+        List<KeyspaceCache<?, ?>> existing;
+        synchronized (observers) {
+            observers.add(observer);
+            existing = caches();
+        }
+        existing.forEach(observer);
+    }
+
+    public KeyspaceSettings settings() {
+        return settings;
+    }
+
+    /**
+     * Changes settings under load, all or none, and returns the new ones. A lower maxmemory is reached in the
+     * background. {@code change} is called again if another change comes between.
+     */
+    public KeyspaceSettings reconfigure(UnaryOperator<KeyspaceSettings> change) {
+        while (true) {
+            KeyspaceSettings before = settings;
+            KeyspaceSettings after = change.apply(before);
+            synchronized (engine) {
+                if (settings.equals(before)) {
+                    Policies.apply(after, engine);
+                    settings = after;
+                    background.wake();
+                    return after;
+                }
+            }
+        }
+    }
+
+    public KeyspaceStats stats() {
+        return stats;
+    }
+
+    /** Runs one background cycle on the calling thread. Tests that move a clock call this. */
+    public void maintain() {
+        maintenance.run(false);
+    }
+
+    /** Empties all caches without telling the listeners, and ends the threads. Closing again does nothing. */
+    @Override
+    public void close() {
+        for (Runnable closer = closers.poll(); closer != null; closer = closers.poll()) {
+            closer.run();
+        }
+    }
+
+    /** Lets an audit see the engine at rest. */
+    void stopBackgroundThread() {
+        background.close();
+    }
+
+    Engine engine() {
+        return engine;
+    }
+
+    private KeyspaceCache<?, ?> create(String name) {
+        Checks.require(
+                name.length() <= MAX_NAME_LENGTH, "A cache name", "at most 1,000 characters long", Text.quote(name));
+        CacheSettings chosen = cacheSettings.apply(name);
+        KeyspaceCache<?, ?> cache;
+        List<Consumer<? super KeyspaceCache<?, ?>>> toTell;
+        synchronized (observers) {
+            cache = caches.get(name);
+            if (cache != null) {
+                return cache;
+            }
+            if (caches.size() >= MAX_CACHES) {
+                throw new IllegalStateException("Cannot create cache " + Text.quote(name) + ": there are " + MAX_CACHES
+                        + " caches already. Put the varying part of a name, such as a tenant, into the key instead.");
+            }
+            cache = new KeyspaceCache<>(engine, name, chosen, options);
+            caches.put(name, cache);
+            toTell = List.copyOf(observers);
+        }
+        for (Consumer<? super KeyspaceCache<?, ?>> observer : toTell) {
+            observer.accept(cache);
+        }
+        return cache;
+    }
+}

@@ -1,0 +1,138 @@
+package dev.keyspace;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.keyspace.internal.engine.Engine;
+import dev.keyspace.internal.time.Clock;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.Executor;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.Function;
+import java.util.function.LongSupplier;
+import java.util.function.ToLongFunction;
+import org.jspecify.annotations.Nullable;
+
+/** Sets up a {@link Keyspace}. Only {@link #settings} can be changed afterwards. */
+public final class KeyspaceBuilder {
+    KeyspaceSettings settings = KeyspaceSettings.defaults();
+    Function<String, CacheSettings> cacheSettings = name -> CacheSettings.defaults();
+    double heapLimit = 0.9;
+    boolean backgroundThread = true;
+
+    private final List<RemovalListener> listeners = new ArrayList<>();
+    private final List<Sizer> sizers = new ArrayList<>();
+    private boolean throwWhenFull;
+    private @Nullable TtlFunction ttlFunction;
+    private @Nullable Executor listenerExecutor;
+    private @Nullable Executor refreshExecutor;
+    private @Nullable LongSupplier clock;
+    private LongSupplier random = () -> ThreadLocalRandom.current().nextLong();
+
+    KeyspaceBuilder() {}
+
+    public KeyspaceBuilder settings(KeyspaceSettings initial) {
+        this.settings = requireNonNull(initial);
+        return this;
+    }
+
+    /** Gives each cache its settings, by name, when it is created. */
+    public KeyspaceBuilder cacheSettings(Function<String, CacheSettings> byName) {
+        this.cacheSettings = requireNonNull(byName);
+        return this;
+    }
+
+    /** Whether a refused write throws {@link WriteRefusedException} instead of being logged. */
+    public KeyspaceBuilder throwWhenFull(boolean throwing) {
+        this.throwWhenFull = throwing;
+        return this;
+    }
+
+    /** Shrinks the budget while the heap after a collection is fuller than this share: 0.9 by default, 1 for never. */
+    public KeyspaceBuilder heapLimit(double share) {
+        Checks.require(share > 0 && share <= 1, "heap-limit", "above 0% and at most 100%", share * 100 + "%");
+        this.heapLimit = share;
+        return this;
+    }
+
+    /** Adds a sizer. Sizers are asked in the order in which they were added. */
+    public KeyspaceBuilder sizer(Sizer sizer) {
+        sizers.add(requireNonNull(sizer));
+        return this;
+    }
+
+    public KeyspaceBuilder ttlFunction(TtlFunction function) {
+        this.ttlFunction = requireNonNull(function);
+        return this;
+    }
+
+    /**
+     * Adds a listener. By default all are called in order on one thread of their own. If they fall 65,536 removals
+     * behind, further ones are dropped with a warning, since the backlog holds memory outside the budget.
+     */
+    public KeyspaceBuilder removalListener(RemovalListener listener) {
+        listeners.add(requireNonNull(listener));
+        return this;
+    }
+
+    /** Runs the listeners here instead. A direct executor suits tests; it makes writers wait for the listeners. */
+    public KeyspaceBuilder listenerExecutor(Executor executor) {
+        this.listenerExecutor = requireNonNull(executor);
+        return this;
+    }
+
+    /** Runs the reloads of refresh-after here, instead of on up to eight threads of the keyspace. */
+    public KeyspaceBuilder refreshExecutor(Executor executor) {
+        this.refreshExecutor = requireNonNull(executor);
+        return this;
+    }
+
+    /** Replaces {@link System#nanoTime}, for tests. */
+    public KeyspaceBuilder clock(LongSupplier nanos) {
+        this.clock = requireNonNull(nanos);
+        return this;
+    }
+
+    /** Replaces the source of random bits, for repeatable tests. Every thread that uses a cache calls it. */
+    public KeyspaceBuilder random(LongSupplier bits) {
+        this.random = requireNonNull(bits);
+        return this;
+    }
+
+    /** With false no thread is started, heap-limit is off, and the application calls {@link Keyspace#maintain}. */
+    public KeyspaceBuilder backgroundThread(boolean start) {
+        this.backgroundThread = start;
+        return this;
+    }
+
+    public Keyspace build() {
+        return new Keyspace(this);
+    }
+
+    Engine newEngine(Executor defaultListenerExecutor) {
+        Clock time = clock == null ? new Clock(System::nanoTime, backgroundThread) : new Clock(clock, false);
+        Executor executor = listenerExecutor == null ? defaultListenerExecutor : listenerExecutor;
+        return new Engine(
+                time,
+                random,
+                sizers.isEmpty() ? null : firstOf(sizers.toArray(Sizer[]::new)),
+                listeners.isEmpty() ? null : new Notifier(listeners, executor, time));
+    }
+
+    KeyspaceCache.Options options(Executor defaultRefresher) {
+        return new KeyspaceCache.Options(
+                throwWhenFull, ttlFunction, refreshExecutor == null ? defaultRefresher : refreshExecutor);
+    }
+
+    private static ToLongFunction<Object> firstOf(Sizer[] sizers) {
+        return object -> {
+            for (Sizer sizer : sizers) {
+                long bytes = sizer.sizeOf(object);
+                if (bytes >= 0) {
+                    return bytes;
+                }
+            }
+            return Sizer.UNKNOWN;
+        };
+    }
+}

@@ -1,0 +1,317 @@
+package dev.keyspace.internal.engine;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.keyspace.internal.eviction.Eviction;
+import dev.keyspace.internal.eviction.Policy;
+import dev.keyspace.internal.expiry.Lifetime;
+import dev.keyspace.internal.loading.Flights;
+import dev.keyspace.internal.loading.Loads;
+import dev.keyspace.internal.stats.Counter;
+import dev.keyspace.internal.table.Entry;
+import dev.keyspace.internal.table.Segment;
+import dev.keyspace.internal.table.Table;
+import dev.keyspace.internal.table.TimedEntry;
+import dev.keyspace.internal.table.TrackedEntry;
+import dev.keyspace.internal.time.AccessClock;
+import dev.keyspace.internal.time.Clock;
+import dev.keyspace.internal.time.Stamp;
+import java.util.concurrent.atomic.LongAdder;
+import java.util.function.BiConsumer;
+import java.util.function.BiPredicate;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One cache: its read path and its removals. Writes are in {@link Writer}. Values are masked, see {@link Nulls}.
+ *
+ * <p>A hit loads the directory, a control word, a slot and the entry. It writes the calling thread's own counter, and
+ * the entry's stamp if the access clock has moved since the last access.
+ */
+public final class Store {
+    public final String name;
+    public final Table table;
+    public final Lifetime lifetime;
+    public final Writer writer;
+
+    public final Counter hits;
+    public final Counter misses;
+    public final Counter puts;
+    public final Counter evicted;
+    public final LongAdder expired = new LongAdder();
+
+    final Engine engine;
+    final Room room;
+    final Flights flights = new Flights();
+
+    private final Clock clock;
+    private final AccessClock accessClock;
+
+    Store(Engine engine, int id, String name, Lifetime lifetime, long maxBytes, long maxEntries) {
+        this.engine = engine;
+        this.name = name;
+        this.lifetime = lifetime;
+        this.clock = engine.clock;
+        this.accessClock = engine.accessClock;
+        this.hits = engine.lanes.newCounter();
+        this.misses = engine.lanes.newCounter();
+        this.puts = engine.lanes.newCounter();
+        this.evicted = engine.lanes.newCounter();
+        this.room = new Room(engine, this, maxBytes, maxEntries);
+        this.table = new Table(id, engine.random.getAsLong(), room.populations());
+        this.writer = new Writer(engine, this);
+    }
+
+    public Loads newLoads(Loads.Target target) {
+        return new Loads(name, target, flights, engine.dependencies, clock);
+    }
+
+    /** The value or null, counted as a hit or a miss. */
+    public @Nullable Object get(Object key) {
+        int hash = key.hashCode();
+        while (true) {
+            Entry entry = table.find(key, hash);
+            if (entry == null) {
+                misses.increment();
+                return null;
+            }
+            Object value = entry.value();
+            if (value == null) {
+                continue;
+            }
+            if (entry instanceof TimedEntry timed && !renew(timed)) {
+                expireWithoutWaiting(entry);
+                misses.increment();
+                return null;
+            }
+            mark(entry);
+            hits.increment();
+            return value;
+        }
+    }
+
+    /** The unexpired entry, with no effect on it or on any statistic. It may leave at any time. */
+    public @Nullable Entry find(Object key) {
+        int hash = key.hashCode();
+        while (true) {
+            Entry entry = table.find(key, hash);
+            if (entry == null || entry.value() != null) {
+                return entry == null || isExpired(entry) ? null : entry;
+            }
+        }
+    }
+
+    /** The value or null, with no effect. */
+    public @Nullable Object peek(Object key) {
+        while (true) {
+            Entry entry = find(key);
+            Object value = entry == null ? null : entry.value();
+            if (entry == null || value != null) {
+                return value;
+            }
+        }
+    }
+
+    /** The entry, if it is old enough to be reloaded in the background. */
+    public @Nullable Entry dueForRefresh(Object key) {
+        return find(key) instanceof TrackedEntry entry
+                        && clock.isPast(Clock.deadline(entry.writtenAt, lifetime.refreshAfter()))
+                ? entry
+                : null;
+    }
+
+    public boolean isExpired(Entry entry) {
+        long deadline = entry.deadline();
+        // A write may move the deadline while the clock is being read.
+        while (clock.isPast(deadline)) {
+            long again = entry.deadline();
+            if (again == deadline) {
+                return true;
+            }
+            deadline = again;
+        }
+        return false;
+    }
+
+    private boolean renew(TimedEntry entry) {
+        if (isExpired(entry)) {
+            return false;
+        }
+        if (lifetime.maxIdle() != 0) {
+            ((TrackedEntry) entry).extend(Clock.deadline(clock.millis(), lifetime.maxIdle()));
+        }
+        return true;
+    }
+
+    private void mark(Entry entry) {
+        long now = accessClock.now();
+        long stamp = entry.stamp;
+        Eviction eviction = engine.eviction();
+        if (!Stamp.sameTime(stamp, now) || eviction.countsEveryHit()) {
+            long marked = eviction.policy().onRead(table.spread(entry.hash), stamp, now);
+            if (marked != stamp) {
+                entry.stamp = marked;
+            }
+        }
+    }
+
+    /** Removes a key and outdates its load. Returns whether it had an unexpired value. */
+    public boolean remove(Object key) {
+        flights.outdate(key);
+        return discard(key, null);
+    }
+
+    /** Removes a key if {@code condition} is null or holds for its entry. */
+    boolean discard(Object key, @Nullable Predicate<@Nullable Entry> condition) {
+        int hash = key.hashCode();
+        // Locked even if the key is absent, because a load may be about to link it.
+        Segment segment = table.lock(hash);
+        Entry entry = null;
+        try {
+            Entry found = table.find(key, hash);
+            entry = found != null && (condition == null || condition.test(found)) ? found : null;
+        } finally {
+            if (entry == null) {
+                segment.unlock();
+            }
+        }
+        return entry != null && release(unlinkAndUnlock(segment, entry, Cause.REMOVED), entry) == Cause.REMOVED;
+    }
+
+    /** Removes the entries that match, and outdates the loads of keys that {@code loadingKeys} accepts. */
+    public long removeIf(Predicate<Object> loadingKeys, BiPredicate<Object, Object> filter) {
+        flights.outdateIf(loadingKeys);
+        long[] removed = {0};
+        table.forEach(entry -> {
+            if (removeWhile(entry, filter)) {
+                removed[0]++;
+            }
+        });
+        table.compact();
+        return removed[0];
+    }
+
+    private boolean removeWhile(Entry first, BiPredicate<Object, Object> filter) {
+        for (Entry entry = first; entry != null; ) {
+            Object value = entry.value();
+            if (value != null) {
+                if (isExpired(entry)) {
+                    expire(entry);
+                    return false;
+                }
+                if (!filter.test(entry.key, value)) {
+                    return false;
+                }
+                Segment segment = table.lock(entry.hash);
+                if (entry.value() == value) {
+                    return release(unlinkAndUnlock(segment, entry, Cause.REMOVED), entry) == Cause.REMOVED;
+                }
+                segment.unlock();
+            }
+            // Overwritten or given another TTL meanwhile: what the key holds now is judged afresh.
+            entry = entry.value() != null ? entry : table.find(entry.key, entry.hash);
+        }
+        return false;
+    }
+
+    /** Visits the unexpired entries with their values, weakly consistently. */
+    public void forEach(BiConsumer<Entry, Object> action) {
+        table.forEach(first -> {
+            for (Entry entry = first; entry != null; entry = table.find(entry.key, entry.hash)) {
+                Object value = entry.value();
+                if (value != null) {
+                    if (!isExpired(entry)) {
+                        action.accept(entry, value);
+                    }
+                    return;
+                }
+            }
+        });
+    }
+
+    /** Removes everything, and returns how many unexpired entries that was. */
+    public long clear() {
+        return removeIf(key -> true, (key, value) -> true);
+    }
+
+    /** Removes an entry if its deadline has passed, and returns whether this call did. */
+    boolean expire(Entry entry) {
+        if (!isExpired(entry)) {
+            return false;
+        }
+        Segment segment = table.lock(entry.hash);
+        boolean removed = expireAndUnlock(segment, entry);
+        table.trim(segment);
+        return removed;
+    }
+
+    private void expireWithoutWaiting(Entry entry) {
+        Segment segment = table.tryLock(entry.hash);
+        if (segment != null) {
+            expireAndUnlock(segment, entry);
+        }
+    }
+
+    private boolean expireAndUnlock(Segment locked, Entry entry) {
+        if (entry.value() == null || !isExpired(entry)) {
+            locked.unlock();
+            return false;
+        }
+        release(unlinkAndUnlock(locked, entry, Cause.EXPIRED), entry);
+        return true;
+    }
+
+    /** Evicts an entry and returns true, leaving its room to the caller; or returns false if it has left already. */
+    boolean evict(Entry entry, Policy policy) {
+        Segment segment = table.lock(entry.hash);
+        if (entry.value() == null) {
+            segment.unlock();
+            return false;
+        }
+        Removed removed = unlinkAndUnlock(segment, entry, Cause.EVICTED);
+        if (removed.cause == Cause.EVICTED) {
+            policy.onEvict(table.spread(entry.hash), entry.stamp, accessClock.now());
+        }
+        onRemoval(entry.key, removed.value, removed.cause);
+        table.trim(segment);
+        return true;
+    }
+
+    private record Removed(Object value, Cause cause) {}
+
+    private Removed unlinkAndUnlock(Segment locked, Entry entry, Cause cause) {
+        try {
+            Removed removed = new Removed(requireNonNull(entry.value()), isExpired(entry) ? Cause.EXPIRED : cause);
+            table.unlink(locked, entry);
+            return removed;
+        } finally {
+            locked.unlock();
+        }
+    }
+
+    private Cause release(Removed removed, Entry entry) {
+        room.release(entry.size, 1);
+        onRemoval(entry.key, removed.value, removed.cause);
+        return removed.cause;
+    }
+
+    void onRemoval(Object key, Object value, Cause cause) {
+        if (cause == Cause.EVICTED) {
+            evicted.increment();
+        } else if (cause == Cause.EXPIRED) {
+            expired.increment();
+        }
+        Removals removals = engine.removals;
+        if (removals != null && !engine.isClosed()) {
+            removals.onRemoval(this, key, value, cause);
+        }
+    }
+
+    public long usedMemory() {
+        return room.usedBytes();
+    }
+
+    public boolean isLoading() {
+        return !flights.isEmpty();
+    }
+}

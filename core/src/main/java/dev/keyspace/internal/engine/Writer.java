@@ -1,0 +1,206 @@
+package dev.keyspace.internal.engine;
+
+import dev.keyspace.internal.eviction.Policy;
+import dev.keyspace.internal.log.Text;
+import dev.keyspace.internal.log.Warnings;
+import dev.keyspace.internal.sizing.DeepSizer;
+import dev.keyspace.internal.table.Entry;
+import dev.keyspace.internal.table.Segment;
+import dev.keyspace.internal.table.Table;
+import dev.keyspace.internal.table.TimedEntry;
+import dev.keyspace.internal.time.Clock;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/** The write path of one cache: size the entry, make room, link it, count it. */
+public final class Writer {
+    private final Engine engine;
+    private final Store store;
+    private final Warnings sizerFailures;
+
+    Writer(Engine engine, Store store) {
+        this.engine = engine;
+        this.store = store;
+        this.sizerFailures = new Warnings(engine.clock);
+    }
+
+    /** Comes before every write that is not a load's own. */
+    public void outdateLoad(Object key) {
+        store.flights.outdate(key);
+    }
+
+    /**
+     * Stores a value if {@code condition} is null or holds, under the lock, for the key's unexpired entry or null. A
+     * refused overwrite removes the old value, which would be stale.
+     */
+    public Outcome putIf(Object key, Object value, long deadline, @Nullable Predicate<@Nullable Entry> condition) {
+        long payload = payload(key, value);
+        Outcome outcome;
+        if (payload >= 0) {
+            outcome = write(key, value, payload + overhead(deadline), deadline, condition, false);
+        } else {
+            outcome = payload == DeepSizer.TOO_MANY_OBJECTS ? Outcome.TOO_MANY_OBJECTS : Outcome.UNSIZABLE;
+        }
+        if (outcome == Outcome.STORED) {
+            store.puts.increment();
+        } else if (outcome.isRefusal()) {
+            store.discard(key, condition);
+        }
+        return outcome;
+    }
+
+    /** Gives a present key another deadline. This is no put and no access. */
+    public Outcome retime(Object key, long deadline) {
+        while (true) {
+            Entry seen = store.find(key);
+            if (seen == null) {
+                return Outcome.UNMET;
+            }
+            Object value = seen.value();
+            int size = seen.size;
+            long resized = size - overhead(seen.writeDeadline()) + overhead(deadline);
+            Outcome outcome = value == null
+                    ? Outcome.UNMET
+                    : write(
+                            key,
+                            value,
+                            resized,
+                            deadline,
+                            e -> e == seen && e.value() == value && e.size == size,
+                            true);
+            if (outcome != Outcome.UNMET) {
+                return outcome;
+            }
+        }
+    }
+
+    /** Removes a key if {@code condition} holds for its entry. */
+    public void discardIf(Object key, @Nullable Predicate<@Nullable Entry> condition) {
+        store.discard(key, condition);
+    }
+
+    private long payload(Object key, Object value) {
+        try {
+            return engine.sizer.sizeOf(key, Nulls.unmask(value), store.room.largest());
+        } catch (RuntimeException failure) {
+            sizerFailures.warn(() -> "Sizing an entry of cache " + Text.quote(store.name) + " failed", failure);
+            return DeepSizer.CHANGING;
+        }
+    }
+
+    private long overhead(long deadline) {
+        if (store.lifetime.isTracked()) {
+            return engine.trackedOverhead;
+        }
+        return deadline == Clock.NEVER ? engine.plainOverhead : engine.timedOverhead;
+    }
+
+    private Outcome write(
+            Object key,
+            Object value,
+            long bytes,
+            long deadline,
+            @Nullable Predicate<@Nullable Entry> condition,
+            boolean retiming) {
+        Table table = store.table;
+        int hash = key.hashCode();
+        long size = !retiming && table.spills(hash) ? bytes + engine.spillOverhead : bytes;
+        if (size > store.room.largest()) {
+            return Outcome.TOO_LARGE;
+        }
+        long heldBytes = 0;
+        int heldEntries = 0;
+        Entry old = table.find(key, hash);
+        Object oldValue;
+        boolean oldExpired;
+        try {
+            // Room is made outside the lock, so the key may change meanwhile and call for more.
+            while (true) {
+                if (condition != null && !condition.test(old == null || store.isExpired(old) ? null : old)) {
+                    return Outcome.UNMET;
+                }
+                long moreBytes = Math.max(0, size - (old == null ? 0 : old.size) - heldBytes);
+                int moreEntries = old == null ? 1 - heldEntries : 0;
+                if ((moreBytes > 0 || moreEntries > 0) && !store.room.reserve(moreBytes, moreEntries)) {
+                    return Outcome.NO_ROOM;
+                }
+                heldBytes += moreBytes;
+                heldEntries += moreEntries;
+                Segment segment = old == null ? table.lockWithRoom(hash) : table.lock(hash);
+                try {
+                    boolean hasSlot = old == null;
+                    old = table.find(key, hash);
+                    oldExpired = old != null && store.isExpired(old);
+                    if (engine.isClosed()) {
+                        return Outcome.CLOSED;
+                    }
+                    if (condition != null && !condition.test(oldExpired ? null : old)) {
+                        return Outcome.UNMET;
+                    }
+                    long growth = size - (old == null ? 0 : old.size);
+                    if (growth <= heldBytes && (old != null || (hasSlot && heldEntries == 1))) {
+                        oldValue = old == null ? null : old.value();
+                        link(segment, old, oldExpired, key, hash, value, (int) size, deadline, retiming);
+                        heldBytes -= growth;
+                        heldEntries -= old == null ? 1 : 0;
+                        break;
+                    }
+                } finally {
+                    segment.unlock();
+                }
+            }
+        } finally {
+            store.room.release(heldBytes, heldEntries);
+        }
+        if (!retiming) {
+            afterWrite(key, oldValue, oldExpired);
+        }
+        return Outcome.STORED;
+    }
+
+    private void link(
+            Segment locked,
+            @Nullable Entry old,
+            boolean oldExpired,
+            Object key,
+            int hash,
+            Object value,
+            int size,
+            long deadline,
+            boolean retiming) {
+        Policy policy = engine.eviction().policy();
+        long id = store.table.spread(hash);
+        long now = engine.accessClock.now();
+        long stamp;
+        if (old == null || oldExpired) {
+            stamp = policy.onInsert(id, now);
+        } else {
+            stamp = retiming ? old.stamp : policy.onOverwrite(id, old.stamp, now);
+            if (!store.lifetime.isTracked() && (old.deadline() == Clock.NEVER) == (deadline == Clock.NEVER)) {
+                old.size = size;
+                old.stamp = stamp;
+                old.setValue(value);
+                if (old instanceof TimedEntry timed) {
+                    timed.setDeadline(deadline);
+                }
+                return;
+            }
+        }
+        Entry entry = store.lifetime.newEntry(key, hash, value, size, deadline, engine.clock, retiming ? old : null);
+        entry.stamp = stamp;
+        if (old == null) {
+            store.table.link(locked, entry);
+        } else {
+            store.table.replace(locked, old, entry);
+        }
+    }
+
+    private void afterWrite(Object key, @Nullable Object oldValue, boolean oldExpired) {
+        if (oldValue == null || oldExpired || engine.eviction().policy().ordersOverwrites()) {
+            engine.accessClock.onWrite();
+        }
+        if (oldValue != null) {
+            store.onRemoval(key, oldValue, oldExpired ? Cause.EXPIRED : Cause.REPLACED);
+        }
+    }
+}

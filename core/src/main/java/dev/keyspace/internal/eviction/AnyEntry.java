@@ -1,0 +1,16 @@
+package dev.keyspace.internal.eviction;
+
+import dev.keyspace.internal.table.Entry;
+
+/** Evicts a random entry. */
+public final class AnyEntry implements Policy {
+    @Override
+    public long score(Entry entry, long now) {
+        return 0;
+    }
+
+    @Override
+    public boolean ranks() {
+        return false;
+    }
+}

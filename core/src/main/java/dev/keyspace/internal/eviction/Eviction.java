@@ -1,0 +1,17 @@
+package dev.keyspace.internal.eviction;
+
+/** The eviction settings in force, replaced as a whole by a live change. */
+public record Eviction(Policy policy, Scope scope, int samples, boolean countsEveryHit) {
+    public static final int MAX_SAMPLES = 64;
+
+    /** The entries that may be evicted. */
+    public enum Scope {
+        NONE,
+        EXPIRING,
+        ALL
+    }
+
+    public Eviction(Policy policy, Scope scope, int samples) {
+        this(policy, scope, policy.ranks() ? samples : 1, policy.countsEveryHit());
+    }
+}

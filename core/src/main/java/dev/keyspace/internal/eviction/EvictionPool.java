@@ -1,0 +1,86 @@
+package dev.keyspace.internal.eviction;
+
+import dev.keyspace.internal.table.SpinLock;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The 16 best candidates seen so far, sorted by score and kept between evictions, which makes a few samples nearly as
+ * good as a full ordering.
+ *
+ * <p>A candidate is numbers only (table, hash code and position), so the pool keeps no object alive and shifting it
+ * costs no garbage-collector barrier.
+ */
+final class EvictionPool extends SpinLock {
+    static final int SIZE = 16;
+
+    /** Scratch space for the positions of one sample. */
+    final int[] sample = new int[2 * Eviction.MAX_SAMPLES];
+
+    private final long[] scores = new long[SIZE];
+    private final long[] names = new long[SIZE];
+    private final int[] positions = new int[SIZE];
+    private int size;
+    private @Nullable Eviction scoredUnder;
+
+    /** Forgets candidates that were scored under other settings. */
+    @SuppressWarnings("ReferenceEquality")
+    void use(Eviction eviction) {
+        if (scoredUnder != eviction) {
+            scoredUnder = eviction;
+            size = 0;
+        }
+    }
+
+    boolean isEmpty() {
+        return size == 0;
+    }
+
+    void offer(long score, int table, int hash, int position) {
+        if (size == SIZE && score <= scores[0]) {
+            return;
+        }
+        long name = (long) table << 32 | Integer.toUnsignedLong(hash);
+        int hole = size == SIZE ? 0 : size;
+        for (int i = 0; i < size; i++) {
+            if (names[i] == name && positions[i] == position) {
+                hole = i;
+            }
+        }
+        size = Math.max(size, hole + 1);
+        for (; hole > 0 && scores[hole - 1] > score; hole--) {
+            move(hole - 1, hole);
+        }
+        for (; hole < size - 1 && scores[hole + 1] < score; hole++) {
+            move(hole + 1, hole);
+        }
+        scores[hole] = score;
+        names[hole] = name;
+        positions[hole] = position;
+    }
+
+    long bestScore() {
+        return scores[size - 1];
+    }
+
+    int bestTable() {
+        return (int) (names[size - 1] >>> 32);
+    }
+
+    int bestHash() {
+        return (int) names[size - 1];
+    }
+
+    int bestPosition() {
+        return positions[size - 1];
+    }
+
+    void dropBest() {
+        size--;
+    }
+
+    private void move(int from, int to) {
+        scores[to] = scores[from];
+        names[to] = names[from];
+        positions[to] = positions[from];
+    }
+}

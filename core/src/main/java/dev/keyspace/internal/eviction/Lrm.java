@@ -1,0 +1,20 @@
+package dev.keyspace.internal.eviction;
+
+import dev.keyspace.internal.time.AccessClock;
+
+/** Evicts the entry that was written longest ago; reads leave no mark. */
+public final class Lrm extends Lru {
+    public Lrm(AccessClock clock) {
+        super(clock);
+    }
+
+    @Override
+    public long onRead(long id, long stamp, long now) {
+        return stamp;
+    }
+
+    @Override
+    public long onOverwrite(long id, long stamp, long now) {
+        return super.onRead(id, stamp, now);
+    }
+}

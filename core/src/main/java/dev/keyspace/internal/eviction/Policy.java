@@ -1,0 +1,51 @@
+package dev.keyspace.internal.eviction;
+
+import dev.keyspace.internal.table.Entry;
+import dev.keyspace.internal.time.Stamp;
+
+/**
+ * How an access marks an entry, and how an entry is scored. An {@code id} is a mixed hash of cache and key, and
+ * {@code now} is a {@link Stamp}.
+ *
+ * <p>By default an access stamps the entry with the time, so that every policy shows idle times and leaves useful
+ * stamps to the next one.
+ */
+public interface Policy {
+    /** The stamp of a new entry. */
+    default long onInsert(long id, long now) {
+        return Stamp.withState(now, LfuCounter.INITIAL);
+    }
+
+    /** The stamp after a hit. Unless {@link #countsEveryHit}, it is called only if the clock has moved. */
+    default long onRead(long id, long stamp, long now) {
+        return Stamp.withState(now, Stamp.state(stamp));
+    }
+
+    default long onOverwrite(long id, long stamp, long now) {
+        return onRead(id, stamp, now);
+    }
+
+    default void onEvict(long id, long stamp, long now) {}
+
+    /** The entry with the highest score goes first. Scoring changes nothing. */
+    long score(Entry entry, long now);
+
+    /** Whether an overwrite advances the access clock, as an insertion does. */
+    default boolean ordersOverwrites() {
+        return true;
+    }
+
+    default boolean countsEveryHit() {
+        return false;
+    }
+
+    /** Whether victims are the best of a sample rather than the first entry drawn. */
+    default boolean ranks() {
+        return true;
+    }
+
+    /** The entry's access frequency on the policy's own scale, or -1 if it keeps none. */
+    default int frequency(long stamp, long now) {
+        return -1;
+    }
+}

@@ -1,0 +1,195 @@
+package dev.keyspace.internal.table;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.LongSupplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The entries of one cache whose hashes share a prefix, under one lock.
+ *
+ * <p>A segment never changes shape. To grow, shrink, split or merge, the {@link Table} fills new segments with the
+ * same entry objects and retires this one, which stays good for the readers that are still in it.
+ *
+ * <p>A <em>position</em> names an entry for sampling without holding on to it: a slot, then a place in the spill, or
+ * the complement of a place among the deadlines. Positions go stale, so whoever keeps one checks the hash code.
+ */
+public final class Segment extends Groups {
+    /** The position that stands for "any entry with this hash code". */
+    public static final int BY_HASH = Integer.MIN_VALUE;
+
+    public final Table table;
+    final int depth;
+    final long start;
+    final State state = new State();
+    private volatile @Nullable Spill spill;
+
+    /** What writers change, kept apart from the fields that every reader loads. */
+    static final class State extends SpinLock {
+        final Deadlines deadlines = new Deadlines();
+        int placed;
+        int count;
+        boolean retired;
+    }
+
+    Segment(Table table, int depth, long start, int groups) {
+        super(groups);
+        this.table = table;
+        this.depth = depth;
+        this.start = start;
+    }
+
+    /** The first hash prefix after this segment's range. */
+    public long end() {
+        return start + (Table.PREFIXES >>> depth);
+    }
+
+    public int count() {
+        return state.count;
+    }
+
+    public int expiring() {
+        return state.deadlines.size();
+    }
+
+    public void unlock() {
+        state.unlock();
+    }
+
+    @Nullable
+    Entry find(Object key, int hash, long spread) {
+        Entry entry = probe(key, hash, spread);
+        if (entry != null) {
+            return entry;
+        }
+        Spill spilled = spill;
+        return spilled == null ? null : spilled.find(key, hash);
+    }
+
+    /** Whether a new key with this hash is likely to need the larger, slower spill. */
+    boolean spills(long spread) {
+        return spill != null && isCrowded(spread);
+    }
+
+    boolean isFull() {
+        return state.placed >= capacity(groups());
+    }
+
+    boolean isSparse() {
+        return groups() > 1 && state.placed < slots() / 8;
+    }
+
+    void add(Entry entry, long spread) {
+        state.deadlines.reserve(entry);
+        if (isCrowded(spread)) {
+            Spill spilled = spill;
+            if (spilled == null) {
+                spilled = new Spill(table.seed);
+                spill = spilled;
+            }
+            spilled.add(entry);
+        } else {
+            place(entry, spread);
+            state.placed++;
+        }
+        state.deadlines.add(entry);
+        state.count++;
+    }
+
+    void replace(Entry old, Entry entry, long spread) {
+        state.deadlines.reserve(entry);
+        int slot = slotOf(old, old.hash, spread);
+        if (slot >= 0) {
+            swap(slot, entry);
+        } else {
+            requireNonNull(spill).replace(old, entry);
+        }
+        state.deadlines.remove(old);
+        state.deadlines.add(entry);
+    }
+
+    void remove(Entry entry, long spread) {
+        int slot = slotOf(entry, entry.hash, spread);
+        if (slot >= 0) {
+            vacate(slot, spread);
+            state.placed--;
+        } else if (requireNonNull(spill).remove(entry) == 0) {
+            spill = null;
+        }
+        state.deadlines.remove(entry);
+        state.count--;
+    }
+
+    /** All entries; the caller holds the lock. */
+    List<Entry> entries() {
+        List<Entry> entries = new ArrayList<>(count());
+        for (int position = 0, end = slots() + count() - state.placed; position < end; position++) {
+            Entry entry = at(position);
+            if (entry != null) {
+                entries.add(entry);
+            }
+        }
+        return entries;
+    }
+
+    /** The entry that is now at a position, if any. Takes no lock. */
+    public @Nullable Entry at(int position) {
+        if (position < 0) {
+            return state.deadlines.get(~position);
+        }
+        if (position < slots()) {
+            return slot(position);
+        }
+        Spill spilled = spill;
+        return spilled == null ? null : spilled.get(position - slots());
+    }
+
+    /** Writes about {@code wanted} random positions to {@code out} and returns how many. Takes no lock. */
+    public int sample(boolean expiringOnly, LongSupplier random, int wanted, int[] out) {
+        long bits = random.getAsLong();
+        if (expiringOnly) {
+            int found = spreadOver(expiring(), bits, wanted, out);
+            for (int i = 0; i < found; i++) {
+                out[i] = ~out[i];
+            }
+            return found;
+        }
+        Spill spilled = spill;
+        if (spilled != null && below(random.getAsLong(), count()) < spilled.size()) {
+            int found = spreadOver(spilled.size(), bits, wanted, out);
+            for (int i = 0; i < found; i++) {
+                out[i] += slots();
+            }
+            return found;
+        }
+        // Exactly one entry comes from trying random slots.
+        for (int tries = 0; wanted == 1 && tries < 32; tries++) {
+            out[0] = below(random.getAsLong(), slots());
+            if (slot(out[0]) != null) {
+                return 1;
+            }
+        }
+        // Neighbouring slots share cache lines. Taking the next so many entries would favour those in sparse places,
+        // so this takes a window of slots that holds so many on average, which gives all entries the same chance.
+        int length = Math.min(slots(), (wanted * slots() + state.placed / 2) / Math.max(1, state.placed));
+        return occupied(below(bits, slots()), length, out);
+    }
+
+    /** Evenly spaced places from a random start, because neighbours in a dense array are of like age. */
+    private static int spreadOver(int size, long random, int wanted, int[] out) {
+        int found = Math.min(size, wanted);
+        int place = below(random, size);
+        for (int i = 0; i < found; i++) {
+            out[i] = place;
+            place += size / found;
+            place -= place >= size ? size : 0;
+        }
+        return found;
+    }
+
+    static int below(long random, int bound) {
+        return (int) (((random >>> 32) * bound) >>> 32);
+    }
+}

@@ -1,0 +1,337 @@
+package dev.keyspace.internal.table;
+
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.function.ToIntFunction;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The entries of one cache: a directory of {@link Segment segments}, indexed by hash prefix (extendible hashing,
+ * Fagin and others, 1979).
+ *
+ * <p>A segment is bounded, so no write ever rehashes more than a few thousand entries, and locks multiply as the
+ * cache grows. An entry that leaves is first unlinked and then loses its value; a reader that meets such an entry
+ * looks again and is sure to get further. Locks are taken in this order: segments by ascending prefix, then this
+ * table's monitor or a population's.
+ */
+public final class Table {
+    /** The number of hash prefixes; a cursor over the table runs from 0 to here. */
+    public static final long PREFIXES = 1L << 24;
+
+    private static final VarHandle DIRECTORY = MethodHandles.arrayElementVarHandle(Segment[].class);
+    private static final int MAX_DEPTH = 24;
+    /** Up to this depth segments split early, which gives a medium cache 16 locks. */
+    private static final int EAGER_DEPTH = 4;
+
+    private static final int EAGER_GROUPS = 256;
+    private static final int MAX_GROUPS = 1024;
+    private static final int MERGE_BELOW = 256;
+
+    public final int id;
+    final long seed;
+    private final Populations[] populations;
+    private volatile Segment[] directory;
+
+    /** The table's segments are listed in each of {@code populations} while they have entries. */
+    public Table(int id, long seed, Populations... populations) {
+        this.id = id;
+        this.seed = seed;
+        this.populations = populations.clone();
+        this.directory = new Segment[] {new Segment(this, 0, 0, 1)};
+    }
+
+    /** Spreads every input bit over the high and middle bits. */
+    public static long mix(long bits) {
+        long mixed = bits * 0x9E37_79B9_7F4A_7C15L;
+        return (mixed ^ (mixed >>> 32)) * 0xD6E8_FEB8_6659_FD93L;
+    }
+
+    /** A well-mixed hash that also tells equal keys of different caches apart. */
+    public long spread(int hash) {
+        return mix(hash ^ seed);
+    }
+
+    public Segment segmentAt(long prefix) {
+        Segment[] segments = directory;
+        return (Segment) DIRECTORY.getAcquire(segments, (int) ((prefix * segments.length) >>> MAX_DEPTH));
+    }
+
+    /** The entry under a key. It may have expired, and if its value is null the caller looks again. */
+    public @Nullable Entry find(Object key, int hash) {
+        long spread = spread(hash);
+        return segmentAt(prefix(spread)).find(key, hash, spread);
+    }
+
+    /** The entry at a position that was sampled earlier, if it still has that hash code. */
+    public @Nullable Entry resolve(int hash, int position) {
+        long spread = spread(hash);
+        Segment segment = segmentAt(prefix(spread));
+        int place = position == Segment.BY_HASH ? segment.slotOf(null, hash, spread) : position;
+        Entry entry = position == Segment.BY_HASH && place < 0 ? null : segment.at(place);
+        return entry != null && entry.hash == hash ? entry : null;
+    }
+
+    public boolean spills(int hash) {
+        long spread = spread(hash);
+        return segmentAt(prefix(spread)).spills(spread);
+    }
+
+    /** Locks the segment of a hash code. */
+    public Segment lock(int hash) {
+        return lockAt(prefix(spread(hash)));
+    }
+
+    /** Locks the segment of a hash code unless that would mean waiting. */
+    public @Nullable Segment tryLock(int hash) {
+        Segment segment = segmentAt(prefix(spread(hash)));
+        if (!segment.state.tryLock()) {
+            return null;
+        }
+        if (segment.state.retired) {
+            segment.unlock();
+            return null;
+        }
+        return segment;
+    }
+
+    /** Locks the segment of a hash code, after giving it room for one more entry. */
+    public Segment lockWithRoom(int hash) {
+        while (true) {
+            Segment segment = lock(hash);
+            if (!segment.isFull()) {
+                return segment;
+            }
+            try {
+                grow(segment);
+            } finally {
+                segment.unlock();
+            }
+        }
+    }
+
+    /** Adds an entry to a segment from {@link #lockWithRoom}. */
+    public void link(Segment locked, Entry entry) {
+        int expiring = locked.expiring();
+        locked.add(entry, spread(entry.hash));
+        relist(locked, locked.count() - 1, expiring);
+    }
+
+    public void replace(Segment locked, Entry old, Entry entry) {
+        int expiring = locked.expiring();
+        locked.replace(old, entry, spread(old.hash));
+        old.setValue(null);
+        relist(locked, locked.count(), expiring);
+    }
+
+    public void unlink(Segment locked, Entry entry) {
+        int expiring = locked.expiring();
+        locked.remove(entry, spread(entry.hash));
+        entry.setValue(null);
+        relist(locked, locked.count() + 1, expiring);
+    }
+
+    /** Visits, outside any lock, each entry that is present throughout, and no key twice. */
+    public void forEach(Consumer<Entry> action) {
+        for (long cursor = 0; cursor < PREFIXES; ) {
+            Segment segment = lockAt(cursor);
+            List<Entry> entries;
+            try {
+                entries = segment.entries();
+            } finally {
+                segment.unlock();
+            }
+            for (Entry entry : entries) {
+                // After a merge, the segment also holds a range that has been visited.
+                if (segment.start == cursor || prefix(spread(entry.hash)) >= cursor) {
+                    action.accept(entry);
+                }
+            }
+            cursor = segment.end();
+        }
+    }
+
+    public long sum(ToIntFunction<Segment> figure) {
+        long sum = 0;
+        for (long cursor = 0; cursor < PREFIXES; ) {
+            Segment segment = segmentAt(cursor);
+            sum += figure.applyAsInt(segment);
+            cursor = segment.end();
+        }
+        return sum;
+    }
+
+    /** The slots of all segments, used or not. */
+    public long capacity() {
+        return sum(Segment::slots);
+    }
+
+    /** Gives back the memory of a segment that has become mostly empty. The caller holds no lock. */
+    public void trim(Segment segment) {
+        if (segment.isSparse() && segment.state.tryLock()) {
+            try {
+                if (!segment.state.retired && segment.isSparse()) {
+                    rebuild(segment.depth, segment.start, segment.entries(), segment);
+                }
+            } finally {
+                segment.unlock();
+            }
+        }
+    }
+
+    /** Trims all segments, and merges neighbours that have become small. */
+    public void compact() {
+        int deepest = 0;
+        for (long cursor = 0; cursor < PREFIXES; ) {
+            Segment segment = segmentAt(cursor);
+            if (mergeWithPrevious(segment)) {
+                continue;
+            }
+            trim(segment);
+            deepest = Math.max(deepest, segment.depth);
+            cursor = segment.end();
+        }
+        if (directory.length > 1) {
+            shrinkDirectory();
+        }
+    }
+
+    private static long prefix(long spread) {
+        return spread >>> (Long.SIZE - MAX_DEPTH);
+    }
+
+    private Segment lockAt(long prefix) {
+        while (true) {
+            Segment segment = segmentAt(prefix);
+            segment.state.lock();
+            if (!segment.state.retired) {
+                return segment;
+            }
+            segment.unlock();
+        }
+    }
+
+    private void grow(Segment full) {
+        List<Entry> entries = full.entries();
+        int splitAt = full.depth < EAGER_DEPTH ? EAGER_GROUPS : MAX_GROUPS;
+        if (full.groups() < splitAt || full.depth == MAX_DEPTH) {
+            publish(List.of(full), List.of(fill(full.depth, full.start, full.groups() * 2, entries)));
+            return;
+        }
+        long middle = (full.start + full.end()) / 2;
+        List<Entry> low = new ArrayList<>(entries.size());
+        List<Entry> high = new ArrayList<>(entries.size());
+        for (Entry entry : entries) {
+            (prefix(spread(entry.hash)) < middle ? low : high).add(entry);
+        }
+        int depth = full.depth + 1;
+        publish(
+                List.of(full),
+                List.of(fill(depth, full.start, full.groups(), low), fill(depth, middle, full.groups(), high)));
+    }
+
+    private boolean mergeWithPrevious(Segment high) {
+        long span = high.end() - high.start;
+        if ((high.start & span) == 0) {
+            return false;
+        }
+        Segment low = segmentAt(high.start - span);
+        if (low.depth != high.depth || low.count() + high.count() >= MERGE_BELOW) {
+            return false;
+        }
+        low.state.lock();
+        high.state.lock();
+        try {
+            if (low.state.retired || high.state.retired) {
+                return false;
+            }
+            List<Entry> entries = low.entries();
+            entries.addAll(high.entries());
+            rebuild(low.depth - 1, low.start, entries, low, high);
+            return true;
+        } finally {
+            high.unlock();
+            low.unlock();
+        }
+    }
+
+    private void rebuild(int depth, long start, List<Entry> entries, Segment... old) {
+        int placed = 0;
+        for (Segment segment : old) {
+            placed += segment.state.placed;
+        }
+        int groups = 1;
+        while (Groups.capacity(groups) < placed + placed / 2) {
+            groups *= 2;
+        }
+        publish(List.of(old), List.of(fill(depth, start, groups, entries)));
+    }
+
+    private Segment fill(int depth, long start, int groups, List<Entry> entries) {
+        Segment segment = new Segment(this, depth, start, groups);
+        for (Entry entry : entries) {
+            if (segment.state.placed == segment.slots()) {
+                // Entries that came out of the spill have taken the spare slots.
+                return fill(depth, start, groups * 2, entries);
+            }
+            segment.add(entry, spread(entry.hash));
+        }
+        return segment;
+    }
+
+    private void publish(List<Segment> old, List<Segment> fresh) {
+        synchronized (this) {
+            Segment[] segments = resized(Math.max(directory.length, 1 << fresh.get(0).depth));
+            for (Segment segment : fresh) {
+                // Listed before any writer can reach it.
+                relist(segment, 0, 0);
+                int first = (int) ((segment.start * segments.length) >>> MAX_DEPTH);
+                for (int i = 0; i < segments.length >>> segment.depth; i++) {
+                    DIRECTORY.setRelease(segments, first + i, segment);
+                }
+            }
+            directory = segments;
+        }
+        for (Segment segment : old) {
+            segment.state.retired = true;
+        }
+        for (Segment segment : old) {
+            for (Populations listed : populations) {
+                listed.all().retire(segment);
+                listed.expiring().retire(segment);
+            }
+        }
+    }
+
+    private synchronized void shrinkDirectory() {
+        int deepest = 0;
+        for (Segment segment : directory) {
+            deepest = Math.max(deepest, segment.depth);
+        }
+        directory = resized(1 << deepest);
+    }
+
+    private Segment[] resized(int length) {
+        Segment[] current = directory;
+        if (current.length == length) {
+            return current;
+        }
+        Segment[] segments = new Segment[length];
+        Arrays.setAll(segments, i -> current[(int) ((long) i * current.length / length)]);
+        return segments;
+    }
+
+    private void relist(Segment segment, int countBefore, int expiringBefore) {
+        boolean any = segment.count() > 0;
+        boolean anyExpiring = segment.expiring() > 0;
+        if (any != (countBefore > 0) || anyExpiring != (expiringBefore > 0)) {
+            for (Populations listed : populations) {
+                listed.all().list(segment, any);
+                listed.expiring().list(segment, anyExpiring);
+            }
+        }
+    }
+}

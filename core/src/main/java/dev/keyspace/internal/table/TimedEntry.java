@@ -1,0 +1,29 @@
+package dev.keyspace.internal.table;
+
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+
+/** An entry with a deadline: 48 bytes with compressed pointers. */
+public class TimedEntry extends Entry {
+    static final VarHandle DEADLINE = Handles.field(MethodHandles.lookup(), "deadline", long.class);
+
+    /** The place in its segment's {@link Deadlines}. */
+    int index;
+
+    private volatile long deadline;
+
+    public TimedEntry(Object key, int hash, Object value, int size, long deadline) {
+        super(key, hash, value, size);
+        DEADLINE.set(this, deadline);
+    }
+
+    @Override
+    public final long deadline() {
+        return deadline;
+    }
+
+    /** Moves the deadline to another one; neither may be "never". */
+    public final void setDeadline(long newDeadline) {
+        DEADLINE.setRelease(this, newDeadline);
+    }
+}

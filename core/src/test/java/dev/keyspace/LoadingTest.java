@@ -1,0 +1,197 @@
+package dev.keyspace;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.List;
+import java.util.concurrent.Callable;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+@Timeout(60)
+class LoadingTest extends EngineFixture {
+    private final CompletableFuture<String> gate = new CompletableFuture<>();
+    private final AtomicInteger calls = new AtomicInteger();
+
+    private record Caller(Thread thread, FutureTask<String> result) {}
+
+    private String slowLoader() throws Exception {
+        calls.incrementAndGet();
+        return gate.get();
+    }
+
+    /** Starts a caller and returns once it is blocked, in its loader or waiting for another's. */
+    private Caller blocked(Callable<String> call) {
+        FutureTask<String> result = new FutureTask<>(call);
+        Thread thread = new Thread(result);
+        thread.start();
+        until(() -> thread.getState() == Thread.State.WAITING);
+        return new Caller(thread, result);
+    }
+
+    @Test
+    void callersOfOneKeyShareALoadAndOtherKeysGoOn() throws Exception {
+        KeyspaceCache<String, String> cache = open(unlimited());
+        Caller first = blocked(() -> cache.get("Aa", this::slowLoader));
+        Caller second = blocked(() -> cache.get("Aa", this::slowLoader));
+        CompletableFuture<String> third = cache.getAsync("Aa", () -> CompletableFuture.completedFuture("unused"));
+        assertThat(cache.get("BB", () -> "other")).isEqualTo("other");
+        gate.complete("loaded");
+        assertThat(List.of(first.result.get(), second.result.get(), third.get()))
+                .containsOnly("loaded");
+        assertThat(calls).hasValue(1);
+    }
+
+    @Test
+    void aLoaderMayReadAKeyWithTheSameHashCode() throws Exception {
+        KeyspaceCache<String, String> cache = open(unlimited());
+        assertThat(cache.get("Aa", () -> cache.get("BB", () -> "inner") + "+outer"))
+                .isEqualTo("inner+outer");
+    }
+
+    @Test
+    void aLoaderThatAsksForItsOwnKeyGetsAnError() {
+        KeyspaceCache<String, String> cache = open(unlimited());
+        assertThatThrownBy(() -> cache.get("a", () -> cache.get("b", () -> cache.get("a", () -> "never"))))
+                .rootCause()
+                .hasMessageContaining("Circular load in cache 'test'");
+        assertThatThrownBy(() -> cache.getAsync("a", () -> cache.getAsync("a", CompletableFuture::new)))
+                .hasMessageContaining("Circular load");
+    }
+
+    @Test
+    void twoLoadersThatWaitForEachOtherGetAnError() {
+        KeyspaceCache<String, String> left = open(unlimited());
+        KeyspaceCache<String, String> right = keyspace.cache("right");
+        Caller one = blocked(() -> left.get("k", () -> gate.get() + right.get("k", () -> "r")));
+        Caller two = blocked(() -> right.get("k", () -> left.get("k", () -> "l")));
+        gate.complete("go");
+        assertThatThrownBy(one.result::get).rootCause().hasMessageContaining("Circular load");
+        assertThatThrownBy(two.result::get).rootCause().hasMessageContaining("Circular load");
+    }
+
+    @Test
+    void aCircleThroughAnotherThreadEndsAfterTheLongestWait() {
+        KeyspaceCache<String, String> cache = open(unlimited());
+        CompletableFuture<String> outer =
+                cache.getAsync("k", () -> gate.thenCompose(go -> cache.getAsync("k", CompletableFuture::new)));
+        gate.complete("go");
+        pass(Duration.ofMinutes(11));
+        assertThatThrownBy(outer::get).rootCause().hasMessageContaining("Gave up waiting");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"remove", "clear", "put", "removeIf"})
+    void aLoadThatIsOvertakenIsNeitherStoredNorJoined(String overtaker) throws Exception {
+        KeyspaceCache<String, String> cache = open(unlimited());
+        Caller old = blocked(() -> cache.get("k", this::slowLoader));
+        switch (overtaker) {
+            case "remove" -> cache.remove("k");
+            case "clear" -> cache.clear();
+            case "put" -> cache.put("k", "new");
+            default -> cache.removeIf((key, value) -> key.equals("k"));
+        }
+        assertThat(cache.get("k", () -> "new")).isEqualTo("new");
+        cache.remove("k");
+        gate.complete("old");
+        assertThat(old.result.get()).isEqualTo("old");
+        assertThat(cache.containsKey("k")).isFalse();
+    }
+
+    @Test
+    void aFailedLoadIsGoneBeforeAnyCallerSeesIt() {
+        KeyspaceCache<String, String> cache = open(unlimited());
+        IOException failure = new IOException("thrown by the test");
+        CompletableFuture<String> first = cache.getAsync("k", () -> gate);
+        Caller waiter = blocked(() -> cache.get("k", () -> "unused"));
+        CompletableFuture<String> retry = cache.getAsync("k", () -> gate)
+                .exceptionallyCompose(e -> cache.getAsync("k", () -> CompletableFuture.completedFuture("again")));
+        gate.completeExceptionally(failure);
+        assertThatThrownBy(first::get).cause().isSameAs(failure);
+        assertThatThrownBy(waiter.result::get).cause().cause().isSameAs(failure);
+        assertThat(retry).isCompletedWithValue("again");
+    }
+
+    @Test
+    void aCancelOrAnInterruptLeavesTheOthersTheirValue() throws Exception {
+        KeyspaceCache<String, String> cache = open(unlimited());
+        cache.getAsync("k", () -> gate).cancel(true);
+        cache.getAsync("k", () -> gate).cancel(true);
+        Caller interrupted = blocked(() -> cache.get("k", () -> "unused"));
+        Caller patient = blocked(() -> cache.get("k", () -> "unused"));
+        interrupted.thread.interrupt();
+        assertThatThrownBy(interrupted.result::get).hasCauseInstanceOf(CancellationException.class);
+        gate.complete("loaded");
+        assertThat(patient.result.get()).isEqualTo("loaded");
+        assertThat(cache.get("k")).isEqualTo("loaded");
+    }
+
+    @Test
+    void whenTheLoadingCallerIsInterruptedAWaiterTakesOver() throws Exception {
+        KeyspaceCache<String, String> cache = open(unlimited());
+        Caller leader = blocked(() -> cache.get("k", this::slowLoader));
+        Caller waiter = blocked(() -> cache.get("k", () -> "second"));
+        leader.thread.interrupt();
+        assertThatThrownBy(leader.result::get).hasRootCauseInstanceOf(InterruptedException.class);
+        assertThat(waiter.result.get()).isEqualTo("second");
+    }
+
+    @Test
+    void refreshServesTheOldValueReloadsOnceAndSurvivesFailure() throws Exception {
+        Deque<Runnable> queued = new ArrayDeque<>();
+        CacheSettings settings =
+                CacheSettings.defaults().withTtl(Duration.ofSeconds(10)).withRefreshAfter(Duration.ofSeconds(2));
+        KeyspaceCache<String, String> cache =
+                open(unlimited().refreshExecutor(queued::add).cacheSettings(name -> settings));
+        cache.put("k", "old");
+        assertThat(cache.get("k", () -> "early")).isEqualTo("old");
+        assertThat(queued).isEmpty();
+        clock.advance(Duration.ofSeconds(3));
+        assertThat(cache.get("k", () -> String.valueOf(1 / calls.get()))).isEqualTo("old");
+        assertThat(cache.get("k", () -> "duplicate")).isEqualTo("old");
+        queued.pop().run();
+        assertThat(queued).isEmpty();
+        assertThat(cache.getAsync("k", () -> CompletableFuture.completedFuture("new")))
+                .isCompletedWithValue("old");
+        queued.pop().run();
+        assertThat(cache.get("k")).isEqualTo("new");
+        clock.advance(Duration.ofSeconds(11));
+        assertThat(cache.get("k", () -> "after the TTL")).isEqualTo("after the TTL");
+    }
+
+    @Test
+    @org.junit.jupiter.api.condition.EnabledForJreRange(min = org.junit.jupiter.api.condition.JRE.JAVA_21)
+    void tenThousandVirtualThreadsAllReachTheirLoaders() throws Exception {
+        KeyspaceCache<Integer, Integer> cache = open(unlimited());
+        ExecutorService virtual = (ExecutorService)
+                Executors.class.getMethod("newVirtualThreadPerTaskExecutor").invoke(null);
+        CountDownLatch inside = new CountDownLatch(10_000);
+        List<Future<Integer>> results = IntStream.range(0, 10_000)
+                .mapToObj(key -> virtual.submit(() -> cache.get(key, () -> {
+                    inside.countDown();
+                    inside.await();
+                    return key;
+                })))
+                .toList();
+        for (int key = 0; key < 10_000; key++) {
+            assertThat(results.get(key).get()).isEqualTo(key);
+        }
+        virtual.shutdown();
+        assertThat(cache.stats().misses()).isEqualTo(10_000);
+    }
+}

@@ -1,0 +1,43 @@
+package dev.keyspace.internal.engine;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.keyspace.internal.table.Entry;
+import dev.keyspace.internal.table.TableAudit;
+import dev.keyspace.internal.time.Clock;
+import java.util.List;
+
+/** Checks the byte accounting and the structure of an engine that no thread is changing. */
+public final class EngineAudit {
+    private EngineAudit() {}
+
+    public static void audit(Engine engine) {
+        long bytes = 0;
+        long count = 0;
+        long expiring = 0;
+        for (Store store : engine.stores()) {
+            List<Entry> entries = TableAudit.audit(store.table);
+            long own = entries.stream().mapToLong(entry -> entry.size).sum();
+            assertThat(store.usedMemory()).as("bytes of " + store.name).isEqualTo(own);
+            Room.Caps caps = store.room.caps;
+            if (caps != null) {
+                assertThat(caps.bytes().used())
+                        .isEqualTo(own)
+                        .isLessThanOrEqualTo(caps.bytes().limit());
+                assertThat(caps.entries().used())
+                        .isEqualTo(entries.size())
+                        .isLessThanOrEqualTo(caps.entries().limit());
+                assertThat(caps.populations().all().size()).isEqualTo(entries.size());
+            }
+            assertThat(store.isLoading()).as("loads left in flight").isFalse();
+            bytes += own;
+            count += entries.size();
+            expiring += entries.stream()
+                    .filter(entry -> entry.deadline() != Clock.NEVER)
+                    .count();
+        }
+        assertThat(engine.budget.used()).as("bytes of all caches").isEqualTo(bytes);
+        assertThat(engine.populations.all().size()).isEqualTo(count);
+        assertThat(engine.populations.expiring().size()).isEqualTo(expiring);
+    }
+}

@@ -1,0 +1,41 @@
+package dev.keyspace.internal.table;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.keyspace.internal.time.Clock;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Checks the structure of a table that no thread is changing. */
+public final class TableAudit {
+    private TableAudit() {}
+
+    /** Returns the table's entries. */
+    public static List<Entry> audit(Table table) {
+        List<Entry> all = new ArrayList<>();
+        for (long cursor = 0; cursor < Table.PREFIXES; ) {
+            Segment segment = table.segmentAt(cursor);
+            assertThat(segment.start).isEqualTo(cursor);
+            assertThat(table.segmentAt(segment.end() - 1)).isSameAs(segment);
+            assertThat(segment.state.retired).isFalse();
+            assertThat(segment.state.tryLock()).as("no lock is left held").isTrue();
+            List<Entry> entries = segment.entries();
+            segment.unlock();
+            assertThat(entries).hasSize(segment.count());
+            int expiring = 0;
+            for (Entry entry : entries) {
+                boolean timed = entry.deadline() != Clock.NEVER;
+                expiring += timed ? 1 : 0;
+                if (entry.value() == null
+                        || table.find(entry.key, entry.hash) != entry
+                        || (timed && segment.state.deadlines.get(((TimedEntry) entry).index) != entry)) {
+                    throw new AssertionError("Entry " + entry.key + " is dead, unreachable or not among the deadlines");
+                }
+            }
+            assertThat(segment.expiring()).isEqualTo(expiring);
+            all.addAll(entries);
+            cursor = segment.end();
+        }
+        return all;
+    }
+}
