@@ -1,0 +1,4 @@
+keyspace:
+  maxmemory: 16mb
+  defaults:
+    ttl: 10m

@@ -1,0 +1,26 @@
+package dev.keyspace.spring.internal.config;
+
+import java.time.Duration;
+
+/**
+ * The value type that the configuration metadata gives for {@code keyspace.caches}, from which IDEs complete the
+ * settings of a named cache. Nothing is bound to it.
+ *
+ * @param ttl life from the last write
+ * @param maxIdle life from the last access
+ * @param nullTtl life of a cached null
+ * @param ttlJitter each life is shortened by a random percentage up to this
+ * @param cacheNullValues whether nulls are cached
+ * @param maxmemory this cache's cap in bytes inside the shared budget
+ * @param maxEntries this cache's cap in entries
+ * @param refreshAfter an older entry is served and reloaded in the background
+ */
+public record CacheProperties(
+        Duration ttl,
+        Duration maxIdle,
+        Duration nullTtl,
+        String ttlJitter,
+        Boolean cacheNullValues,
+        String maxmemory,
+        Long maxEntries,
+        Duration refreshAfter) {}

@@ -1,0 +1,32 @@
+package dev.keyspace.spring.internal.config;
+
+import dev.keyspace.internal.log.Text;
+
+/** A property that is unknown, has a bad value, or cannot be honoured. */
+public final class InvalidSettingException extends RuntimeException {
+    private static final long serialVersionUID = 1;
+
+    private final String description;
+    private final String action;
+
+    InvalidSettingException(Given given, String problem, String action) {
+        this(
+                "Property " + Text.quote(given.property()) + ", set to " + Text.quote(given.value()) + " in "
+                        + given.origin() + ": " + problem + ".",
+                action);
+    }
+
+    public InvalidSettingException(String description, String action) {
+        super(description + " " + action);
+        this.description = description;
+        this.action = action;
+    }
+
+    public String description() {
+        return description;
+    }
+
+    public String action() {
+        return action;
+    }
+}

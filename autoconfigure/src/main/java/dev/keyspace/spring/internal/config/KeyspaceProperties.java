@@ -1,0 +1,119 @@
+package dev.keyspace.spring.internal.config;
+
+import dev.keyspace.CacheSettings;
+import dev.keyspace.KeyspaceSettings;
+import dev.keyspace.internal.log.Text;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import org.springframework.boot.context.properties.bind.Bindable;
+import org.springframework.boot.context.properties.bind.Binder;
+import org.springframework.core.env.ConfigurableEnvironment;
+
+/** All Keyspace properties of an environment, read and checked at once. */
+public final class KeyspaceProperties {
+    private final List<Mention> mentions;
+    private final KeyspaceSettings settings;
+    private final Startup startup;
+    private final CacheSettings defaults;
+    private final Set<String> cacheNames = new LinkedHashSet<>();
+
+    /** Throws {@link InvalidSettingException} for the first property that is wrong. */
+    public KeyspaceProperties(ConfigurableEnvironment environment) {
+        mentions = Sources.read(environment).stream().map(Mention::of).toList();
+        mentions.forEach(KeyspaceProperties::checkName);
+        settings = Settings.apply(Settings.LIVE, KeyspaceSettings.defaults(), in(Mention.Scope.GLOBAL));
+        startup = Settings.apply(Settings.FIXED, new Startup(), in(Mention.Scope.GLOBAL));
+        defaults = Settings.apply(Settings.PER_CACHE, CacheSettings.defaults(), in(Mention.Scope.DEFAULTS));
+        cacheNames.addAll(Binder.get(environment)
+                .bind("spring.cache.cache-names", Bindable.listOf(String.class))
+                .orElseGet(List::of));
+        in(Mention.Scope.CACHE).stream()
+                .sorted(Comparator.comparing(Mention::isLoose))
+                .filter(mention -> cacheNames.stream().noneMatch(mention::isFor))
+                .forEachOrdered(mention -> cacheNames.add(mention.cache()));
+        cacheNames.forEach(this::cacheSettings);
+    }
+
+    /** Reads {@code keyspace.enabled} alone, so that nothing else is checked when Keyspace is off. */
+    public static boolean isEnabled(ConfigurableEnvironment environment) {
+        List<Mention> mentions = Sources.read(environment).stream()
+                .filter(given -> Names.uniform(given.property()).equals("keyspaceenabled"))
+                .map(Mention::of)
+                .toList();
+        return Settings.ENABLED.apply(new Startup(), mentions).enabled;
+    }
+
+    public static boolean areAnySet(ConfigurableEnvironment environment) {
+        return !Sources.read(environment).isEmpty();
+    }
+
+    public KeyspaceSettings settings() {
+        return settings;
+    }
+
+    public Startup startup() {
+        return startup;
+    }
+
+    /** The caches that exist from start-up. */
+    public Set<String> cacheNames() {
+        return cacheNames;
+    }
+
+    public CacheSettings defaults() {
+        return defaults;
+    }
+
+    public CacheSettings cacheSettings(String name) {
+        return Settings.apply(Settings.PER_CACHE, defaults, of(name));
+    }
+
+    private List<Mention> of(String cache) {
+        return in(Mention.Scope.CACHE).stream()
+                .filter(mention -> mention.isFor(cache))
+                .toList();
+    }
+
+    private List<Mention> in(Mention.Scope scope) {
+        return mentions.stream().filter(mention -> mention.scope() == scope).toList();
+    }
+
+    private static void checkName(Mention mention) {
+        boolean global = mention.scope() == Mention.Scope.GLOBAL;
+        List<Setting<?>> valid = global ? Settings.global() : Settings.perCache();
+        if (mention.isEmptySection() || Settings.isAmong(mention.setting().replaceFirst("\\[\\d+]$", ""), valid)) {
+            return;
+        }
+        String nearest = global
+                ? nearestProperty(mention.setting())
+                : (mention.scope() == Mention.Scope.DEFAULTS
+                                ? "keyspace.defaults."
+                                : "keyspace.caches[" + Text.line(mention.cache()) + "].")
+                        + Names.nearest(mention.setting(), Settings.names(valid));
+        if (!global && Settings.isAmong(mention.setting(), Settings.global())) {
+            nearest = nearestProperty(mention.setting());
+        }
+        throw new InvalidSettingException(
+                mention.given(),
+                "there is no such setting",
+                "The nearest valid name is " + nearest + ". Allowed here: " + String.join(", ", Settings.names(valid))
+                        + (global ? ", defaults.*, caches.<name>.*." : "."));
+    }
+
+    private static String nearestProperty(String typed) {
+        List<String> candidates = new ArrayList<>(Settings.propertyNames());
+        int lastDot = typed.lastIndexOf('.');
+        if (!Settings.isAmong(typed, Settings.global()) && Settings.isPerCache(typed.substring(lastDot + 1))) {
+            String setting = Names.nearest(typed.substring(lastDot + 1), Settings.names(Settings.perCache()));
+            if (lastDot < 0) {
+                return "keyspace.defaults." + setting;
+            }
+            String cache = typed.substring(typed.lastIndexOf('.', lastDot - 1) + 1, lastDot);
+            candidates.add("keyspace.caches." + Text.line(cache) + "." + setting);
+        }
+        return Names.nearest(Sources.PREFIX + typed, candidates);
+    }
+}

@@ -1,0 +1,96 @@
+package dev.keyspace.spring.internal.config;
+
+import dev.keyspace.internal.log.Text;
+import java.util.Locale;
+import java.util.Objects;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** A property, split into the cache that it is for, if any, and the setting's name as it was typed. */
+record Mention(Given given, Scope scope, String cache, String setting) {
+    enum Scope {
+        GLOBAL,
+        DEFAULTS,
+        CACHE
+    }
+
+    private static final Pattern DEFAULTS = Pattern.compile("(?is)\\.defaults\\.(.+)");
+    private static final Pattern BRACKETED = Pattern.compile("(?is)\\.caches\\.?\\[(.*)](?:\\.([^\\[\\]]*))?");
+    private static final Pattern PLAIN = Pattern.compile("(?is)\\.caches\\.([^\\[].*?)(?:\\.([^.]*))?");
+    private static final String BRACKETS = "A cache name with a dot goes in brackets: \"[%1$s]\" as the key in YAML, or"
+            + " keyspace.caches[%1$s].%2$s in a .properties file.";
+
+    static Mention of(Given given) {
+        String rest = given.property().substring(Sources.PREFIX.length());
+        if (given.fromVariable() && rest.startsWith("_")) {
+            return ofVariable(given, rest.toLowerCase(Locale.ROOT).replace('_', '.'));
+        }
+        Matcher bracketed = BRACKETED.matcher(rest);
+        if (bracketed.matches()) {
+            return new Mention(given, Scope.CACHE, bracketed.group(1), Objects.toString(bracketed.group(2), ""));
+        }
+        if (rest.contains("[") && !rest.contains("]")) {
+            throw new InvalidSettingException(
+                    given,
+                    "the bracket is not closed",
+                    "In a .properties file, put a backslash before a colon, a space or an equals sign in a cache"
+                            + " name, as in keyspace.caches[shop\\:items].ttl=10m.");
+        }
+        Matcher plain = PLAIN.matcher(rest);
+        if (!plain.matches()) {
+            return outsideCaches(given, rest);
+        }
+        String cache = plain.group(1);
+        String setting = Objects.toString(plain.group(2), "");
+        if (cache.contains(".")) {
+            String afterFirst = cache.substring(cache.indexOf('.') + 1) + "." + setting;
+            if (!Settings.isPerCache(setting)) {
+                return new Mention(given, Scope.CACHE, cache.substring(0, cache.indexOf('.')), afterFirst);
+            }
+            throw new InvalidSettingException(
+                    given,
+                    "it is not clear where the cache name ends",
+                    BRACKETS.formatted(Text.line(cache), Text.line(setting)));
+        }
+        return new Mention(given, Scope.CACHE, cache, setting);
+    }
+
+    /** In a variable, underscores part words and levels alike, so the longest ending that is a setting is taken. */
+    private static Mention ofVariable(Given given, String rest) {
+        String caches = ".caches.";
+        if (!rest.startsWith(caches)) {
+            return outsideCaches(given, rest);
+        }
+        String path = rest.substring(caches.length());
+        int split = path.indexOf('.');
+        while (split >= 0 && split < path.lastIndexOf('.') && !Settings.isPerCache(path.substring(split + 1))) {
+            split = path.indexOf('.', split + 1);
+        }
+        return split < 0
+                ? new Mention(given, Scope.CACHE, path, "")
+                : new Mention(
+                        given, Scope.CACHE, path.substring(0, split).replace('.', '-'), path.substring(split + 1));
+    }
+
+    private static Mention outsideCaches(Given given, String rest) {
+        Matcher defaults = DEFAULTS.matcher(rest);
+        return defaults.matches()
+                ? new Mention(given, Scope.DEFAULTS, "", defaults.group(1))
+                : new Mention(given, Scope.GLOBAL, "", rest.replaceFirst("^\\.", ""));
+    }
+
+    /** A variable cannot spell capitals or punctuation, so it is for every cache with the same letters and digits. */
+    boolean isFor(String name) {
+        return cache.equals(name) || (isLoose() && Names.uniform(cache).equals(Names.uniform(name)));
+    }
+
+    boolean isLoose() {
+        return given.fromVariable() && given.property().charAt(Sources.PREFIX.length()) == '_';
+    }
+
+    /** Whether this is only a YAML key with nothing under it. */
+    boolean isEmptySection() {
+        boolean section = scope == Scope.GLOBAL ? Settings.isSection(setting) : setting.isEmpty();
+        return section && given.value().isBlank();
+    }
+}

@@ -1,0 +1,5 @@
+/** Micrometer meters. */
+@NullMarked
+package dev.keyspace.spring.internal.metrics;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,101 @@
+package dev.keyspace.spring.internal.wiring;
+
+import dev.keyspace.CacheSettings;
+import dev.keyspace.Keyspace;
+import dev.keyspace.KeyspaceBuilder;
+import dev.keyspace.KeyspaceCache;
+import dev.keyspace.KeyspaceSettings;
+import dev.keyspace.internal.log.Text;
+import dev.keyspace.spring.KeyspaceCacheManager;
+import dev.keyspace.spring.KeyspaceCustomizer;
+import dev.keyspace.spring.internal.config.Display;
+import dev.keyspace.spring.internal.config.KeyspaceProperties;
+import dev.keyspace.spring.internal.config.Startup;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
+import org.springframework.beans.factory.ListableBeanFactory;
+import org.springframework.context.ApplicationContext;
+
+/** Builds the manager from the properties and the application's beans, and says what it built. */
+public final class ManagerFactory {
+    private static final Log LOG = LogFactory.getLog(KeyspaceCacheManager.class);
+    private static final List<String> FOREIGN =
+            List.of("spring.cache.caffeine.spec", "spring.cache.redis.time-to-live");
+
+    private final KeyspaceProperties properties;
+    private final ApplicationContext context;
+
+    public ManagerFactory(KeyspaceProperties properties, ApplicationContext context) {
+        this.properties = properties;
+        this.context = context;
+    }
+
+    public KeyspaceCacheManager create() {
+        Startup startup = properties.startup();
+        KeyspaceBuilder builder = Keyspace.builder()
+                .settings(properties.settings())
+                .cacheSettings(properties::cacheSettings)
+                .throwWhenFull(startup.throwWhenFull())
+                .heapLimit(startup.heapLimit());
+        ListableBeanFactory beans = (ListableBeanFactory) context.getAutowireCapableBeanFactory();
+        new ApplicationBeans(beans).connect(builder);
+        beans.getBeanProvider(KeyspaceCustomizer.class).orderedStream().forEach(each -> each.customize(builder));
+        KeyspaceCacheManager manager = new KeyspaceCacheManager(builder.build());
+        try {
+            manager.setTransactionAware(startup.transactionAware());
+            properties.cacheNames().forEach(manager::getCache);
+            BootCustomizers.apply(beans, manager);
+            report(manager);
+            return manager;
+        } catch (RuntimeException | Error e) {
+            manager.close();
+            throw e;
+        }
+    }
+
+    private void report(KeyspaceCacheManager manager) {
+        KeyspaceSettings settings = manager.keyspace().settings();
+        Map<String, Object> shown = Display.of(settings);
+        shown.putAll(Display.of(properties.startup()));
+        shown.put("defaults", changes(properties.defaults(), CacheSettings.defaults()));
+        shown.put(
+                "caches",
+                manager.keyspace().caches().stream()
+                        .map(cache -> Text.quote(cache.name()) + changes(cache.settings(), properties.defaults()))
+                        .toList());
+        LOG.info("Keyspace started with " + shown);
+        List<CacheSettings> all = new ArrayList<>(List.of(properties.defaults()));
+        manager.keyspace().caches().forEach(cache -> all.add(cache.settings()));
+        if (settings.policy().isVolatile() && all.stream().noneMatch(ManagerFactory::expires)) {
+            LOG.warn("The policy " + settings.policy() + " evicts only entries with a TTL, but no cache has a ttl or"
+                    + " max-idle. Unless code sets TTLs, writes are refused once memory is full.");
+        }
+        for (KeyspaceCache<?, ?> cache : manager.keyspace().caches()) {
+            CacheSettings own = cache.settings();
+            if (!own.ttl().isZero() && own.refreshAfter().compareTo(own.ttl()) >= 0) {
+                LOG.warn("Cache " + Text.quote(cache.name())
+                        + " never refreshes: its refresh-after is not below its ttl.");
+            }
+        }
+        FOREIGN.stream()
+                .filter(context.getEnvironment()::containsProperty)
+                .forEach(name -> LOG.warn(
+                        name + " has no effect on Keyspace. Set keyspace.maxmemory and keyspace.defaults.ttl."));
+    }
+
+    private static boolean expires(CacheSettings settings) {
+        return !(settings.ttl().isZero() && settings.maxIdle().isZero());
+    }
+
+    private static Map<String, Object> changes(CacheSettings settings, CacheSettings base) {
+        Map<String, Object> shown = Display.of(settings);
+        shown.entrySet().removeAll(Display.of(base).entrySet());
+        if (settings.nullTtl().equals(settings.ttl())) {
+            shown.remove("null-ttl");
+        }
+        return shown;
+    }
+}

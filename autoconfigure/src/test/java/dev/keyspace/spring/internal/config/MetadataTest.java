@@ -1,0 +1,34 @@
+package dev.keyspace.spring.internal.config;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.regex.Pattern;
+import org.junit.jupiter.api.Test;
+import org.springframework.core.io.ClassPathResource;
+
+class MetadataTest {
+    @Test
+    void theIdeKnowsEveryPropertyAndPolicy() throws IOException {
+        String json = new ClassPathResource("META-INF/spring-configuration-metadata.json")
+                .getContentAsString(StandardCharsets.UTF_8);
+        List<String> named = Pattern.compile("\"name\": \"(keyspace\\.[^\"]+)\"")
+                .matcher(json)
+                .results()
+                .map(m -> m.group(1))
+                .toList();
+        List<String> expected = new ArrayList<>(Settings.propertyNames());
+        expected.add("keyspace.caches");
+        assertThat(named).hasSameElementsAs(expected);
+        assertThat(Values.policyNames()).allMatch(name -> json.contains("\"value\": \"" + name + "\""));
+        assertThat(Arrays.stream(CacheProperties.class.getRecordComponents())
+                        .map(part -> Names.uniform(part.getName())))
+                .hasSameElementsAs(Settings.names(Settings.perCache()).stream()
+                        .map(Names::uniform)
+                        .toList());
+    }
+}

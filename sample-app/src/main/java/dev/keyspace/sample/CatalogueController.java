@@ -1,0 +1,57 @@
+package dev.keyspace.sample;
+
+import java.math.BigDecimal;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.springframework.http.HttpStatus;
+import org.springframework.http.ResponseEntity;
+import org.springframework.web.bind.annotation.DeleteMapping;
+import org.springframework.web.bind.annotation.GetMapping;
+import org.springframework.web.bind.annotation.PathVariable;
+import org.springframework.web.bind.annotation.PutMapping;
+import org.springframework.web.bind.annotation.RequestBody;
+import org.springframework.web.bind.annotation.RestController;
+import org.springframework.web.server.ResponseStatusException;
+
+@RestController
+class CatalogueController {
+    private static final BigDecimal HIGHEST_PRICE = BigDecimal.valueOf(1_000_000);
+
+    private final Catalogue catalogue;
+
+    record NewPrice(@Nullable BigDecimal price) {}
+
+    CatalogueController(Catalogue catalogue) {
+        this.catalogue = catalogue;
+    }
+
+    @GetMapping("/products/{id}")
+    ResponseEntity<Product> product(@PathVariable long id) {
+        return ResponseEntity.of(catalogue.product(id));
+    }
+
+    @GetMapping("/products/{id}/stock")
+    int stock(@PathVariable long id) {
+        return catalogue.stock(id);
+    }
+
+    @GetMapping("/categories/{name}")
+    List<Product> category(@PathVariable String name) {
+        return catalogue.cheapest(name);
+    }
+
+    @PutMapping("/products/{id}")
+    ResponseEntity<Product> changePrice(@PathVariable long id, @RequestBody NewPrice change) {
+        BigDecimal price = change.price();
+        if (price == null || price.signum() < 0 || price.compareTo(HIGHEST_PRICE) > 0) {
+            throw new ResponseStatusException(HttpStatus.BAD_REQUEST, "price must be from 0 to " + HIGHEST_PRICE);
+        }
+        return ResponseEntity.of(catalogue.changePrice(id, price));
+    }
+
+    @DeleteMapping("/products/{id}")
+    ResponseEntity<Void> delete(@PathVariable long id) {
+        return ResponseEntity.status(catalogue.delete(id) ? HttpStatus.NO_CONTENT : HttpStatus.NOT_FOUND)
+                .build();
+    }
+}

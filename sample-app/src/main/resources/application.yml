@@ -1,0 +1,37 @@
+keyspace:
+  # One budget for all caches. The catalogue needs about five times this, so entries are evicted.
+  maxmemory: 2mb
+  # For every cache that does not say otherwise, also for those made at run time.
+  defaults:
+    ttl: 10m
+  caches:
+    products:
+      # An id that does not exist is remembered only briefly.
+      null-ttl: 10s
+    categories:
+      ttl: 30s
+      # Lists that were loaded together do not all expire together.
+      ttl-jitter: 20%
+      # Lists are large; this keeps a burst of them from flushing the products.
+      maxmemory: 512kb
+    stock:
+      # Short enough to watch entries expire.
+      ttl: 2s
+
+spring:
+  application:
+    name: catalogue
+  mvc:
+    problemdetails:
+      enabled: true
+
+server:
+  # Nothing here asks for a password, so it listens on loopback only.
+  address: 127.0.0.1
+  port: 8080
+
+management:
+  endpoints:
+    web:
+      exposure:
+        include: health, metrics, caches, prometheus

@@ -1,0 +1,37 @@
+package dev.keyspace.sample;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class SampleIT {
+    @ParameterizedTest(name = "ahead of time: {0}")
+    @ValueSource(booleans = {false, true})
+    void cachesEvictsAndExpiresWithinItsBudget(boolean aheadOfTime) throws Exception {
+        try (PackagedSample sample = new PackagedSample("-Dspring.aot.enabled=" + aheadOfTime)) {
+            assertThat(sample.log()).contains("Keyspace started").doesNotContain("WARN");
+            assertThat(sample.get("/products/7")).isEqualTo(sample.get("/products/7"));
+            assertThat(sample.metric("cache.gets?tag=result:hit")).isOne();
+            sample.get("/categories/category-7");
+            assertThat(sample.send("PUT", "/products/7", "{\"price\": 0.25}").statusCode())
+                    .isEqualTo(200);
+            assertThat(sample.get("/products/7")).contains("0.25");
+            assertThat(sample.get("/categories/category-7")).contains("0.25");
+            sample.send("DELETE", "/products/7", "");
+            assertThat(sample.send("GET", "/products/7", "").statusCode()).isEqualTo(404);
+            assertThat(sample.get("/actuator/caches")).contains("products", "categories", "stock");
+
+            assertThat(sample.send("POST", "/demo/zipf?seconds=0", "").statusCode())
+                    .isEqualTo(400);
+            assertThat(sample.send("POST", "/demo/zipf?seconds=60", "").statusCode())
+                    .isEqualTo(200);
+            PackagedSample.await(() -> sample.metric("keyspace.evicted.keys?tag=cache:products") > 0
+                    && sample.metric("keyspace.expired.keys") > 0);
+            sample.send("DELETE", "/demo", "");
+            double maxmemory = sample.metric("keyspace.maxmemory");
+            assertThat(sample.metric("keyspace.used.memory")).isBetween(maxmemory * 0.8, maxmemory);
+            assertThat(sample.get("/actuator/prometheus")).contains("keyspace_evicted_keys{", "keyspace_expired_keys{");
+        }
+    }
+}
