@@ -49,7 +49,7 @@ public final class EntryInfo<K> {
         return Duration.ofMillis(idleMillis);
     }
 
-    /** The LFU counter, from 0 to 255, or empty under a policy that keeps no frequency. */
+    /** A logarithm of the hits: 0 to 255 under LFU, 0 to 6 under the adaptive policies, and empty under the others. */
     public OptionalInt frequency() {
         return frequency < 0 ? OptionalInt.empty() : OptionalInt.of(frequency);
     }

@@ -6,6 +6,8 @@ import java.util.Locale;
 public enum EvictionPolicy {
     /** Evicts nothing, and refuses writes that do not fit. */
     NOEVICTION,
+    /** Learns from the workload which entries will earn the fewest hits for their bytes, and evicts those. */
+    ALLKEYS_ADAPTIVE,
     /** Evicts the least recently used. */
     ALLKEYS_LRU,
     /** Evicts the least frequently used. */
@@ -14,6 +16,7 @@ public enum EvictionPolicy {
     ALLKEYS_LRM,
     /** Evicts at random. */
     ALLKEYS_RANDOM,
+    VOLATILE_ADAPTIVE,
     VOLATILE_LRU,
     VOLATILE_LFU,
     VOLATILE_LRM,

@@ -59,7 +59,7 @@ public final class Keyspace implements AutoCloseable {
         this.options = builder.options(refreshers);
         this.settings = builder.settings;
         this.stats = new KeyspaceStats(engine);
-        this.maintenance = new Maintenance(engine, refreshers);
+        this.maintenance = new Maintenance(engine);
         this.background = new Background(engine, maintenance);
         Policies.apply(settings, engine);
         closers.addAll(List.of(engine::close, background::close, callbacks::close, refreshers::close));

@@ -68,7 +68,7 @@ public final class KeyspaceBuilder {
 
     /**
      * Adds a listener. By default all are called in order on one thread of their own. If they fall 65,536 removals
-     * behind, further ones are dropped with a warning, since the backlog holds memory outside the budget.
+     * or a sixteenth of the heap behind, further ones are dropped with a warning, since the backlog holds memory outside the budget.
      */
     public KeyspaceBuilder removalListener(RemovalListener listener) {
         listeners.add(requireNonNull(listener));
@@ -111,12 +111,12 @@ public final class KeyspaceBuilder {
 
     Engine newEngine(Executor defaultListenerExecutor) {
         Clock time = clock == null ? new Clock(System::nanoTime, backgroundThread) : new Clock(clock, false);
-        Executor executor = listenerExecutor == null ? defaultListenerExecutor : listenerExecutor;
+
         return new Engine(
                 time,
                 random,
                 sizers.isEmpty() ? null : firstOf(sizers.toArray(Sizer[]::new)),
-                listeners.isEmpty() ? null : new Notifier(listeners, executor, time));
+                listeners.isEmpty() ? null : new Notifier(listeners, listenerExecutor, defaultListenerExecutor, time));
     }
 
     KeyspaceCache.Options options(Executor defaultRefresher) {

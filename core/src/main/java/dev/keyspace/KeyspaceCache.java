@@ -4,7 +4,7 @@ import dev.keyspace.internal.engine.Engine;
 import dev.keyspace.internal.engine.Nulls;
 import dev.keyspace.internal.engine.Store;
 import dev.keyspace.internal.loading.Loads;
-import dev.keyspace.internal.table.Entry;
+import dev.keyspace.internal.table.TrackedEntry;
 import dev.keyspace.internal.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
@@ -175,7 +175,7 @@ public final class KeyspaceCache<K, V> {
         return expire(key, Duration.between(Instant.now(), deadline));
     }
 
-    /** Takes an entry's TTL away, and returns whether the key has a value. Max-idle still applies. */
+    /** Takes an entry's TTL away, and returns whether the key has a value. Like {@link #expire}, it restarts max-idle. */
     public boolean persist(K key) {
         return writes.retime(key, 0);
     }
@@ -207,7 +207,7 @@ public final class KeyspaceCache<K, V> {
     }
 
     private void refreshIfDue(K key, Supplier<CompletableFuture<Object>> loader, Executor executor) {
-        Entry stale = store.dueForRefresh(key);
+        TrackedEntry stale = store.dueForRefresh(key);
         if (stale != null) {
             loads.refresh(stale, loader, executor);
         }

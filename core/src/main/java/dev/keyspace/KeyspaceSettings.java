@@ -18,7 +18,7 @@ public final class KeyspaceSettings {
 
     private static final class Values implements Cloneable {
         long maxmemory = Runtime.getRuntime().maxMemory() / 10;
-        EvictionPolicy policy = EvictionPolicy.ALLKEYS_LRU;
+        EvictionPolicy policy = EvictionPolicy.ALLKEYS_ADAPTIVE;
         int samples = 5;
         int lfuLogFactor = 10;
         Duration lfuDecayTime = Duration.ofMinutes(1);

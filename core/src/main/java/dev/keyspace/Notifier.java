@@ -1,5 +1,6 @@
 package dev.keyspace;
 
+import dev.keyspace.internal.engine.Background;
 import dev.keyspace.internal.engine.Cause;
 import dev.keyspace.internal.engine.Nulls;
 import dev.keyspace.internal.engine.Removals;
@@ -9,32 +10,64 @@ import dev.keyspace.internal.log.Warnings;
 import dev.keyspace.internal.time.Clock;
 import java.util.List;
 import java.util.concurrent.Executor;
+import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /** Hands removals to the listeners on an executor, so that a listener cannot harm the operation that caused one. */
 final class Notifier implements Removals {
+    /** Waiting removals hold memory outside the budget, up to this much. */
+    private final long maxBacklog = Runtime.getRuntime().maxMemory() / 16;
+
+    private final AtomicLong backlog = new AtomicLong();
     private final List<RemovalListener> listeners;
     private final Executor executor;
+    private final Executor own;
     private final Warnings failures;
     private final Warnings drops;
 
-    Notifier(List<RemovalListener> listeners, Executor executor, Clock clock) {
+    Notifier(List<RemovalListener> listeners, @Nullable Executor executor, Executor own, Clock clock) {
         this.listeners = List.copyOf(listeners);
-        this.executor = executor;
+        this.executor = executor == null ? own : executor;
+        this.own = own;
         this.failures = new Warnings(clock);
         this.drops = new Warnings(clock);
     }
 
     @Override
-    public void onRemoval(Store store, Object key, Object value, Cause cause) {
+    public void onRemoval(Store store, Object key, Object value, int size, Cause cause) {
+        boolean accepted = backlog.getAndAdd(size) <= maxBacklog;
         try {
-            executor.execute(() -> deliver(store.name, key, Nulls.unmask(value), RemovalCause.valueOf(cause.name())));
-        } catch (RuntimeException rejected) {
-            drops.warn(() -> "A removal was not reported, because the listeners have fallen too far behind", null);
+            Runnable task =
+                    () -> deliver(store.name, key, Nulls.unmask(value), size, RemovalCause.valueOf(cause.name()));
+            if (accepted && executor != own && Background.isCurrentThread()) {
+                // The application's executor may block or run the task in place, and expiry must go on.
+                own.execute(() -> submit(task, size));
+            } else if (accepted) {
+                executor.execute(task);
+            }
+        } catch (Throwable rejected) {
+            accepted = false;
+        }
+        if (!accepted) {
+            drop(size);
         }
     }
 
-    private void deliver(String cache, Object key, @Nullable Object value, RemovalCause cause) {
+    private void submit(Runnable task, int size) {
+        try {
+            executor.execute(task);
+        } catch (RuntimeException rejected) {
+            drop(size);
+        }
+    }
+
+    private void drop(int size) {
+        backlog.addAndGet(-size);
+        drops.warn(() -> "A removal was not reported, because the listeners have fallen too far behind", null);
+    }
+
+    private void deliver(String cache, Object key, @Nullable Object value, int size, RemovalCause cause) {
+        backlog.addAndGet(-size);
         for (RemovalListener listener : listeners) {
             try {
                 listener.onRemoval(cache, key, value, cause);

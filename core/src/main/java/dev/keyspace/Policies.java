@@ -2,6 +2,7 @@ package dev.keyspace;
 
 import dev.keyspace.internal.engine.Budget;
 import dev.keyspace.internal.engine.Engine;
+import dev.keyspace.internal.eviction.Adaptive;
 import dev.keyspace.internal.eviction.AnyEntry;
 import dev.keyspace.internal.eviction.Eviction;
 import dev.keyspace.internal.eviction.Lfu;
@@ -32,6 +33,11 @@ final class Policies {
     private static Policy policy(KeyspaceSettings settings, Engine engine) {
         return switch (settings.policy()) {
             case NOEVICTION, ALLKEYS_LRU, VOLATILE_LRU -> new Lru(engine.accessClock);
+            // What has been learnt outlasts a change of the other settings.
+            case ALLKEYS_ADAPTIVE, VOLATILE_ADAPTIVE ->
+                engine.eviction().policy() instanceof Adaptive learnt
+                        ? learnt
+                        : new Adaptive(engine.accessClock, engine.populations.all(), engine.random);
             case ALLKEYS_LRM, VOLATILE_LRM -> new Lrm(engine.accessClock);
             case ALLKEYS_LFU, VOLATILE_LFU ->
                 new Lfu(new LfuCounter(

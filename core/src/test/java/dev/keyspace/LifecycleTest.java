@@ -18,6 +18,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -103,6 +104,37 @@ class LifecycleTest extends EngineFixture {
         until(() -> keyspace.cache("copies").stats().puts() == 100);
         keyspace.close();
         until(() -> !listenerThread.join().isAlive());
+    }
+
+    @Test
+    void anExecutorThatRunsOutOfMemoryCostsNoBudget() {
+        KeyspaceCache<Long, Long> cache =
+                open(recording(builder(EvictionPolicy.ALLKEYS_LRU, 10_000)).listenerExecutor(task -> {
+                    throw new OutOfMemoryError("thrown by the test");
+                }));
+        fill(cache, FIRST, 1_000);
+        assertThat(cache.stats().puts()).isEqualTo(1_000);
+    }
+
+    @Test
+    void aListenerOnADirectExecutorDoesNotStopTheBackgroundThread() {
+        CompletableFuture<Void> released = new CompletableFuture<>();
+        KeyspaceCache<Long, Long> cache =
+                open(unlimited().backgroundThread(true).removalListener((name, key, value, cause) -> released.join()));
+        LongStream.range(0, 10).forEach(key -> cache.put(key, key, Duration.ofSeconds(1)));
+        clock.advance(Duration.ofSeconds(2));
+        until(() -> cache.stats().expiredKeys() == 10);
+        released.complete(null);
+    }
+
+    @Test
+    void theBacklogOfListenersIsBoundedInBytes() {
+        List<Runnable> queued = new ArrayList<>();
+        long heap = Runtime.getRuntime().maxMemory();
+        KeyspaceCache<Long, Object> cache =
+                open(recording(unlimited()).listenerExecutor(queued::add).sizer(object -> heap / 160));
+        IntStream.range(0, 100).forEach(i -> cache.put(1L, new Object()));
+        assertThat(queued).hasSize(10);
     }
 
     @Test

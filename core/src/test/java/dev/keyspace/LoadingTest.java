@@ -17,6 +17,7 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.locks.LockSupport;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -172,6 +173,37 @@ class LoadingTest extends EngineFixture {
         assertThat(cache.get("k")).isEqualTo("new");
         clock.advance(Duration.ofSeconds(11));
         assertThat(cache.get("k", () -> "after the TTL")).isEqualTo("after the TTL");
+    }
+
+    @Test
+    void aMissDoesNotWaitForARefreshThatIsStillQueued() throws Exception {
+        Deque<Runnable> queued = new ArrayDeque<>();
+        CacheSettings settings =
+                CacheSettings.defaults().withTtl(Duration.ofSeconds(10)).withRefreshAfter(Duration.ofSeconds(2));
+        KeyspaceCache<String, String> cache =
+                open(unlimited().refreshExecutor(queued::add).cacheSettings(name -> settings));
+        cache.put("k", "old");
+        clock.advance(Duration.ofSeconds(3));
+        cache.get("k", () -> "refreshed too late");
+        clock.advance(Duration.ofSeconds(8));
+        assertThat(cache.get("k", () -> "loaded")).isEqualTo("loaded");
+        queued.pop().run();
+        assertThat(cache.get("k")).isEqualTo("loaded");
+    }
+
+    @Test
+    void anAsynchronousWaiterDoesNotInheritTheLoadersInterrupt() throws Exception {
+        KeyspaceCache<String, String> cache = open(unlimited());
+        Caller leader = blocked(() -> cache.get("k", () -> {
+            LockSupport.park();
+            throw new IOException("interrupted, and the flag stays set");
+        }));
+        CompletableFuture<String> waiter = cache.getAsync(
+                "k",
+                () -> CompletableFuture.completedFuture(
+                        "interrupted: " + Thread.currentThread().isInterrupted()));
+        leader.thread.interrupt();
+        assertThat(waiter.get()).isEqualTo("interrupted: false");
     }
 
     @Test

@@ -69,6 +69,16 @@ class SizingTest extends EngineFixture {
     }
 
     @Test
+    void aPartialSizeIsNotChargedEvenIfTheLimitRisesMeanwhile() {
+        KeyspaceCache<Long, Object> cache =
+                open(builder(EvictionPolicy.ALLKEYS_LRU, 100_000).sizer(object -> {
+                    keyspace.reconfigure(settings -> settings.withMaxmemory(1_000_000));
+                    return Sizer.UNKNOWN;
+                }));
+        assertThat(cache.put(1L, new byte[1_000][10_000])).isFalse();
+    }
+
+    @Test
     void sharedInfrastructureIsNotWalked() {
         KeyspaceCache<Long, Object> cache = open(unlimited());
         Object[] shared = {

@@ -75,7 +75,7 @@ class StressTest extends EngineFixture {
                 .settings(KeyspaceSettings.defaults().withMaxmemory(BUDGET).withHz(200))
                 .cacheSettings(name -> name.equals("1")
                         ? CacheSettings.defaults().withMaxEntries(300).withMaxIdle(Duration.ofMillis(30))
-                        : CacheSettings.defaults()));
+                        : CacheSettings.defaults().withMaxmemory(name.equals("2") ? BUDGET / 4 : 0)));
         AtomicLongArray source = new AtomicLongArray(KEYS);
         AtomicLongArray removedBelow = new AtomicLongArray(KEYS);
         List<Future<?>> workers = new ArrayList<>();
@@ -125,7 +125,7 @@ class StressTest extends EngineFixture {
             }
         }
         long used = keyspace.stats().usedMemory();
-        if (used > BUDGET) {
+        if (used > BUDGET || (key % 3 == 2 && cache.stats().usedMemory() > BUDGET / 4)) {
             throw new AssertionError("Used memory read " + used);
         }
     }

@@ -9,7 +9,7 @@ public final class Background implements AutoCloseable {
     private final Engine engine;
     private final Maintenance maintenance;
     private final Warnings failures;
-    private final Thread thread = new Thread(null, this::run, "keyspace-maintenance", 0, false);
+    private final Thread thread = new MaintenanceThread(this::run);
     private volatile boolean woken;
     private volatile boolean stopped;
 
@@ -18,6 +18,17 @@ public final class Background implements AutoCloseable {
         this.maintenance = maintenance;
         this.failures = new Warnings(engine.clock);
         thread.setDaemon(true);
+    }
+
+    private static final class MaintenanceThread extends Thread {
+        MaintenanceThread(Runnable task) {
+            super(null, task, "keyspace-maintenance", 0, false);
+        }
+    }
+
+    /** Whether this is a background thread, on which users' code must not run. */
+    public static boolean isCurrentThread() {
+        return Thread.currentThread() instanceof MaintenanceThread;
     }
 
     public void start() {

@@ -33,7 +33,7 @@ public final class Engine {
     public final Budget budget = new Budget(Budget.UNLIMITED);
     public final ExpireCycle expireCycle;
 
-    final Populations populations = new Populations();
+    public final Populations populations = new Populations();
     final Lanes lanes = new Lanes();
     final Dependencies dependencies = new Dependencies();
     final Evictor evictor;

@@ -13,8 +13,8 @@ public final class HeapGuard {
     public static Runnable start(Engine engine, double limitShare, Runnable onExcess) {
         HeapPressure pressure = new HeapPressure(Runtime.getRuntime().maxMemory(), limitShare);
         try {
-            CollectionWatch watch = new CollectionWatch((kind, after) -> {
-                engine.heapCeiling(pressure.onCollection(kind, after, engine.budget.used(), engine.maxmemory()));
+            CollectionWatch watch = new CollectionWatch(reading -> {
+                engine.heapCeiling(pressure.onCollection(reading, engine.budget.used(), engine.maxmemory()));
                 if (engine.budget.isExceeded()) {
                     onExcess.run();
                 }

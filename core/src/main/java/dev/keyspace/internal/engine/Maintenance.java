@@ -1,7 +1,8 @@
 package dev.keyspace.internal.engine;
 
+import dev.keyspace.internal.eviction.Eviction;
+import dev.keyspace.internal.eviction.Evictor;
 import dev.keyspace.internal.expiry.ExpireCycle;
-import java.util.concurrent.Executor;
 
 /** The background work of a keyspace, in steps that each end within a time budget. */
 public final class Maintenance {
@@ -9,13 +10,11 @@ public final class Maintenance {
     private static final int EVICTIONS_PER_CLOCK_READ = 32;
 
     private final Engine engine;
-    private final Executor callbacks;
+
     private long tidyAt;
 
-    /** Work that may run users' code goes to {@code callbacks}. */
-    public Maintenance(Engine engine, Executor callbacks) {
+    public Maintenance(Engine engine) {
         this.engine = engine;
-        this.callbacks = callbacks;
     }
 
     /** Runs a cycle, and returns whether work is left that should not wait for the next regular one. */
@@ -29,9 +28,10 @@ public final class Maintenance {
         if (!fast && now >= tidyAt) {
             tidyAt = now + TIDY_MILLIS;
             engine.lanes.releaseEndedThreads();
+            engine.eviction().policy().tidy();
             for (Store store : engine.stores()) {
                 store.table.compact();
-                store.flights.abandonOverdue(now, callbacks);
+                store.flights.abandonOverdue(now);
             }
         }
         return behind;
@@ -40,8 +40,14 @@ public final class Maintenance {
     private boolean evictExcess(long nanos) {
         long end = engine.clock.nanos() + nanos;
         for (int evictions = 1; engine.budget.isExceeded(); evictions++) {
-            if (!Room.evictOne(engine, engine.evictor, engine.eviction())) {
+            Eviction eviction = engine.eviction();
+            Evictor.Victim victim = engine.evictor.choose(eviction, Evictor.NOBODY);
+            if (victim == null) {
                 return false;
+            }
+            Store owner = engine.stores().get(victim.table().id);
+            if (owner.evict(victim.entry(), eviction.policy())) {
+                owner.room.release(victim.entry().size, 1);
             }
             if (evictions % EVICTIONS_PER_CLOCK_READ == 0 && engine.clock.nanos() >= end) {
                 return true;

@@ -10,8 +10,9 @@ import org.jspecify.annotations.Nullable;
 /**
  * Makes room for one cache's writes: first within its own caps, then within the shared budget.
  *
- * <p>A writer keeps the bytes of its victims and settles only the difference with the budget. Other writers cannot
- * take the room that it made, and a write that replaces like with like does not touch the shared counter at all.
+ * <p>A writer keeps the room of its victims and settles only the difference. Other writers cannot take the room that
+ * it made, and a write that replaces like with like does not touch a shared counter at all. A cache's own figure falls
+ * before a limit's counter does and rises after it, so it never reads above a limit either.
  */
 final class Room {
     /** How often to wait for room that other writers have reserved for entries which are not yet evictable. */
@@ -19,10 +20,11 @@ final class Room {
 
     private static final long PAUSE_NANOS = 50_000;
 
+    final @Nullable Caps caps;
+
     private final Engine engine;
     private final Store store;
     private final AtomicLong used = new AtomicLong();
-    final @Nullable Caps caps;
 
     record Caps(Budget bytes, Budget entries, Populations populations, Evictor evictor) {}
 
@@ -53,14 +55,24 @@ final class Room {
         return caps == null ? limit : Math.min(limit, caps.bytes.limit());
     }
 
-    /** Reserves all or nothing; {@code entries} is 0 or 1. */
-    boolean reserve(long bytes, int entries) {
+    /** The number of entries if this cache is close to a cap, or else 0. */
+    long cappedAt() {
+        return caps != null && (isMostlyUsed(caps.bytes) || isMostlyUsed(caps.entries)) ? caps.entries.used() : 0;
+    }
+
+    private static boolean isMostlyUsed(Budget budget) {
+        return budget.used() > budget.limit() / 2;
+    }
+
+    /** Reserves all or nothing for the key with this hash code; {@code entries} is 0 or 1. */
+    boolean reserve(long bytes, int entries, int hash) {
+        long newcomer = entries == 0 ? Evictor.NOBODY : Evictor.name(store.table, hash);
         for (int tries = 0; ; tries++) {
             Eviction eviction = engine.eviction();
-            if (reserveOwn(bytes, entries, eviction)) {
+            if (caps == null || reserveOwn(caps, bytes, entries, eviction, newcomer)) {
                 boolean reserved = false;
                 try {
-                    reserved = reserveShared(bytes, eviction);
+                    reserved = reserveShared(bytes, eviction, newcomer);
                 } finally {
                     if (!reserved) {
                         releaseOwn(bytes, entries);
@@ -78,39 +90,15 @@ final class Room {
     }
 
     void release(long bytes, int entries) {
+        releaseShared(bytes);
         releaseOwn(bytes, entries);
+    }
+
+    private void releaseShared(long bytes) {
         if (bytes != 0) {
             used.addAndGet(-bytes);
             engine.budget.add(-bytes);
         }
-    }
-
-    /** Evicts one entry of any cache and frees its room. Returns false if the policy allows no victim. */
-    static boolean evictOne(Engine engine, Evictor evictor, Eviction eviction) {
-        Evictor.Victim victim = evictor.choose(eviction);
-        if (victim == null) {
-            return false;
-        }
-        Store owner = engine.stores().get(victim.table().id);
-        if (owner.evict(victim.entry(), eviction.policy())) {
-            owner.room.release(victim.entry().size, 1);
-        }
-        return true;
-    }
-
-    private boolean reserveOwn(long bytes, int entries, Eviction eviction) {
-        if (caps == null) {
-            return true;
-        }
-        do {
-            if (caps.bytes.tryReserve(bytes)) {
-                if (caps.entries.tryReserve(entries)) {
-                    return true;
-                }
-                caps.bytes.add(-bytes);
-            }
-        } while (evictOne(engine, caps.evictor, eviction));
-        return false;
     }
 
     private void releaseOwn(long bytes, int entries) {
@@ -120,7 +108,39 @@ final class Room {
         }
     }
 
-    private boolean reserveShared(long bytes, Eviction eviction) {
+    private boolean reserveOwn(Caps own, long bytes, int entries, Eviction eviction, long newcomer) {
+        long heldBytes = 0;
+        long heldEntries = 0;
+        try {
+            while (true) {
+                if (heldBytes < bytes && own.bytes.tryReserve(bytes - heldBytes)) {
+                    heldBytes = bytes;
+                }
+                if (heldEntries < entries && own.entries.tryReserve(entries)) {
+                    heldEntries = entries;
+                }
+                if (heldBytes >= bytes && heldEntries >= entries) {
+                    heldBytes -= bytes;
+                    heldEntries -= entries;
+                    return true;
+                }
+                Evictor.Victim victim = own.evictor.choose(eviction, newcomer);
+                if (victim == null) {
+                    return false;
+                }
+                if (store.evict(victim.entry(), eviction.policy())) {
+                    heldBytes += victim.entry().size;
+                    heldEntries++;
+                    releaseShared(victim.entry().size);
+                }
+            }
+        } finally {
+            own.bytes.add(-heldBytes);
+            own.entries.add(-heldEntries);
+        }
+    }
+
+    private boolean reserveShared(long bytes, Eviction eviction, long newcomer) {
         Budget budget = engine.budget;
         // Above a lowered limit each write frees more than it takes, and leaves the rest to the background.
         long wanted = budget.isExceeded() ? 2 * bytes : bytes;
@@ -133,9 +153,8 @@ final class Room {
                     freed = bytes;
                     break;
                 }
-                Evictor.Victim victim = engine.evictor.choose(eviction);
+                Evictor.Victim victim = engine.evictor.choose(eviction, newcomer);
                 if (victim == null) {
-                    // Without victims above the limit, storing anything would keep memory above it.
                     return false;
                 }
                 Store owner =
@@ -143,11 +162,11 @@ final class Room {
                 if (owner.evict(victim.entry(), eviction.policy())) {
                     long size = victim.entry().size;
                     freed += size;
-                    owner.room.releaseOwn(size, 1);
-                    if (owner == store) {
+                    if (owner == store && caps == null) {
                         freedHere += size;
                     } else {
                         owner.room.used.addAndGet(-size);
+                        owner.room.releaseOwn(size, 1);
                     }
                 }
             }

@@ -113,7 +113,7 @@ public final class Store {
     }
 
     /** The entry, if it is old enough to be reloaded in the background. */
-    public @Nullable Entry dueForRefresh(Object key) {
+    public @Nullable TrackedEntry dueForRefresh(Object key) {
         return find(key) instanceof TrackedEntry entry
                         && clock.isPast(Clock.deadline(entry.writtenAt, lifetime.refreshAfter()))
                 ? entry
@@ -194,11 +194,11 @@ public final class Store {
     private boolean removeWhile(Entry first, BiPredicate<Object, Object> filter) {
         for (Entry entry = first; entry != null; ) {
             Object value = entry.value();
-            if (value != null) {
-                if (isExpired(entry)) {
-                    expire(entry);
+            if (value != null && isExpired(entry)) {
+                if (expire(entry)) {
                     return false;
                 }
+            } else if (value != null) {
                 if (!filter.test(entry.key, value)) {
                     return false;
                 }
@@ -245,8 +245,9 @@ public final class Store {
         return removed;
     }
 
+    /** A reader leaves the entry to the next write or cycle if it would wait for a lock or for the listeners' queue. */
     private void expireWithoutWaiting(Entry entry) {
-        Segment segment = table.tryLock(entry.hash);
+        Segment segment = engine.removals == null ? table.tryLock(entry.hash) : null;
         if (segment != null) {
             expireAndUnlock(segment, entry);
         }
@@ -272,7 +273,7 @@ public final class Store {
         if (removed.cause == Cause.EVICTED) {
             policy.onEvict(table.spread(entry.hash), entry.stamp, accessClock.now());
         }
-        onRemoval(entry.key, removed.value, removed.cause);
+        onRemoval(entry.key, removed.value, entry.size, removed.cause);
         table.trim(segment);
         return true;
     }
@@ -291,11 +292,11 @@ public final class Store {
 
     private Cause release(Removed removed, Entry entry) {
         room.release(entry.size, 1);
-        onRemoval(entry.key, removed.value, removed.cause);
+        onRemoval(entry.key, removed.value, entry.size, removed.cause);
         return removed.cause;
     }
 
-    void onRemoval(Object key, Object value, Cause cause) {
+    void onRemoval(Object key, Object value, int size, Cause cause) {
         if (cause == Cause.EVICTED) {
             evicted.increment();
         } else if (cause == Cause.EXPIRED) {
@@ -303,7 +304,7 @@ public final class Store {
         }
         Removals removals = engine.removals;
         if (removals != null && !engine.isClosed()) {
-            removals.onRemoval(this, key, value, cause);
+            removals.onRemoval(this, key, value, size, cause);
         }
     }
 

@@ -34,10 +34,20 @@ public final class Writer {
      * refused overwrite removes the old value, which would be stale.
      */
     public Outcome putIf(Object key, Object value, long deadline, @Nullable Predicate<@Nullable Entry> condition) {
-        long payload = payload(key, value);
+        long largest = store.room.largest();
+        long payload = payload(key, value, largest);
         Outcome outcome;
-        if (payload >= 0) {
-            outcome = write(key, value, payload + overhead(deadline), deadline, condition, false);
+        if (payload > largest) {
+            // Sizing stopped early, so this figure must not be used even if the limit has risen since.
+            outcome = Outcome.TOO_LARGE;
+        } else if (payload >= 0) {
+            outcome = write(
+                    key,
+                    value,
+                    payload + overhead(deadline) + engine.eviction().policy().bytesPerEntry(),
+                    deadline,
+                    condition,
+                    false);
         } else {
             outcome = payload == DeepSizer.TOO_MANY_OBJECTS ? Outcome.TOO_MANY_OBJECTS : Outcome.UNSIZABLE;
         }
@@ -49,7 +59,7 @@ public final class Writer {
         return outcome;
     }
 
-    /** Gives a present key another deadline. This is no put and no access. */
+    /** Gives a present key another deadline. This is no put, and leaves no mark for eviction. */
     public Outcome retime(Object key, long deadline) {
         while (true) {
             Entry seen = store.find(key);
@@ -79,9 +89,9 @@ public final class Writer {
         store.discard(key, condition);
     }
 
-    private long payload(Object key, Object value) {
+    private long payload(Object key, Object value, long largest) {
         try {
-            return engine.sizer.sizeOf(key, Nulls.unmask(value), store.room.largest());
+            return engine.sizer.sizeOf(key, Nulls.unmask(value), largest);
         } catch (RuntimeException failure) {
             sizerFailures.warn(() -> "Sizing an entry of cache " + Text.quote(store.name) + " failed", failure);
             return DeepSizer.CHANGING;
@@ -112,6 +122,7 @@ public final class Writer {
         int heldEntries = 0;
         Entry old = table.find(key, hash);
         Object oldValue;
+        int oldSize;
         boolean oldExpired;
         try {
             // Room is made outside the lock, so the key may change meanwhile and call for more.
@@ -121,7 +132,7 @@ public final class Writer {
                 }
                 long moreBytes = Math.max(0, size - (old == null ? 0 : old.size) - heldBytes);
                 int moreEntries = old == null ? 1 - heldEntries : 0;
-                if ((moreBytes > 0 || moreEntries > 0) && !store.room.reserve(moreBytes, moreEntries)) {
+                if ((moreBytes > 0 || moreEntries > 0) && !store.room.reserve(moreBytes, moreEntries, hash)) {
                     return Outcome.NO_ROOM;
                 }
                 heldBytes += moreBytes;
@@ -137,7 +148,8 @@ public final class Writer {
                     if (condition != null && !condition.test(oldExpired ? null : old)) {
                         return Outcome.UNMET;
                     }
-                    long growth = size - (old == null ? 0 : old.size);
+                    oldSize = old == null ? 0 : old.size;
+                    long growth = size - oldSize;
                     if (growth <= heldBytes && (old != null || (hasSlot && heldEntries == 1))) {
                         oldValue = old == null ? null : old.value();
                         link(segment, old, oldExpired, key, hash, value, (int) size, deadline, retiming);
@@ -153,7 +165,7 @@ public final class Writer {
             store.room.release(heldBytes, heldEntries);
         }
         if (!retiming) {
-            afterWrite(key, oldValue, oldExpired);
+            afterWrite(key, oldValue, oldSize, oldExpired);
         }
         return Outcome.STORED;
     }
@@ -173,7 +185,7 @@ public final class Writer {
         long now = engine.accessClock.now();
         long stamp;
         if (old == null || oldExpired) {
-            stamp = policy.onInsert(id, now);
+            stamp = policy.onInsert(store.table.id, id, now);
         } else {
             stamp = retiming ? old.stamp : policy.onOverwrite(id, old.stamp, now);
             if (!store.lifetime.isTracked() && (old.deadline() == Clock.NEVER) == (deadline == Clock.NEVER)) {
@@ -195,12 +207,14 @@ public final class Writer {
         }
     }
 
-    private void afterWrite(Object key, @Nullable Object oldValue, boolean oldExpired) {
-        if (oldValue == null || oldExpired || engine.eviction().policy().ordersOverwrites()) {
-            engine.accessClock.onWrite();
+    private void afterWrite(Object key, @Nullable Object oldValue, int oldSize, boolean oldExpired) {
+        Policy policy = engine.eviction().policy();
+        if ((oldValue == null || oldExpired || policy.ordersOverwrites())
+                && engine.accessClock.onWrite(store.room.cappedAt())) {
+            policy.onTick(engine.accessClock.now());
         }
         if (oldValue != null) {
-            store.onRemoval(key, oldValue, oldExpired ? Cause.EXPIRED : Cause.REPLACED);
+            store.onRemoval(key, oldValue, oldSize, oldExpired ? Cause.EXPIRED : Cause.REPLACED);
         }
     }
 }

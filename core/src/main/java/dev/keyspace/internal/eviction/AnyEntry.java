@@ -10,7 +10,7 @@ public final class AnyEntry implements Policy {
     }
 
     @Override
-    public boolean ranks() {
-        return false;
+    public int samples(int configured) {
+        return 1;
     }
 }

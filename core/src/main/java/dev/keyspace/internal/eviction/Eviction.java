@@ -12,6 +12,6 @@ public record Eviction(Policy policy, Scope scope, int samples, boolean countsEv
     }
 
     public Eviction(Policy policy, Scope scope, int samples) {
-        this(policy, scope, policy.ranks() ? samples : 1, policy.countsEveryHit());
+        this(policy, scope, policy.samples(samples), policy.countsEveryHit());
     }
 }

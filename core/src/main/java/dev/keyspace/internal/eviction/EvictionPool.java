@@ -16,6 +16,9 @@ final class EvictionPool extends SpinLock {
     /** Scratch space for the positions of one sample. */
     final int[] sample = new int[2 * Eviction.MAX_SAMPLES];
 
+    /** The entry that the previous eviction made room for. */
+    long newcomer = Evictor.NOBODY;
+
     private final long[] scores = new long[SIZE];
     private final long[] names = new long[SIZE];
     private final int[] positions = new int[SIZE];

@@ -17,6 +17,9 @@ import org.jspecify.annotations.Nullable;
  * the same time use different pools, so none waits for another.
  */
 public final class Evictor {
+    /** Stands for no entry. */
+    public static final long NOBODY = -1;
+
     private static final long EXPIRED = Long.MAX_VALUE;
     private static final int ROUNDS = 64;
 
@@ -44,8 +47,13 @@ public final class Evictor {
         this.random = random;
     }
 
-    /** The next victim, or null if the policy allows none. */
-    public @Nullable Victim choose(Eviction eviction) {
+    /** Names the entry that a write is about to add. */
+    public static long name(Table table, int hash) {
+        return (long) table.id << 32 | Integer.toUnsignedLong(hash);
+    }
+
+    /** The next victim, to make room for {@code newcomer}; or null if the policy allows none. */
+    public @Nullable Victim choose(Eviction eviction, long newcomer) {
         if (eviction.scope() == Eviction.Scope.NONE) {
             return null;
         }
@@ -53,6 +61,10 @@ public final class Evictor {
         try {
             pool.use(eviction);
             long now = accessClock.now();
+            if (eviction.policy().judgesNewcomers() && pool.newcomer != newcomer) {
+                offerNewcomer(pool, eviction, now);
+                pool.newcomer = newcomer;
+            }
             for (int round = 0; round < ROUNDS && fill(pool, eviction, now); round++) {
                 Victim victim = takeBest(pool, eviction, now);
                 if (victim != null) {
@@ -62,6 +74,16 @@ public final class Evictor {
             return null;
         } finally {
             pool.unlock();
+        }
+    }
+
+    private void offerNewcomer(EvictionPool pool, Eviction eviction, long now) {
+        if (pool.newcomer != NOBODY) {
+            Table table = tables.apply((int) (pool.newcomer >>> 32));
+            Entry entry = table.resolve((int) pool.newcomer, Segment.BY_HASH);
+            if (entry != null && isEligible(entry, eviction)) {
+                pool.offer(score(entry, eviction, now), table.id, entry.hash, Segment.BY_HASH);
+            }
         }
     }
 

@@ -12,7 +12,7 @@ import dev.keyspace.internal.time.Stamp;
  */
 public interface Policy {
     /** The stamp of a new entry. */
-    default long onInsert(long id, long now) {
+    default long onInsert(int cache, long id, long now) {
         return Stamp.withState(now, LfuCounter.INITIAL);
     }
 
@@ -27,6 +27,19 @@ public interface Policy {
 
     default void onEvict(long id, long stamp, long now) {}
 
+    /** Called by the writer that has advanced the access clock. */
+    default void onTick(long now) {}
+
+    /** Whether each new entry becomes a candidate at the next eviction, without being sampled. */
+    default boolean judgesNewcomers() {
+        return false;
+    }
+
+    /** The memory that the policy keeps for each entry, beside the stamp. */
+    default int bytesPerEntry() {
+        return 0;
+    }
+
     /** The entry with the highest score goes first. Scoring changes nothing. */
     long score(Entry entry, long now);
 
@@ -39,10 +52,13 @@ public interface Policy {
         return false;
     }
 
-    /** Whether victims are the best of a sample rather than the first entry drawn. */
-    default boolean ranks() {
-        return true;
+    /** The entries to sample for each eviction. */
+    default int samples(int configured) {
+        return configured;
     }
+
+    /** Called in the background about once a second, to give back memory. */
+    default void tidy() {}
 
     /** The entry's access frequency on the policy's own scale, or -1 if it keeps none. */
     default int frequency(long stamp, long now) {

@@ -14,7 +14,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.function.ObjLongConsumer;
+import java.util.function.Consumer;
 import javax.management.ListenerNotFoundException;
 import javax.management.Notification;
 import javax.management.NotificationEmitter;
@@ -23,15 +23,16 @@ import javax.management.openmbean.CompositeData;
 
 /** Reports each garbage collection of this JVM: its kind, and the heap that it left in use. */
 public final class CollectionWatch implements AutoCloseable {
-    private final ObjLongConsumer<HeapPressure.Kind> observer;
+    private final Consumer<HeapPressure.Reading> observer;
     private final Set<String> heapPools = new HashSet<>();
     private final List<NotificationEmitter> collectors = new ArrayList<>();
     private final NotificationListener listener = (notification, handback) -> onNotification(notification);
     private long lastMillis = ManagementFactory.getRuntimeMXBean().getUptime();
+    private long offsetMillis = Long.MAX_VALUE;
     private long lastAllocated;
     private boolean inMixedRound;
 
-    public CollectionWatch(ObjLongConsumer<HeapPressure.Kind> observer) {
+    public CollectionWatch(Consumer<HeapPressure.Reading> observer) {
         this.observer = observer;
         for (MemoryPoolMXBean pool : ManagementFactory.getMemoryPoolMXBeans()) {
             if (pool.getType() == MemoryType.HEAP) {
@@ -56,20 +57,25 @@ public final class CollectionWatch implements AutoCloseable {
                 GarbageCollectionNotificationInfo.from((CompositeData) notification.getUserData());
         GcInfo collection = info.getGcInfo();
         long after = used(collection.getMemoryUsageAfterGc(), "");
+        HeapPressure.Kind kind;
         if (info.getGcAction().contains("major")) {
-            observer.accept(HeapPressure.Kind.FULL, after);
+            kind = HeapPressure.Kind.FULL;
         } else if (info.getGcName().endsWith("Cycles")) {
             // What was allocated while the cycle ran survives it, garbage or not.
-            long live = Math.max(0, after - allocatedDuring(collection.getDuration()));
-            observer.accept(
-                    info.getGcName().contains("Minor") ? HeapPressure.Kind.YOUNG : HeapPressure.Kind.OLD_ROUND, live);
+            after = Math.max(0, after - allocatedDuring(collection.getDuration()));
+            kind = info.getGcName().contains("Minor") ? HeapPressure.Kind.YOUNG : HeapPressure.Kind.OLD_ROUND;
         } else {
             // G1 reclaims its old generation in a series of mixed collections, which counts once, at its end.
             boolean mixed =
                     used(collection.getMemoryUsageAfterGc(), "Old") < used(collection.getMemoryUsageBeforeGc(), "Old");
-            observer.accept(inMixedRound && !mixed ? HeapPressure.Kind.OLD_ROUND : HeapPressure.Kind.YOUNG, after);
+            kind = inMixedRound && !mixed ? HeapPressure.Kind.OLD_ROUND : HeapPressure.Kind.YOUNG;
             inMixedRound = mixed;
         }
+        // Collections are timed from the end of the JVM's initialisation, a little after uptime starts. The smallest
+        // lag so far measures that offset.
+        long now = ManagementFactory.getRuntimeMXBean().getUptime();
+        offsetMillis = Math.min(offsetMillis, now - collection.getEndTime());
+        observer.accept(new HeapPressure.Reading(kind, after, collection.getEndTime() + offsetMillis, now));
     }
 
     private long used(Map<String, MemoryUsage> pools, String namePart) {

@@ -16,9 +16,14 @@ public final class HeapPressure {
     /** Shrinking aims this share of the heap below the limit, so that it does not flap at the limit. */
     private static final double MARGIN = 0.05;
 
+    private static final long PROBE_MILLIS = 10_000;
+
     private final long limit;
     private final long margin;
     private long ceiling = NONE;
+    private long reportedAt = -1;
+    private long cachedThen;
+    private long probeAt;
     private int rounds;
     private long lowestOther = Long.MAX_VALUE;
 
@@ -34,9 +39,17 @@ public final class HeapPressure {
         this.margin = (long) (limit * MARGIN);
     }
 
-    /** Takes in a collection that left {@code after} bytes, {@code cached} of them ours, and returns the ceiling. */
-    public synchronized long onCollection(Kind kind, long after, long cached, long budget) {
-        long other = Math.max(0, after - cached);
+    /** A collection that ended at {@code endMillis} and left {@code after} bytes; it is reported at {@code nowMillis}. */
+    public record Reading(Kind kind, long after, long endMillis, long nowMillis) {}
+
+    /** Takes in a collection, given the bytes that are cached now, and returns the ceiling. */
+    public synchronized long onCollection(Reading reading, long cached, long budget) {
+        Kind kind = reading.kind;
+        long after = reading.after;
+        // Reports lag. What has been evicted since this collection ended was still in the heap that it measured.
+        cachedThen = reading.endMillis <= reportedAt ? Math.max(cachedThen, cached) : cached;
+        reportedAt = reading.nowMillis;
+        long other = Math.max(0, after - (after <= limit ? cached : cachedThen));
         if (after <= limit) {
             forget();
             long room = limit - margin - other;
@@ -49,7 +62,13 @@ public final class HeapPressure {
         if (kind == Kind.FULL || (kind == Kind.OLD_ROUND && ++rounds >= ROUNDS_TO_CONFIRM)) {
             long room = limit - margin - (kind == Kind.FULL ? other : lowestOther);
             ceiling = Math.min(ceiling, Math.max(0, room));
+            probeAt = reading.nowMillis + PROBE_MILLIS;
             forget();
+        } else if (ceiling != NONE && reading.nowMillis >= probeAt) {
+            // The pressure may have ended unseen, its objects lying dead in the old generation. Growing a little
+            // brings on the collection that tells.
+            ceiling = ceiling + margin / 2 >= budget ? NONE : ceiling + margin / 2;
+            probeAt = reading.nowMillis + PROBE_MILLIS;
         }
         return ceiling;
     }

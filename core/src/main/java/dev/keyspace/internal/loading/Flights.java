@@ -2,9 +2,12 @@ package dev.keyspace.internal.loading;
 
 import dev.keyspace.internal.log.Text;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Map;
+import java.util.Queue;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.Executor;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -20,6 +23,9 @@ public final class Flights {
 
     private final Map<Object, Load> loads = new ConcurrentHashMap<>(2);
 
+    /** Outdated loads whose key has a newer one. They are kept only so that their waiters time out too. */
+    private final Queue<Load> displaced = new ConcurrentLinkedQueue<>();
+
     /** Registers {@code load} and returns null, or returns the current load that is in flight already. */
     @Nullable
     Load start(Object key, Load load) {
@@ -28,7 +34,9 @@ public final class Flights {
             if (other == null || !other.isOutdated()) {
                 return other;
             }
-            loads.remove(key, other);
+            if (loads.remove(key, other) && other.result.getNumberOfDependents() > 0) {
+                displaced.add(other);
+            }
         }
     }
 
@@ -56,16 +64,26 @@ public final class Flights {
     }
 
     /** Fails the waiters of loads that have run for too long. The callers that run them are left to finish. */
-    public void abandonOverdue(long now, Executor completer) {
-        loads.forEach((key, load) -> {
-            if (now - load.startedAt > LONGEST_WAIT.toMillis()) {
-                load.outdate();
-                loads.remove(key, load);
-                completer.execute(() -> load.result.completeExceptionally(
-                        new IllegalStateException("Gave up waiting for a load in cache " + Text.quote(load.cache)
-                                + " after " + LONGEST_WAIT.toMinutes() + " minutes; it may be waiting for itself")));
-            }
-        });
+    public void abandonOverdue(long now) {
+        List<Load> overdue = new ArrayList<>();
+        Predicate<Load> collect = load -> now - load.startedAt > LONGEST_WAIT.toMillis() && overdue.add(load);
+        loads.values().removeIf(collect.and(load -> {
+            load.outdate();
+            return true;
+        }));
+        displaced.removeIf(load -> load.result.isDone() || collect.test(load));
+        if (!overdue.isEmpty()) {
+            // The waiters' callbacks are users' code, and any pool may be full of such waiters.
+            Thread thread = new Thread(() -> overdue.forEach(Flights::giveUp), "keyspace-overdue-loads");
+            thread.setDaemon(true);
+            thread.start();
+        }
+    }
+
+    private static void giveUp(Load load) {
+        load.result.completeExceptionally(
+                new IllegalStateException("Gave up waiting for a load in cache " + Text.quote(load.cache) + " after "
+                        + LONGEST_WAIT.toMinutes() + " minutes; it may be waiting for itself"));
     }
 
     public boolean isEmpty() {

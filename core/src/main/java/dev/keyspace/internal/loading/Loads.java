@@ -3,6 +3,7 @@ package dev.keyspace.internal.loading;
 import dev.keyspace.internal.log.Text;
 import dev.keyspace.internal.log.Warnings;
 import dev.keyspace.internal.table.Entry;
+import dev.keyspace.internal.table.TrackedEntry;
 import dev.keyspace.internal.time.Clock;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CancellationException;
@@ -68,22 +69,25 @@ public final class Loads {
                 value -> value == Load.RETRY ? loadAsync(key, loader) : CompletableFuture.completedFuture(value));
     }
 
-    /** Reloads an entry on the executor, unless a load of its key is in flight. */
-    public void refresh(Entry stale, Supplier<CompletableFuture<Object>> loader, Executor executor) {
-        Load load = new Load(cache, clock.millis());
-        if (flights.start(stale.key, load) != null) {
+    /** Reloads an entry on the executor, once. Until the task runs it is no load, so nobody waits for the executor. */
+    public void refresh(TrackedEntry stale, Supplier<CompletableFuture<Object>> loader, Executor executor) {
+        if (!stale.claimRefresh(clock.millis())) {
             return;
         }
         try {
-            executor.execute(() -> runRefresh(stale, load, loader));
+            executor.execute(() -> runRefresh(stale, loader));
         } catch (RuntimeException rejected) {
-            finish(stale.key, load, Load.RETRY);
+            stale.releaseRefresh();
             warnOfRefresh(rejected);
         }
     }
 
     @SuppressWarnings("FutureReturnValueIgnored") // The callback is the last word on the failure.
-    private void runRefresh(Entry stale, Load load, Supplier<CompletableFuture<Object>> loader) {
+    private void runRefresh(TrackedEntry stale, Supplier<CompletableFuture<Object>> loader) {
+        Load load = new Load(cache, clock.millis());
+        if (flights.start(stale.key, load) != null) {
+            return;
+        }
         if (stale.value() == null) {
             // Another refresh or a write came first.
             finish(stale.key, load, Load.RETRY);
@@ -91,11 +95,13 @@ public final class Loads {
         }
         try {
             leadAsync(stale.key, load, loader, stale).whenComplete((value, failure) -> {
+                stale.releaseRefresh();
                 if (failure != null) {
                     warnOfRefresh(failure);
                 }
             });
         } catch (RuntimeException failure) {
+            stale.releaseRefresh();
             warnOfRefresh(failure);
         }
     }
@@ -106,23 +112,26 @@ public final class Loads {
 
     private Object lead(Object key, Load load, Callable<Object> loader) throws ExecutionException {
         Object value;
-        Load outer = dependencies.enter(load);
         try {
-            // The previous load may have finished between this caller's miss and now.
+            // The previous load may have finished between this caller's miss and now. Waiters look for themselves,
+            // since they may have come after a removal of this value.
             Object present = target.peek(key);
             if (present != null) {
-                finish(key, load, present);
+                finish(key, load, Load.RETRY);
                 return present;
             }
-            value = loader.call();
+            Load outer = dependencies.enter(load);
+            try {
+                value = loader.call();
+            } finally {
+                dependencies.leave(outer);
+            }
         } catch (Throwable failure) {
             fail(key, load, failure);
             if (failure instanceof Error error) {
                 throw error;
             }
             throw new ExecutionException(failure);
-        } finally {
-            dependencies.leave(outer);
         }
         storeAndFinish(key, value, load, null);
         return value;
@@ -135,7 +144,7 @@ public final class Loads {
         try {
             Object present = stale == null ? target.peek(key) : null;
             if (present != null) {
-                finish(key, load, present);
+                finish(key, load, Load.RETRY);
                 return CompletableFuture.completedFuture(present);
             }
             loading = callAs(load, loader);
@@ -197,7 +206,12 @@ public final class Loads {
 
     private void fail(Object key, Load load, Throwable failure) {
         if (isAboutTheCaller(failure)) {
+            // An asynchronous waiter starts its own loader on this thread, and must not inherit the interrupt.
+            boolean interrupted = Thread.interrupted();
             finish(key, load, Load.RETRY);
+            if (interrupted) {
+                Thread.currentThread().interrupt();
+            }
         } else {
             flights.end(key, load);
             load.result.completeExceptionally(new CompletionException(failure));

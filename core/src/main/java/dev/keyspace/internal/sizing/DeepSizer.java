@@ -3,7 +3,7 @@ package dev.keyspace.internal.sizing;
 import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
-/** Adds up the objects that a key and a value reach, each once. It calls no method of an application's object. */
+/** Adds up the objects that a key and a value reach, each once. It reads fields and calls no application code. */
 public final class DeepSizer {
     /** Bounds the time and the scratch memory of one write. */
     public static final int MAX_OBJECTS = 2_000_000;

@@ -106,7 +106,9 @@ final class Plans {
             report(type);
         }
         if (contents == null && hasReferences(type)) {
-            contents = Serializable.class.isAssignableFrom(type) ? SerialForm::visitParts : null;
+            contents = Serializable.class.isAssignableFrom(type)
+                    ? (object, walk) -> SerialForm.visitParts(object, walk, this::report)
+                    : null;
             if (contents == null || !SerialForm.showsAllOf(type)) {
                 report(type);
             }

@@ -10,12 +10,15 @@ import java.util.Collections;
 import java.util.ConcurrentModificationException;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Sees into a closed JDK object by starting to serialize it: each object that it refers to is noted and replaced by
  * null. This shows what a view such as {@code Collections.unmodifiableList} wraps, whereas iterating the view would
  * call the wrapped collection, which may be a lazy one that then runs a query.
+ *
+ * <p>Serialization offers no way around a wrapped object's {@code writeReplace}, so that one method may be called.
  */
 final class SerialForm extends ObjectOutputStream {
     /** The stand-in that the immutable collections write for themselves. */
@@ -40,10 +43,14 @@ final class SerialForm extends ObjectOutputStream {
                 || Throwable.class.isAssignableFrom(type);
     }
 
-    /** A {@link Plan} for the contents of a serializable JDK object. */
-    static long visitParts(Object object, Walk walk) {
+    /** A {@link Plan} for the contents of a serializable JDK object. A stand-in goes to {@code unsure} as well. */
+    static long visitParts(Object object, Walk walk, Consumer<Class<?>> unsure) {
         SerialForm form = read(object);
+        boolean view = object.getClass().getName().startsWith("java.util.Collections$Unmodifiable");
         for (Object part : form.parts) {
+            if (view && !(part instanceof Collection || part instanceof Map)) {
+                unsure.accept(part.getClass());
+            }
             walk.visit(part);
         }
         if (form.wrapsImmutable) {

@@ -2,6 +2,7 @@ package dev.keyspace.internal.table;
 
 import java.util.LinkedHashSet;
 import java.util.Set;
+import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.LongSupplier;
 import java.util.function.ToIntFunction;
 import org.jspecify.annotations.Nullable;
@@ -20,6 +21,7 @@ public final class Population {
 
     private final ToIntFunction<Segment> eligible;
     private final Set<Segment> segments = new LinkedHashSet<>();
+    private final ReentrantLock lock = new ReentrantLock();
     private volatile @Nullable Aliases aliases;
 
     private static final class Aliases {
@@ -70,26 +72,48 @@ public final class Population {
         this.eligible = eligible;
     }
 
-    synchronized void list(Segment segment, boolean listed) {
-        if (listed) {
+    void list(Segment segment) {
+        lock.lock();
+        try {
             segments.add(segment);
-        } else {
-            segments.remove(segment);
+        } finally {
+            lock.unlock();
         }
     }
 
-    synchronized void retire(Segment segment) {
+    /** Never waits, since a reader may call it. An empty segment that stays listed only costs a wasted draw. */
+    void unlist(Segment segment) {
+        if (lock.tryLock()) {
+            segments.remove(segment);
+            lock.unlock();
+        }
+    }
+
+    void retire(Segment segment) {
+        lock.lock();
         segments.remove(segment);
         aliases = null;
+        lock.unlock();
     }
 
     /** The number of eligible entries, at a cost of one step per listed segment. */
-    public synchronized long size() {
-        long size = 0;
-        for (Segment segment : segments) {
-            size += eligible.applyAsInt(segment);
+    public long size() {
+        lock.lock();
+        try {
+            long size = 0;
+            for (Segment segment : segments) {
+                size += eligible.applyAsInt(segment);
+            }
+            return size;
+        } finally {
+            lock.unlock();
         }
-        return size;
+    }
+
+    /** Any segment in proportion to its entries, without disturbing the draws for runs of another length. */
+    public @Nullable Segment drawAny(LongSupplier random) {
+        Aliases current = aliases;
+        return draw(random, current == null ? 1 : current.run);
     }
 
     /** A segment from which the caller will take {@code run} entries, or null if no entry is eligible. */
@@ -113,7 +137,18 @@ public final class Population {
         return null;
     }
 
-    private synchronized @Nullable Aliases rebuild(int run) {
+    private @Nullable Aliases rebuild(int run) {
+        lock.lock();
+        try {
+            Aliases rebuilt = weigh(run);
+            aliases = rebuilt;
+            return rebuilt;
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    private @Nullable Aliases weigh(int run) {
         Segment[] listed = new Segment[segments.size()];
         double[] weights = new double[listed.length];
         long entries = 0;
@@ -123,10 +158,8 @@ public final class Population {
             entries += count;
             listed[next] = segment;
             // A run takes all of a segment that is smaller than it, which must then be drawn as often as a full run.
-            weights[next++] = Math.max(count, run);
+            weights[next++] = count == 0 ? 0 : Math.max(count, run);
         }
-        Aliases rebuilt = entries == 0 ? null : new Aliases(listed, weights, run, entries);
-        aliases = rebuilt;
-        return rebuilt;
+        return entries == 0 ? null : new Aliases(listed, weights, run, entries);
     }
 }

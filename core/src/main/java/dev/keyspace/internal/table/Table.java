@@ -1,5 +1,6 @@
 package dev.keyspace.internal.table;
 
+import dev.keyspace.internal.time.Clock;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.util.ArrayList;
@@ -16,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  * <p>A segment is bounded, so no write ever rehashes more than a few thousand entries, and locks multiply as the
  * cache grows. An entry that leaves is first unlinked and then loses its value; a reader that meets such an entry
  * looks again and is sure to get further. Locks are taken in this order: segments by ascending prefix, then this
- * table's monitor or a population's.
+ * table's monitor, then a population's lock.
  */
 public final class Table {
     /** The number of hash prefixes; a cursor over the table runs from 0 to here. */
@@ -115,23 +116,22 @@ public final class Table {
 
     /** Adds an entry to a segment from {@link #lockWithRoom}. */
     public void link(Segment locked, Entry entry) {
-        int expiring = locked.expiring();
+        // Whatever allocates comes first, so that running out of memory leaves nothing linked.
+        list(locked, locked.count() == 0, locked.expiring() == 0 && entry.deadline() != Clock.NEVER);
         locked.add(entry, spread(entry.hash));
-        relist(locked, locked.count() - 1, expiring);
     }
 
     public void replace(Segment locked, Entry old, Entry entry) {
-        int expiring = locked.expiring();
+        list(locked, false, locked.expiring() == 0 && entry.deadline() != Clock.NEVER);
         locked.replace(old, entry, spread(old.hash));
         old.setValue(null);
-        relist(locked, locked.count(), expiring);
+        unlistIfEmpty(locked, old);
     }
 
     public void unlink(Segment locked, Entry entry) {
-        int expiring = locked.expiring();
         locked.remove(entry, spread(entry.hash));
         entry.setValue(null);
-        relist(locked, locked.count() + 1, expiring);
+        unlistIfEmpty(locked, entry);
     }
 
     /** Visits, outside any lock, each entry that is present throughout, and no key twice. */
@@ -176,6 +176,9 @@ public final class Table {
                 if (!segment.state.retired && segment.isSparse()) {
                     rebuild(segment.depth, segment.start, segment.entries(), segment);
                 }
+            } catch (OutOfMemoryError e) {
+                // The caller has room to account for, and a later trim will do as well.
+                return;
             } finally {
                 segment.unlock();
             }
@@ -285,9 +288,9 @@ public final class Table {
     private void publish(List<Segment> old, List<Segment> fresh) {
         synchronized (this) {
             Segment[] segments = resized(Math.max(directory.length, 1 << fresh.get(0).depth));
+            // Listed before any writer can reach them.
+            fresh.forEach(segment -> list(segment, segment.count() > 0, segment.expiring() > 0));
             for (Segment segment : fresh) {
-                // Listed before any writer can reach it.
-                relist(segment, 0, 0);
                 int first = (int) ((segment.start * segments.length) >>> MAX_DEPTH);
                 for (int i = 0; i < segments.length >>> segment.depth; i++) {
                     DIRECTORY.setRelease(segments, first + i, segment);
@@ -324,14 +327,21 @@ public final class Table {
         return segments;
     }
 
-    private void relist(Segment segment, int countBefore, int expiringBefore) {
-        boolean any = segment.count() > 0;
-        boolean anyExpiring = segment.expiring() > 0;
-        if (any != (countBefore > 0) || anyExpiring != (expiringBefore > 0)) {
-            for (Populations listed : populations) {
-                listed.all().list(segment, any);
-                listed.expiring().list(segment, anyExpiring);
-            }
+    private void list(Segment segment, boolean amongAll, boolean amongExpiring) {
+        for (int i = 0; amongAll && i < populations.length; i++) {
+            populations[i].all().list(segment);
+        }
+        for (int i = 0; amongExpiring && i < populations.length; i++) {
+            populations[i].expiring().list(segment);
+        }
+    }
+
+    private void unlistIfEmpty(Segment segment, Entry left) {
+        for (int i = 0; segment.count() == 0 && i < populations.length; i++) {
+            populations[i].all().unlist(segment);
+        }
+        for (int i = 0; segment.expiring() == 0 && left.deadline() != Clock.NEVER && i < populations.length; i++) {
+            populations[i].expiring().unlist(segment);
         }
     }
 }

@@ -1,9 +1,19 @@
 package dev.keyspace.internal.table;
 
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+
 /** An entry of a cache with max-idle or refresh-after. It is replaced by a write, never updated in place. */
 public final class TrackedEntry extends TimedEntry {
+    private static final VarHandle REFRESH_QUEUED =
+            Handles.field(MethodHandles.lookup(), "refreshQueuedUntil", long.class);
+
+    /** An executor may drop a task without a word, so a refresh counts as queued for this long at most. */
+    private static final long QUEUED_MILLIS = 60_000;
+
     public final long writtenAt;
     private final long writeDeadline;
+    private volatile long refreshQueuedUntil;
 
     public TrackedEntry(Object key, int hash, Object value, int size, long writtenAt, long writeDeadline) {
         super(key, hash, value, size, writeDeadline);
@@ -14,6 +24,16 @@ public final class TrackedEntry extends TimedEntry {
     @Override
     public long writeDeadline() {
         return writeDeadline;
+    }
+
+    /** Returns whether the caller is the one to queue a refresh. */
+    public boolean claimRefresh(long now) {
+        long until = refreshQueuedUntil;
+        return now >= until && REFRESH_QUEUED.compareAndSet(this, until, now + QUEUED_MILLIS);
+    }
+
+    public void releaseRefresh() {
+        refreshQueuedUntil = 0;
     }
 
     /** Lets the entry live until {@code idleDeadline}, but not past its TTL. */

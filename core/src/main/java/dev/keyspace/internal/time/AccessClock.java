@@ -13,6 +13,7 @@ import java.util.function.LongSupplier;
 public final class AccessClock {
     public static final int TICKS_PER_TURNOVER = 512;
 
+    private static final int TICKS_PER_CAPPED_TURNOVER = 64;
     private static final int RESCALE_EVERY = 32;
 
     private final AtomicLong now = new AtomicLong();
@@ -43,11 +44,24 @@ public final class AccessClock {
         return scale;
     }
 
-    public void onWrite() {
+    /**
+     * Counts a write, and returns whether the clock ticked. A cache that is full at {@code cappedAt} entries turns over
+     * sooner than the keyspace, and its writes tick often enough to order its own entries; others pass 0.
+     */
+    public boolean onWrite(long cappedAt) {
+        long chance = cappedAt == 0 ? tickChance : Math.max(tickChance, chance(TICKS_PER_CAPPED_TURNOVER, cappedAt));
         // A draw instead of a shared counter, which every writer would have to update.
-        if (random.getAsLong() >>> 1 <= tickChance && Stamp.ticks(advance(1)) % RESCALE_EVERY == 0) {
+        if (random.getAsLong() >>> 1 > chance) {
+            return false;
+        }
+        if (Stamp.ticks(advance(1)) % RESCALE_EVERY == 0) {
             rescale();
         }
+        return true;
+    }
+
+    private static long chance(int ticks, long writes) {
+        return writes <= ticks ? Long.MAX_VALUE : Long.MAX_VALUE / writes * ticks;
     }
 
     public long advance(int ticks) {
@@ -67,6 +81,6 @@ public final class AccessClock {
     private void rescale() {
         long count = entries.getAsLong();
         scale = count;
-        tickChance = count <= TICKS_PER_TURNOVER ? Long.MAX_VALUE : Long.MAX_VALUE / count * TICKS_PER_TURNOVER;
+        tickChance = chance(TICKS_PER_TURNOVER, count);
     }
 }

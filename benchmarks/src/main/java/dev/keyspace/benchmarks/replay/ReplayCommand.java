@@ -1,0 +1,114 @@
+package dev.keyspace.benchmarks.replay;
+
+import static dev.keyspace.benchmarks.report.Report.number;
+
+import dev.keyspace.EvictionPolicy;
+import dev.keyspace.KeyspaceSettings;
+import dev.keyspace.benchmarks.report.BarChart;
+import dev.keyspace.benchmarks.report.Report;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** Prints hit ratios by trace, capacity and policy. */
+@Command(name = "replay", mixinStandardHelpOptions = true, description = "Compares hit ratios on access traces.")
+public final class ReplayCommand implements Callable<Integer> {
+    private static final EvictionPolicy DEFAULT = KeyspaceSettings.defaults().policy();
+
+    /** Held so that its level lasts. Refusals are expected here, under noeviction and for oversized objects. */
+    private final java.util.logging.Logger engineLog = java.util.logging.Logger.getLogger("dev.keyspace");
+
+    @Parameters(description = "Trace files or folders of them; synthetic workloads if there are none.")
+    List<Path> paths = new ArrayList<>();
+
+    @Option(names = "--capacity", split = ",", description = "Entries, or bytes for a trace with sizes.")
+    List<Long> capacities = new ArrayList<>();
+
+    @Option(names = "--volatile", description = "Also runs the volatile policies, with one TTL on every entry.")
+    boolean withVolatile;
+
+    @Option(names = "--out", description = "The folder for the table and the chart.")
+    Path out = Path.of("target", "benchmarks");
+
+    @Override
+    public Integer call() throws IOException {
+        if (capacities.stream().anyMatch(capacity -> capacity < 1)) {
+            throw new IOException("A capacity must be 1 or more");
+        }
+        engineLog.setLevel(java.util.logging.Level.SEVERE);
+        List<Trace> traces = new ArrayList<>(paths.isEmpty() ? Synthetic.all() : List.of());
+        for (Path path : paths) {
+            for (Path file : TraceFiles.list(path)) {
+                System.err.println("Reading " + file);
+                traces.add(TraceFiles.read(file));
+            }
+        }
+        traces.replaceAll(trace -> capacities.isEmpty() ? trace : trace.withCapacities(capacities));
+        Report report = new Report(out.resolve("hit-ratio.md"));
+        try {
+            policies(traces, report);
+            groups(traces, report);
+        } catch (IllegalArgumentException tooLarge) {
+            throw new IOException(
+                    "A capacity is too large for this heap; raise -Xmx. " + tooLarge.getMessage(), tooLarge);
+        }
+        return 0;
+    }
+
+    private void policies(List<Trace> traces, Report report) throws IOException {
+        List<EvictionPolicy> others = Arrays.stream(EvictionPolicy.values())
+                .filter(policy -> policy != DEFAULT && (withVolatile || !policy.isVolatile()))
+                .toList();
+        List<String> columns = new ArrayList<>(
+                List.of("Trace", "Capacity", DEFAULT.toString(), "Caffeine", "Exact LRU", "Optimal", "Two threads"));
+        others.forEach(policy -> columns.add(policy.toString()));
+        report.table("Hit ratio in percent", columns);
+        BarChart chart = new BarChart();
+        for (Trace trace : traces) {
+            System.err.printf(
+                    "Trace %d of %d: %,d requests%n",
+                    traces.indexOf(trace) + 1, traces.size(), trace.requests().length);
+            for (long capacity : trace.capacities()) {
+                Replay replay = new Replay(trace, capacity);
+                Map<String, Double> bars = new LinkedHashMap<>();
+                bars.put("Keyspace", replay.keyspace(DEFAULT, 1, false));
+                bars.put("Caffeine", replay.run(replay.caffeine(false), 1));
+                bars.put("Exact LRU", replay.exactLru());
+                bars.put("Optimal", replay.optimal());
+                List<String> row = new ArrayList<>(
+                        List.of(trace.name(), number((double) capacity, 0) + (trace.isSized() ? " B" : "")));
+                chart.add(String.join(" ", row), bars);
+                bars.values().forEach(ratio -> row.add(number(ratio, 1)));
+                row.add(number(replay.keyspace(DEFAULT, 2, false), 1));
+                others.forEach(policy -> row.add(number(replay.keyspace(policy, 1, false), 1)));
+                report.row(row);
+            }
+        }
+        chart.write(out.resolve("hit-ratio.png"), "Hit ratio at equal capacity", "percent");
+    }
+
+    private static void groups(List<Trace> traces, Report report) {
+        for (Trace trace :
+                traces.stream().filter(each -> each.groups().length > 0).toList()) {
+            report.table(
+                    trace.name() + " with a cache for each entity type",
+                    List.of("Capacity", "Keyspace, one cache", "Keyspace, one budget", "Caffeine, split evenly"));
+            for (long capacity : trace.capacities()) {
+                Replay replay = new Replay(trace, capacity);
+                report.row(List.of(
+                        number((double) capacity, 0),
+                        number(replay.keyspace(DEFAULT, 1, false), 1),
+                        number(replay.keyspace(DEFAULT, 1, true), 1),
+                        number(replay.run(replay.caffeine(true), 1), 1)));
+            }
+        }
+    }
+}

@@ -1,0 +1,5 @@
+/** Replays access traces to compare hit ratios. */
+@NullMarked
+package dev.keyspace.benchmarks.replay;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,5 @@
+/** Tables and charts. */
+@NullMarked
+package dev.keyspace.benchmarks.report;
+
+import org.jspecify.annotations.NullMarked;

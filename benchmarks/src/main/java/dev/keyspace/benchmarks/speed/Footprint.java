@@ -1,0 +1,84 @@
+package dev.keyspace.benchmarks.speed;
+
+import static dev.keyspace.benchmarks.report.Report.number;
+
+import com.github.benmanes.caffeine.cache.Caffeine;
+import dev.keyspace.CacheSettings;
+import dev.keyspace.EvictionPolicy;
+import dev.keyspace.Keyspace;
+import dev.keyspace.KeyspaceSettings;
+import java.lang.management.ManagementFactory;
+import java.lang.management.MemoryType;
+import java.lang.ref.Reference;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.springframework.cache.Cache;
+import org.springframework.cache.caffeine.CaffeineCache;
+
+/** Prints the heap that a cache holds for each entry beyond its key and value. It runs in a JVM of its own. */
+final class Footprint {
+    private static final int MILLION = 1_000_000;
+
+    private Footprint() {}
+
+    public static void main(String[] arguments) {
+        Object[] keys =
+                IntStream.range(0, 10 * MILLION).mapToObj(KeyType.LONG::key).toArray();
+        for (Duration ttl : List.of(Duration.ZERO, Duration.ofHours(1))) {
+            Supplier<Cache> lru = () -> Peer.keyspace(
+                    MILLION,
+                    CacheSettings.defaults().withTtl(ttl),
+                    keys[0],
+                    true,
+                    Keyspace.builder().settings(KeyspaceSettings.defaults().withPolicy(EvictionPolicy.ALLKEYS_LRU)));
+            List<Supplier<Cache>> caches = List.of(
+                    lru,
+                    () -> Peer.KEYSPACE.create(MILLION, ttl, keys[0], true),
+                    () -> weighingCaffeine(ttl),
+                    () -> Peer.CACHE2K.create(MILLION, ttl, keys[0], true));
+            // One write more than fits, so that whatever a policy keeps about evicted entries exists.
+            System.out.println(caches.stream()
+                    .map(cache -> overhead(() -> new Cache[] {cache.get()}, keys, MILLION + 1))
+                    .collect(Collectors.joining(
+                            "|", (ttl.isZero() ? "1,000,000, full" : "1,000,000, full, with a TTL") + "|", "|")));
+        }
+        for (int[] shape : SpeedCommand.growthShapes()) {
+            System.out.println(SpeedCommand.describe(shape) + "||"
+                    + overhead(() -> Growth.empty(Peer.KEYSPACE, shape[1]), keys, shape[0]) + "|||"
+                    + overhead(() -> Growth.empty(Peer.MAP, shape[1]), keys, shape[0]));
+        }
+    }
+
+    private static Cache weighingCaffeine(Duration ttl) {
+        Caffeine<Object, Object> builder = Caffeine.newBuilder()
+                .executor(Runnable::run)
+                .recordStats()
+                .maximumWeight(MILLION)
+                .weigher((key, value) -> 1);
+        return new CaffeineCache("benchmark", (ttl.isZero() ? builder : builder.expireAfterWrite(ttl)).build());
+    }
+
+    private static String overhead(Supplier<Cache[]> create, Object[] keys, int entries) {
+        long before = live();
+        Cache[] caches = create.get();
+        for (int i = 0; i < entries; i++) {
+            Growth.cacheOf(caches, keys[i]).put(keys[i], true);
+        }
+        double bytes = (double) (live() - before) / entries;
+        Arrays.stream(caches).forEach(Cache::clear);
+        Reference.reachabilityFence(keys);
+        return number(bytes, 1);
+    }
+
+    private static long live() {
+        System.gc();
+        return ManagementFactory.getMemoryPoolMXBeans().stream()
+                .filter(pool -> pool.getType() == MemoryType.HEAP)
+                .mapToLong(pool -> pool.getCollectionUsage().getUsed())
+                .sum();
+    }
+}

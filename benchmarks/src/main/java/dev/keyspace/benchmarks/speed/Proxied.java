@@ -1,0 +1,82 @@
+package dev.keyspace.benchmarks.speed;
+
+import com.github.benmanes.caffeine.cache.Caffeine;
+import dev.keyspace.Keyspace;
+import dev.keyspace.spring.KeyspaceCacheManager;
+import java.io.IOException;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+import org.openjdk.jmh.annotations.Benchmark;
+import org.openjdk.jmh.annotations.Param;
+import org.openjdk.jmh.annotations.Scope;
+import org.openjdk.jmh.annotations.Setup;
+import org.openjdk.jmh.annotations.State;
+import org.openjdk.jmh.annotations.TearDown;
+import org.springframework.cache.CacheManager;
+import org.springframework.cache.annotation.Cacheable;
+import org.springframework.cache.annotation.EnableCaching;
+import org.springframework.cache.caffeine.CaffeineCacheManager;
+import org.springframework.context.annotation.AnnotationConfigApplicationContext;
+import org.springframework.data.redis.cache.RedisCacheManager;
+
+/** A whole {@code @Cacheable} hit, through Spring's proxy and interceptor. */
+@State(Scope.Benchmark)
+@SuppressWarnings("NullAway.Init")
+public class Proxied {
+    private static final int ENTRIES = 1 << 13;
+
+    @Param("KEYSPACE")
+    String provider;
+
+    private @Nullable LoopbackRedis redis;
+    private AnnotationConfigApplicationContext context;
+    private Names names;
+    private Object[] requests;
+
+    /** The cached service. */
+    @EnableCaching
+    public static class Names {
+        @Cacheable("names")
+        public String of(Object id) {
+            return "name " + id;
+        }
+    }
+
+    @Setup
+    public void start() throws IOException {
+        CacheManager manager = manager();
+        context = new AnnotationConfigApplicationContext();
+        context.registerBean(CacheManager.class, () -> manager);
+        context.register(Names.class);
+        context.refresh();
+        names = context.getBean(Names.class);
+        IntStream.range(0, ENTRIES).forEach(i -> names.of(KeyType.LONG.key(i)));
+        requests = KeyType.LONG.requests(1 << 18, ENTRIES);
+    }
+
+    private CacheManager manager() throws IOException {
+        if (provider.equals("REDIS")) {
+            redis = new LoopbackRedis();
+            return RedisCacheManager.create(redis.connections);
+        }
+        if (provider.equals("KEYSPACE")) {
+            return new KeyspaceCacheManager(Keyspace.builder().build());
+        }
+        CaffeineCacheManager caffeine = new CaffeineCacheManager();
+        caffeine.setCaffeine(Caffeine.newBuilder().maximumSize(2L * ENTRIES).recordStats());
+        return caffeine;
+    }
+
+    @Benchmark
+    public String hit(Cursor cursor) {
+        return names.of(cursor.next(requests));
+    }
+
+    @TearDown
+    public void stop() throws IOException {
+        context.close();
+        if (redis != null) {
+            redis.close();
+        }
+    }
+}

@@ -1,0 +1,36 @@
+package dev.keyspace.benchmarks.speed;
+
+import dev.keyspace.internal.sizing.DeepSizer;
+import dev.keyspace.internal.sizing.Layout;
+import java.util.stream.IntStream;
+import org.ehcache.sizeof.SizeOf;
+import org.ehcache.sizeof.impl.UnsafeSizeOf;
+import org.openjdk.jmh.annotations.Benchmark;
+import org.openjdk.jmh.annotations.Scope;
+import org.openjdk.jmh.annotations.State;
+
+/** Sizing alone. Ehcache's fastest sizer runs with the JDK's packages opened to it, and without an agent. */
+@State(Scope.Benchmark)
+@org.openjdk.jmh.annotations.Fork(
+        jvmArgsPrepend = {
+            "--add-opens=java.base/java.lang=ALL-UNNAMED",
+            "--add-opens=java.base/java.util=ALL-UNNAMED",
+            "--add-opens=java.base/java.math=ALL-UNNAMED",
+            "--add-opens=java.base/java.time=ALL-UNNAMED"
+        })
+public class Sizing {
+    private final Object[] values =
+            IntStream.range(0, 1_024).mapToObj(Order::example).toArray();
+    private final DeepSizer ours = new DeepSizer(Layout.current(), null);
+    private final SizeOf theirs = new UnsafeSizeOf();
+
+    @Benchmark
+    public long keyspace(Cursor cursor) {
+        return ours.sizeOf(true, cursor.next(values), Long.MAX_VALUE);
+    }
+
+    @Benchmark
+    public long ehcache(Cursor cursor) {
+        return theirs.deepSizeOf(cursor.next(values));
+    }
+}
