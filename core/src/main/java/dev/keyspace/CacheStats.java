@@ -1,6 +1,7 @@
 package dev.keyspace;
 
 import dev.keyspace.internal.engine.Store;
+import dev.keyspace.internal.stats.Counters;
 import dev.keyspace.internal.table.Segment;
 
 /** The figures of one cache. This is a live view: each method reads the present value. Counts are exact. */
@@ -14,20 +15,20 @@ public final class CacheStats {
     }
 
     public long hits() {
-        return store.hits.sum();
+        return store.counters.sum(Counters.HITS);
     }
 
     public long misses() {
-        return store.misses.sum();
+        return store.counters.sum(Counters.MISSES);
     }
 
     /** The values stored, by puts and by loaders. */
     public long puts() {
-        return store.puts.sum();
+        return store.counters.sum(Counters.PUTS);
     }
 
     public long evictedKeys() {
-        return store.evicted.sum();
+        return store.counters.sum(Counters.EVICTED);
     }
 
     public long expiredKeys() {

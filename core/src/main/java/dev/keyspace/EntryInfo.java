@@ -44,7 +44,7 @@ public final class EntryInfo<K> {
         return ttlMillis < 0 ? Optional.empty() : Optional.of(Duration.ofMillis(ttlMillis));
     }
 
-    /** The time since the last access (under LRM, the last write), as precise as one background cycle. */
+    /** The time since the last access (under LRM, the last write), to within about a second. */
     public Duration idleTime() {
         return Duration.ofMillis(idleMillis);
     }

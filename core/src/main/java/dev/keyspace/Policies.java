@@ -37,7 +37,8 @@ final class Policies {
             case ALLKEYS_ADAPTIVE, VOLATILE_ADAPTIVE ->
                 engine.eviction().policy() instanceof Adaptive learnt
                         ? learnt
-                        : new Adaptive(engine.accessClock, engine.populations.all(), engine.random);
+                        : new Adaptive(
+                                engine.populations.all(), engine::ranking, engine.random, engine.accessClock.now());
             case ALLKEYS_LRM, VOLATILE_LRM -> new Lrm(engine.accessClock);
             case ALLKEYS_LFU, VOLATILE_LFU ->
                 new Lfu(new LfuCounter(

@@ -11,12 +11,13 @@ import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 
 class EvictionTest extends EngineFixture {
     private static final Duration HOUR = Duration.ofHours(1);
 
-    /** With five samples, a seventh of the entries would never be looked at in these short runs. */
+    /** With five samples, some entries would never be looked at in these short runs. */
     private void makeFullAndSampleWidely() {
         makeFull();
         keyspace.reconfigure(settings -> settings.withSamples(12));
@@ -72,6 +73,45 @@ class EvictionTest extends EngineFixture {
         // Each entry survives one turnover with probability 1/e.
         assertThat(present(cache, FIRST, 2_000)).isBetween(660L, 810L);
         assertThat(present(cache, FIRST + 2_000, 2_000)).isBetween(660L, 810L);
+    }
+
+    @ParameterizedTest
+    @EnumSource(names = {"ALLKEYS_ADAPTIVE", "VOLATILE_ADAPTIVE"})
+    void adaptiveKeepsReusedKeysThroughAScan(EvictionPolicy policy) {
+        var cache = full(policy, 1_000);
+        for (long key = 10_000; key < 20_000; key++) {
+            cache.put(key, key);
+            if (key < 15_000) {
+                cache.get(FIRST + key % 100);
+            }
+        }
+        assertThat(present(cache, FIRST, 100)).isGreaterThan(85);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"ALLKEYS_LFU,ALLKEYS_ADAPTIVE", "ALLKEYS_ADAPTIVE,ALLKEYS_LFU"})
+    void popularKeysOutlastAChangeOfPolicy(EvictionPolicy from, EvictionPolicy to) {
+        var cache = full(from, 1_000);
+        keyspace.reconfigure(settings -> settings.withLfuLogFactor(0));
+        LongStream.range(FIRST, FIRST + 100).forEach(cache::get);
+        for (long i = 0; i < 5_000; i++) {
+            cache.get(FIRST + i % 100);
+            cache.put(10_000 + i, FIRST);
+        }
+        keyspace.reconfigure(settings -> settings.withPolicy(to));
+        fill(cache, 20_000, 1_000);
+        assertThat(present(cache, FIRST, 100)).isGreaterThan(90);
+    }
+
+    @Test
+    void aSmallCappedCacheOrdersItsEntriesInALargeKeyspace() {
+        KeyspaceCache<Long, Long> capped = open(unlimited()
+                .cacheSettings(name -> CacheSettings.defaults().withMaxEntries(name.equals("test") ? 100 : 0)));
+        fill(keyspace.cache("large"), FIRST, 200_000);
+        for (long key = FIRST; key < FIRST + 5_000; key++) {
+            capped.put(key, key);
+        }
+        assertThat(present(capped, FIRST + 4_950, 50)).isEqualTo(50);
     }
 
     @Test

@@ -9,7 +9,6 @@ import dev.keyspace.Keyspace;
 import dev.keyspace.KeyspaceSettings;
 import java.lang.management.ManagementFactory;
 import java.lang.management.MemoryType;
-import java.lang.ref.Reference;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
@@ -28,6 +27,9 @@ final class Footprint {
     public static void main(String[] arguments) {
         Object[] keys =
                 IntStream.range(0, 10 * MILLION).mapToObj(KeyType.LONG::key).toArray();
+        // Loads the classes, which would otherwise be charged to the first cache.
+        List.of(Peer.KEYSPACE, Peer.CAFFEINE, Peer.CACHE2K).forEach(peer -> peer.create(1, Duration.ofHours(1), 1, 1));
+        live();
         for (Duration ttl : List.of(Duration.ZERO, Duration.ofHours(1))) {
             Supplier<Cache> lru = () -> Peer.keyspace(
                     MILLION,
@@ -40,16 +42,16 @@ final class Footprint {
                     () -> Peer.KEYSPACE.create(MILLION, ttl, keys[0], true),
                     () -> weighingCaffeine(ttl),
                     () -> Peer.CACHE2K.create(MILLION, ttl, keys[0], true));
-            // One write more than fits, so that whatever a policy keeps about evicted entries exists.
+            // More writes than fit, so that whatever a policy keeps about evicted entries exists.
             System.out.println(caches.stream()
-                    .map(cache -> overhead(() -> new Cache[] {cache.get()}, keys, MILLION + 1))
+                    .map(cache -> overhead(() -> new Cache[] {cache.get()}, keys, MILLION, 2 * MILLION))
                     .collect(Collectors.joining(
                             "|", (ttl.isZero() ? "1,000,000, full" : "1,000,000, full, with a TTL") + "|", "|")));
         }
         for (int[] shape : SpeedCommand.growthShapes()) {
             System.out.println(SpeedCommand.describe(shape) + "||"
-                    + overhead(() -> Growth.empty(Peer.KEYSPACE, shape[1]), keys, shape[0]) + "|||"
-                    + overhead(() -> Growth.empty(Peer.MAP, shape[1]), keys, shape[0]));
+                    + overhead(() -> Growth.empty(Peer.KEYSPACE, shape[1]), keys, shape[0], shape[0]) + "|||"
+                    + overhead(() -> Growth.empty(Peer.MAP, shape[1]), keys, shape[0], shape[0]));
         }
     }
 
@@ -62,15 +64,15 @@ final class Footprint {
         return new CaffeineCache("benchmark", (ttl.isZero() ? builder : builder.expireAfterWrite(ttl)).build());
     }
 
-    private static String overhead(Supplier<Cache[]> create, Object[] keys, int entries) {
+    private static String overhead(Supplier<Cache[]> create, Object[] keys, int entries, int writes) {
         long before = live();
         Cache[] caches = create.get();
-        for (int i = 0; i < entries; i++) {
+        for (int i = 0; i < writes; i++) {
             Growth.cacheOf(caches, keys[i]).put(keys[i], true);
         }
         double bytes = (double) (live() - before) / entries;
         Arrays.stream(caches).forEach(Cache::clear);
-        Reference.reachabilityFence(keys);
+
         return number(bytes, 1);
     }
 

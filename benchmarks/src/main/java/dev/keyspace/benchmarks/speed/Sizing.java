@@ -4,12 +4,12 @@ import dev.keyspace.internal.sizing.DeepSizer;
 import dev.keyspace.internal.sizing.Layout;
 import java.util.stream.IntStream;
 import org.ehcache.sizeof.SizeOf;
-import org.ehcache.sizeof.impl.UnsafeSizeOf;
+import org.ehcache.sizeof.impl.ReflectionSizeOf;
 import org.openjdk.jmh.annotations.Benchmark;
 import org.openjdk.jmh.annotations.Scope;
 import org.openjdk.jmh.annotations.State;
 
-/** Sizing alone. Ehcache's fastest sizer runs with the JDK's packages opened to it, and without an agent. */
+/** Sizing alone. Ehcache's Unsafe sizer fails on records, so its reflective one runs, with the JDK's packages opened to it, and without an agent. */
 @State(Scope.Benchmark)
 @org.openjdk.jmh.annotations.Fork(
         jvmArgsPrepend = {
@@ -22,7 +22,7 @@ public class Sizing {
     private final Object[] values =
             IntStream.range(0, 1_024).mapToObj(Order::example).toArray();
     private final DeepSizer ours = new DeepSizer(Layout.current(), null);
-    private final SizeOf theirs = new UnsafeSizeOf();
+    private final SizeOf theirs = new ReflectionSizeOf();
 
     @Benchmark
     public long keyspace(Cursor cursor) {

@@ -3,13 +3,13 @@ package dev.keyspace.internal.engine;
 import dev.keyspace.internal.eviction.Eviction;
 import dev.keyspace.internal.eviction.Evictor;
 import dev.keyspace.internal.eviction.Lru;
+import dev.keyspace.internal.eviction.Ranking;
 import dev.keyspace.internal.expiry.ExpireCursor;
 import dev.keyspace.internal.expiry.ExpireCycle;
 import dev.keyspace.internal.expiry.Lifetime;
 import dev.keyspace.internal.loading.Dependencies;
 import dev.keyspace.internal.sizing.DeepSizer;
 import dev.keyspace.internal.sizing.Layout;
-import dev.keyspace.internal.stats.Lanes;
 import dev.keyspace.internal.table.Entry;
 import dev.keyspace.internal.table.Populations;
 import dev.keyspace.internal.table.TimedEntry;
@@ -34,7 +34,6 @@ public final class Engine {
     public final ExpireCycle expireCycle;
 
     public final Populations populations = new Populations();
-    final Lanes lanes = new Lanes();
     final Dependencies dependencies = new Dependencies();
     final Evictor evictor;
     final DeepSizer sizer;
@@ -75,7 +74,11 @@ public final class Engine {
     }
 
     Evictor newEvictor(Populations from) {
-        return new Evictor(from, id -> stores.get(id).table, clock, accessClock, random);
+        return new Evictor(from, this::ranking, clock, random);
+    }
+
+    public Ranking ranking(int cache) {
+        return stores.get(cache).ranking;
     }
 
     /** Adds a cache; a cap of {@link Budget#UNLIMITED} is none. */
@@ -101,6 +104,7 @@ public final class Engine {
     public synchronized void configure(long newMaxmemory, Eviction newEviction, ExpireCycle.Effort newEffort) {
         maxmemory = newMaxmemory;
         eviction = newEviction;
+        accessClock.markEveryHit(newEviction.policy().countsEveryHit());
         effort = newEffort;
         budget.limit(Math.min(maxmemory, heapCeiling));
     }

@@ -27,10 +27,11 @@ public final class Maintenance {
         long now = engine.clock.millis();
         if (!fast && now >= tidyAt) {
             tidyAt = now + TIDY_MILLIS;
-            engine.lanes.releaseEndedThreads();
             engine.eviction().policy().tidy();
             for (Store store : engine.stores()) {
                 store.table.compact();
+                store.ranking.tidy(engine.eviction().policy());
+                store.counters.releaseEndedThreads();
                 store.flights.abandonOverdue(now);
             }
         }
@@ -46,7 +47,7 @@ public final class Maintenance {
                 return false;
             }
             Store owner = engine.stores().get(victim.table().id);
-            if (owner.evict(victim.entry(), eviction.policy())) {
+            if (owner.evict(victim.entry())) {
                 owner.room.release(victim.entry().size, 1);
             }
             if (evictions % EVICTIONS_PER_CLOCK_READ == 0 && engine.clock.nanos() >= end) {

@@ -55,15 +55,6 @@ final class Room {
         return caps == null ? limit : Math.min(limit, caps.bytes.limit());
     }
 
-    /** The number of entries if this cache is close to a cap, or else 0. */
-    long cappedAt() {
-        return caps != null && (isMostlyUsed(caps.bytes) || isMostlyUsed(caps.entries)) ? caps.entries.used() : 0;
-    }
-
-    private static boolean isMostlyUsed(Budget budget) {
-        return budget.used() > budget.limit() / 2;
-    }
-
     /** Reserves all or nothing for the key with this hash code; {@code entries} is 0 or 1. */
     boolean reserve(long bytes, int entries, int hash) {
         long newcomer = entries == 0 ? Evictor.NOBODY : Evictor.name(store.table, hash);
@@ -124,11 +115,12 @@ final class Room {
                     heldEntries -= entries;
                     return true;
                 }
+                store.ranking.onEvictionAtCap(eviction.policy(), own.entries.used());
                 Evictor.Victim victim = own.evictor.choose(eviction, newcomer);
                 if (victim == null) {
                     return false;
                 }
-                if (store.evict(victim.entry(), eviction.policy())) {
+                if (store.evict(victim.entry())) {
                     heldBytes += victim.entry().size;
                     heldEntries++;
                     releaseShared(victim.entry().size);
@@ -159,7 +151,7 @@ final class Room {
                 }
                 Store owner =
                         victim.table() == store.table ? store : engine.stores().get(victim.table().id);
-                if (owner.evict(victim.entry(), eviction.policy())) {
+                if (owner.evict(victim.entry())) {
                     long size = victim.entry().size;
                     freed += size;
                     if (owner == store && caps == null) {

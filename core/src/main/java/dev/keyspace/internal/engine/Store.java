@@ -2,18 +2,18 @@ package dev.keyspace.internal.engine;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.keyspace.internal.eviction.Eviction;
 import dev.keyspace.internal.eviction.Policy;
+import dev.keyspace.internal.eviction.Ranking;
 import dev.keyspace.internal.expiry.Lifetime;
 import dev.keyspace.internal.loading.Flights;
 import dev.keyspace.internal.loading.Loads;
-import dev.keyspace.internal.stats.Counter;
+import dev.keyspace.internal.stats.Counters;
 import dev.keyspace.internal.table.Entry;
+import dev.keyspace.internal.table.Populations;
 import dev.keyspace.internal.table.Segment;
 import dev.keyspace.internal.table.Table;
 import dev.keyspace.internal.table.TimedEntry;
 import dev.keyspace.internal.table.TrackedEntry;
-import dev.keyspace.internal.time.AccessClock;
 import dev.keyspace.internal.time.Clock;
 import dev.keyspace.internal.time.Stamp;
 import java.util.concurrent.atomic.LongAdder;
@@ -32,12 +32,10 @@ public final class Store {
     public final String name;
     public final Table table;
     public final Lifetime lifetime;
+    public final Ranking ranking;
     public final Writer writer;
 
-    public final Counter hits;
-    public final Counter misses;
-    public final Counter puts;
-    public final Counter evicted;
+    public final Counters counters;
     public final LongAdder expired = new LongAdder();
 
     final Engine engine;
@@ -45,20 +43,18 @@ public final class Store {
     final Flights flights = new Flights();
 
     private final Clock clock;
-    private final AccessClock accessClock;
 
     Store(Engine engine, int id, String name, Lifetime lifetime, long maxBytes, long maxEntries) {
         this.engine = engine;
         this.name = name;
         this.lifetime = lifetime;
         this.clock = engine.clock;
-        this.accessClock = engine.accessClock;
-        this.hits = engine.lanes.newCounter();
-        this.misses = engine.lanes.newCounter();
-        this.puts = engine.lanes.newCounter();
-        this.evicted = engine.lanes.newCounter();
+
+        this.counters = new Counters(id);
         this.room = new Room(engine, this, maxBytes, maxEntries);
-        this.table = new Table(id, engine.random.getAsLong(), room.populations());
+        Populations[] populations = room.populations();
+        this.table = new Table(id, engine.random.getAsLong(), populations);
+        this.ranking = new Ranking(table, engine.accessClock, populations[populations.length - 1].all(), engine.random);
         this.writer = new Writer(engine, this);
     }
 
@@ -72,7 +68,7 @@ public final class Store {
         while (true) {
             Entry entry = table.find(key, hash);
             if (entry == null) {
-                misses.increment();
+                counters.increment(Counters.MISSES);
                 return null;
             }
             Object value = entry.value();
@@ -81,11 +77,13 @@ public final class Store {
             }
             if (entry instanceof TimedEntry timed && !renew(timed)) {
                 expireWithoutWaiting(entry);
-                misses.increment();
+                counters.increment(Counters.MISSES);
                 return null;
             }
-            mark(entry);
-            hits.increment();
+            if (Stamp.isBehind(entry.stamp, ranking.now())) {
+                mark(entry);
+            }
+            counters.increment(Counters.HITS);
             return value;
         }
     }
@@ -143,15 +141,16 @@ public final class Store {
         return true;
     }
 
+    /** The policy in force for this cache. */
+    public Policy policy() {
+        return ranking.policy(engine.eviction().policy());
+    }
+
     private void mark(Entry entry) {
-        long now = accessClock.now();
         long stamp = entry.stamp;
-        Eviction eviction = engine.eviction();
-        if (!Stamp.sameTime(stamp, now) || eviction.countsEveryHit()) {
-            long marked = eviction.policy().onRead(table.spread(entry.hash), stamp, now);
-            if (marked != stamp) {
-                entry.stamp = marked;
-            }
+        long marked = policy().onRead(stamp, ranking.now());
+        if (marked != stamp) {
+            entry.stamp = marked;
         }
     }
 
@@ -263,7 +262,7 @@ public final class Store {
     }
 
     /** Evicts an entry and returns true, leaving its room to the caller; or returns false if it has left already. */
-    boolean evict(Entry entry, Policy policy) {
+    boolean evict(Entry entry) {
         Segment segment = table.lock(entry.hash);
         if (entry.value() == null) {
             segment.unlock();
@@ -271,7 +270,7 @@ public final class Store {
         }
         Removed removed = unlinkAndUnlock(segment, entry, Cause.EVICTED);
         if (removed.cause == Cause.EVICTED) {
-            policy.onEvict(table.spread(entry.hash), entry.stamp, accessClock.now());
+            policy().onEvict(table.spread(entry.hash), entry.stamp, ranking.now());
         }
         onRemoval(entry.key, removed.value, entry.size, removed.cause);
         table.trim(segment);
@@ -298,7 +297,7 @@ public final class Store {
 
     void onRemoval(Object key, Object value, int size, Cause cause) {
         if (cause == Cause.EVICTED) {
-            evicted.increment();
+            counters.increment(Counters.EVICTED);
         } else if (cause == Cause.EXPIRED) {
             expired.increment();
         }

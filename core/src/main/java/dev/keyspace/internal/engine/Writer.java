@@ -4,6 +4,7 @@ import dev.keyspace.internal.eviction.Policy;
 import dev.keyspace.internal.log.Text;
 import dev.keyspace.internal.log.Warnings;
 import dev.keyspace.internal.sizing.DeepSizer;
+import dev.keyspace.internal.stats.Counters;
 import dev.keyspace.internal.table.Entry;
 import dev.keyspace.internal.table.Segment;
 import dev.keyspace.internal.table.Table;
@@ -52,7 +53,7 @@ public final class Writer {
             outcome = payload == DeepSizer.TOO_MANY_OBJECTS ? Outcome.TOO_MANY_OBJECTS : Outcome.UNSIZABLE;
         }
         if (outcome == Outcome.STORED) {
-            store.puts.increment();
+            store.counters.increment(Counters.PUTS);
         } else if (outcome.isRefusal()) {
             store.discard(key, condition);
         }
@@ -180,14 +181,13 @@ public final class Writer {
             int size,
             long deadline,
             boolean retiming) {
-        Policy policy = engine.eviction().policy();
-        long id = store.table.spread(hash);
-        long now = engine.accessClock.now();
+        Policy policy = store.policy();
+        long now = store.ranking.now();
         long stamp;
         if (old == null || oldExpired) {
-            stamp = policy.onInsert(store.table.id, id, now);
+            stamp = policy.onInsert(store.table.id, store.table.spread(hash), now);
         } else {
-            stamp = retiming ? old.stamp : policy.onOverwrite(id, old.stamp, now);
+            stamp = retiming ? old.stamp : policy.onOverwrite(old.stamp, now);
             if (!store.lifetime.isTracked() && (old.deadline() == Clock.NEVER) == (deadline == Clock.NEVER)) {
                 old.size = size;
                 old.stamp = stamp;
@@ -209,9 +209,8 @@ public final class Writer {
 
     private void afterWrite(Object key, @Nullable Object oldValue, int oldSize, boolean oldExpired) {
         Policy policy = engine.eviction().policy();
-        if ((oldValue == null || oldExpired || policy.ordersOverwrites())
-                && engine.accessClock.onWrite(store.room.cappedAt())) {
-            policy.onTick(engine.accessClock.now());
+        if (oldValue == null || oldExpired || policy.ordersOverwrites()) {
+            store.ranking.onWrite(policy);
         }
         if (oldValue != null) {
             store.onRemoval(key, oldValue, oldSize, oldExpired ? Cause.EXPIRED : Cause.REPLACED);

@@ -4,9 +4,12 @@ import dev.keyspace.internal.table.Entry;
 import dev.keyspace.internal.table.Population;
 import dev.keyspace.internal.table.Segment;
 import dev.keyspace.internal.table.SpinLock;
-import dev.keyspace.internal.time.AccessClock;
 import dev.keyspace.internal.time.Stamp;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.IntFunction;
 import java.util.function.LongSupplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Evicts the entry with the fewest expected hits per byte and unit of time: the hit density of LHD (Beckmann, Chen and
@@ -25,31 +28,52 @@ public final class Adaptive implements Policy {
     /** Beyond this many entries only a sample of hits is recorded, since all readers share the model. */
     private static final int FULLY_OBSERVED = 8_192;
 
-    private final AccessClock clock;
+    /** A model takes 27 KB outside the budget, so only this many capped caches get their own. */
+    private static final int MOST_APART = 64;
+
+    private final Adaptive shared;
+    private final List<Adaptive> apart = new CopyOnWriteArrayList<>();
     private final Population population;
+    private final IntFunction<Ranking> rankings;
     private final LongSupplier random;
     private final HitModel model = new HitModel();
     private final Ghosts ghosts = new Ghosts();
     private final SpinLock learning = new SpinLock();
     private final int[] census = new int[4 * CENSUS];
-    private int ticks;
+    private volatile long entries;
+    private volatile long observedAt;
+    private int unlearnt;
 
-    public Adaptive(AccessClock clock, Population population, LongSupplier random) {
-        this.clock = clock;
+    public Adaptive(Population population, IntFunction<Ranking> rankings, LongSupplier random, long now) {
+        this(null, population, rankings, random, now);
+    }
+
+    private Adaptive(
+            @Nullable Adaptive shared,
+            Population population,
+            IntFunction<Ranking> rankings,
+            LongSupplier random,
+            long now) {
+        this.shared = shared == null ? this : shared;
         this.population = population;
+        this.rankings = rankings;
         this.random = random;
+        this.entries = population.size();
+        this.observedAt = now;
     }
 
     @Override
     public long onInsert(int cache, long id, long now) {
         int ghost = ghosts.take(id);
-        return Stamp.withState(
-                now,
-                ghost == Ghosts.NONE ? ReuseClass.unused(cache) : onHit(Ghosts.state(ghost), Ghosts.age(ghost, now)));
+        if (ghost != Ghosts.NONE) {
+            return Stamp.withState(now, onHit(Ghosts.state(ghost), Ghosts.age(ghost, now)));
+        }
+        // One tick old from the start, so that its first hit is seen however soon it comes.
+        return Stamp.withState(Stamp.later(now, -1), ReuseClass.unused(cache));
     }
 
     @Override
-    public long onRead(long id, long stamp, long now) {
+    public long onRead(long stamp, long now) {
         // Hits within one tick are one burst, and say little about later ones.
         int age = Stamp.ticksSince(stamp, now);
         return Stamp.withState(now, age == 0 ? Stamp.state(stamp) : onHit(ReuseClass.of(stamp), age));
@@ -57,13 +81,13 @@ public final class Adaptive implements Policy {
 
     /** A write earns no hit, so it only restarts the age. */
     @Override
-    public long onOverwrite(long id, long stamp, long now) {
+    public long onOverwrite(long stamp, long now) {
         return Stamp.withState(now, Stamp.state(stamp));
     }
 
     private int onHit(int state, int age) {
         long bits = random.getAsLong();
-        int weight = Integer.highestOneBit((int) (clock.entries() / FULLY_OBSERVED) | 1);
+        int weight = Integer.highestOneBit((int) (entries / FULLY_OBSERVED) | 1);
         if (((int) (bits >>> 32) & (weight - 1)) == 0) {
             model.addHits(state, age, weight);
         }
@@ -75,48 +99,81 @@ public final class Adaptive implements Policy {
         ghosts.put(id, ReuseClass.of(stamp), Stamp.ticksSince(stamp, now), now);
     }
 
-    /** Counts how much time entries spend in each class and at each age, from a few that stand for all. */
     @Override
     public void onTick(long now) {
-        if (!learning.tryLock()) {
+        if (Stamp.ticksSince(observedAt, now) == 0 || !learning.tryLock()) {
             return;
         }
         try {
-            ghosts.fit(clock.entries());
-            Segment segment = population.drawAny(random);
-            if (segment != null) {
-                int count = Math.max(1, segment.count());
-                double weight = (double) Math.max(clock.entries(), count) / Math.min(CENSUS, count);
-                for (int i = segment.sample(false, random, CENSUS, census) - 1; i >= 0; i--) {
-                    Entry entry = segment.at(census[i]);
-                    if (entry != null) {
-                        model.addTime(ReuseClass.of(entry.stamp), Stamp.ticksSince(entry.stamp, now), weight);
-                    }
-                }
-            }
-            for (int i = 0; i < CENSUS; i++) {
-                int ghost = ghosts.at(random.getAsLong());
-                if (ghost != Ghosts.NONE) {
-                    model.addTime(Ghosts.state(ghost), Ghosts.age(ghost, now), (double) ghosts.slots() / CENSUS);
-                }
-            }
-            if (++ticks % TICKS_PER_LESSON == 0) {
-                model.learn(TICKS_PER_LESSON, clock.entries());
+            int ticks = Stamp.ticksSince(observedAt, now);
+            observedAt = now;
+            observe(ticks, Stamp.later(now, -1));
+            unlearnt += ticks;
+            if (unlearnt >= TICKS_PER_LESSON) {
+                recount();
+                model.learn(unlearnt, entries);
+                unlearnt = 0;
             }
         } finally {
             learning.unlock();
         }
     }
 
+    /** Counts the time that entries spent in each class and at each age up to the last tick, from a few of them. */
+    private void observe(int ticks, long now) {
+        Segment segment = population.drawAny(random);
+        Ranking ranking = segment == null ? null : rankings.apply(segment.table.id);
+        if (segment != null && ranking != null && ranking.policy(shared) == this) {
+            double weight = (double) ticks * population.estimate() / Math.min(CENSUS, Math.max(1, segment.count()));
+            for (int i = segment.sample(false, false, random, CENSUS, census) - 1; i >= 0; i--) {
+                Entry entry = segment.at(census[i]);
+                if (entry != null) {
+                    model.addTime(ReuseClass.of(entry.stamp), Stamp.ticksSince(entry.stamp, Stamp.later(ranking.now(), -1)), weight);
+                }
+            }
+        }
+        for (int i = 0; i < CENSUS; i++) {
+            int ghost = ghosts.at(random.getAsLong());
+            if (ghost != Ghosts.NONE) {
+                model.addTime(Ghosts.state(ghost), Ghosts.age(ghost, now), (double) ticks * ghosts.slots() / CENSUS);
+            }
+        }
+        ghosts.fit(entries);
+    }
+
+    private void recount() {
+        long count = population.size();
+        for (Adaptive other : apart) {
+            count -= other.entries;
+        }
+        entries = Math.max(0, count);
+    }
+
     @Override
     public void tidy() {
         if (learning.tryLock()) {
             try {
-                ghosts.fit(clock.entries());
+                recount();
+                ghosts.fit(entries);
             } finally {
                 learning.unlock();
             }
         }
+    }
+
+    @Override
+    public synchronized Policy forCappedCache(Population own, long now) {
+        for (Adaptive other : apart) {
+            if (other.population == own) {
+                return other;
+            }
+        }
+        if (apart.size() == MOST_APART) {
+            return this;
+        }
+        Adaptive other = new Adaptive(this, own, rankings, random, now);
+        apart.add(other);
+        return other;
     }
 
     @Override
@@ -139,12 +196,6 @@ public final class Adaptive implements Policy {
     @Override
     public boolean judgesNewcomers() {
         return true;
-    }
-
-    /** Its good victims are few and scattered, unlike LRU's, so it looks at more entries. */
-    @Override
-    public int samples(int configured) {
-        return Math.min(2 * configured, Eviction.MAX_SAMPLES);
     }
 
     @Override

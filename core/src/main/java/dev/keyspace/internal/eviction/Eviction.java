@@ -1,7 +1,7 @@
 package dev.keyspace.internal.eviction;
 
 /** The eviction settings in force, replaced as a whole by a live change. */
-public record Eviction(Policy policy, Scope scope, int samples, boolean countsEveryHit) {
+public record Eviction(Policy policy, Scope scope, int samples) {
     public static final int MAX_SAMPLES = 64;
 
     /** The entries that may be evicted. */
@@ -11,7 +11,7 @@ public record Eviction(Policy policy, Scope scope, int samples, boolean countsEv
         ALL
     }
 
-    public Eviction(Policy policy, Scope scope, int samples) {
-        this(policy, scope, policy.samples(samples), policy.countsEveryHit());
+    public Eviction {
+        samples = policy.samples(samples);
     }
 }

@@ -16,6 +16,12 @@ final class EvictionPool extends SpinLock {
     /** Scratch space for the positions of one sample. */
     final int[] sample = new int[2 * Eviction.MAX_SAMPLES];
 
+    /** Never read; storing it keeps the compiler from dropping the loads that produced it. */
+    long fetched;
+
+    /** The evictions whose samples are in the pool already. */
+    int prepaid;
+
     /** The entry that the previous eviction made room for. */
     long newcomer = Evictor.NOBODY;
 

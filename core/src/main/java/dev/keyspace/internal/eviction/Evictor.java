@@ -5,7 +5,6 @@ import dev.keyspace.internal.table.Population;
 import dev.keyspace.internal.table.Populations;
 import dev.keyspace.internal.table.Segment;
 import dev.keyspace.internal.table.Table;
-import dev.keyspace.internal.time.AccessClock;
 import dev.keyspace.internal.time.Clock;
 import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.function.IntFunction;
@@ -22,11 +21,14 @@ public final class Evictor {
 
     private static final long EXPIRED = Long.MAX_VALUE;
     private static final int ROUNDS = 64;
+    private static final int BATCH = 4;
+    private static final int BATCHED_SAMPLES = Eviction.MAX_SAMPLES / BATCH;
+    private static final int BATCHED_FROM = 4_096;
 
     private final Populations populations;
-    private final IntFunction<Table> tables;
+    private final IntFunction<Ranking> rankings;
     private final Clock clock;
-    private final AccessClock accessClock;
+
     private final LongSupplier random;
     private final AtomicReferenceArray<@Nullable EvictionPool> pools = new AtomicReferenceArray<>(
             Integer.highestOneBit(Runtime.getRuntime().availableProcessors() * 4 - 1));
@@ -34,16 +36,12 @@ public final class Evictor {
     /** An entry to evict. Another thread may get to it first. */
     public record Victim(Table table, Entry entry) {}
 
-    public Evictor(
-            Populations populations,
-            IntFunction<Table> tables,
-            Clock clock,
-            AccessClock accessClock,
-            LongSupplier random) {
+    public Evictor(Populations populations, IntFunction<Ranking> rankings, Clock clock, LongSupplier random) {
+
         this.populations = populations;
-        this.tables = tables;
+        this.rankings = rankings;
         this.clock = clock;
-        this.accessClock = accessClock;
+
         this.random = random;
     }
 
@@ -60,13 +58,13 @@ public final class Evictor {
         EvictionPool pool = lockPool();
         try {
             pool.use(eviction);
-            long now = accessClock.now();
+
             if (eviction.policy().judgesNewcomers() && pool.newcomer != newcomer) {
-                offerNewcomer(pool, eviction, now);
+                offerNewcomer(pool, eviction);
                 pool.newcomer = newcomer;
             }
-            for (int round = 0; round < ROUNDS && fill(pool, eviction, now); round++) {
-                Victim victim = takeBest(pool, eviction, now);
+            for (int round = 0; round < ROUNDS && fill(pool, eviction); round++) {
+                Victim victim = takeBest(pool, eviction);
                 if (victim != null) {
                     return victim;
                 }
@@ -77,29 +75,43 @@ public final class Evictor {
         }
     }
 
-    private void offerNewcomer(EvictionPool pool, Eviction eviction, long now) {
+    private void offerNewcomer(EvictionPool pool, Eviction eviction) {
         if (pool.newcomer != NOBODY) {
-            Table table = tables.apply((int) (pool.newcomer >>> 32));
+            Ranking ranking = rankings.apply((int) (pool.newcomer >>> 32));
+            Table table = ranking.table;
             Entry entry = table.resolve((int) pool.newcomer, Segment.BY_HASH);
             if (entry != null && isEligible(entry, eviction)) {
-                pool.offer(score(entry, eviction, now), table.id, entry.hash, Segment.BY_HASH);
+                pool.offer(score(entry, eviction, ranking), table.id, entry.hash, Segment.BY_HASH);
             }
         }
     }
 
-    private boolean fill(EvictionPool pool, Eviction eviction, long now) {
+    private boolean fill(EvictionPool pool, Eviction eviction) {
         boolean expiringOnly = eviction.scope() == Eviction.Scope.EXPIRING;
         Population population = expiringOnly ? populations.expiring() : populations.all();
-        for (int wanted = eviction.samples(); wanted > 0; ) {
-            Segment segment = population.draw(random, eviction.samples());
+        if (pool.prepaid > 0 && !pool.isEmpty()) {
+            pool.prepaid--;
+            return true;
+        }
+        // In a large keyspace, sampling for several evictions at once pays for one round of cache misses.
+        int evictions =
+                eviction.samples() > 1 && eviction.samples() <= BATCHED_SAMPLES && population.estimate() >= BATCHED_FROM
+                        ? BATCH
+                        : 1;
+        pool.prepaid = evictions - 1;
+        int run = evictions * eviction.samples();
+        for (int wanted = run; wanted > 0; ) {
+            Segment segment = population.draw(random, run);
             if (segment == null) {
                 return false;
             }
-            int found = segment.sample(expiringOnly, random, wanted, pool.sample);
+            int found = segment.sample(expiringOnly, true, random, wanted, pool.sample);
+            Ranking ranking = rankings.apply(segment.table.id);
+            pool.fetched = fetch(segment, pool.sample, found);
             for (int i = 0; i < found; i++) {
                 Entry entry = segment.at(pool.sample[i]);
                 if (entry != null) {
-                    pool.offer(score(entry, eviction, now), segment.table.id, entry.hash, pool.sample[i]);
+                    pool.offer(score(entry, eviction, ranking), segment.table.id, entry.hash, pool.sample[i]);
                 }
             }
             wanted -= Math.max(1, expiringOnly ? found : segment.count());
@@ -107,9 +119,20 @@ public final class Evictor {
         return true;
     }
 
-    private @Nullable Victim takeBest(EvictionPool pool, Eviction eviction, long now) {
+    /** Most sampled entries are cold. Touching them in a loop without surprises lets their cache misses overlap. */
+    private static long fetch(Segment segment, int[] positions, int count) {
+        long sum = 0;
+        for (int i = 0; i < count; i++) {
+            Entry entry = segment.at(positions[i]);
+            sum += entry == null ? 0 : entry.hash + entry.size;
+        }
+        return sum;
+    }
+
+    private @Nullable Victim takeBest(EvictionPool pool, Eviction eviction) {
         for (int tries = 0; tries < 2 * EvictionPool.SIZE && !pool.isEmpty(); tries++) {
-            Table table = tables.apply(pool.bestTable());
+            Ranking ranking = rankings.apply(pool.bestTable());
+            Table table = ranking.table;
             int position = pool.bestPosition();
             Entry entry = table.resolve(pool.bestHash(), position);
             pool.dropBest();
@@ -117,7 +140,7 @@ public final class Evictor {
                 continue;
             }
             // The entry may have been used since it was sampled.
-            long score = score(entry, eviction, now);
+            long score = score(entry, eviction, ranking);
             if (pool.isEmpty() || score >= pool.bestScore()) {
                 return new Victim(table, entry);
             }
@@ -130,8 +153,10 @@ public final class Evictor {
         return entry.value() != null && (eviction.scope() == Eviction.Scope.ALL || entry.deadline() != Clock.NEVER);
     }
 
-    private long score(Entry entry, Eviction eviction, long now) {
-        return clock.isPast(entry.deadline()) ? EXPIRED : eviction.policy().score(entry, now);
+    private long score(Entry entry, Eviction eviction, Ranking ranking) {
+        return clock.isPast(entry.deadline())
+                ? EXPIRED
+                : ranking.policy(eviction.policy()).score(entry, ranking.now());
     }
 
     private EvictionPool lockPool() {

@@ -1,9 +1,10 @@
 package dev.keyspace.internal.eviction;
 
+import dev.keyspace.internal.time.AccessClock;
 import dev.keyspace.internal.time.Stamp;
 
 /**
- * A lossy table of evicted keys with two slots for each entry in the keyspace. A ghost is one int: 8 bits of the key's
+ * A lossy table of evicted keys with two slots for each entry in the keyspace. A ghost is one int: 10 bits of the key's
  * hash, its class, and the tick of its last access. Threads race on it freely; a wrong ghost costs one poor eviction.
  */
 final class Ghosts {
@@ -15,8 +16,9 @@ final class Ghosts {
 
     private static final int FEWEST_SLOTS = 64;
     private static final int MOST_SLOTS = 1 << 30;
-    private static final int STATE_SHIFT = 8;
-    private static final int TICK_SHIFT = 13;
+    private static final int STATE_SHIFT = 10;
+    private static final int FINGERPRINT_MASK = (1 << STATE_SHIFT) - 1;
+    private static final int TICK_SHIFT = 15;
     private static final int TICK_MASK = -1 >>> TICK_SHIFT;
 
     private volatile int[] slots = new int[FEWEST_SLOTS];
@@ -27,7 +29,9 @@ final class Ghosts {
     }
 
     static int age(int ghost, long now) {
-        return (Stamp.ticks(now) - (ghost >>> TICK_SHIFT)) & TICK_MASK;
+        int age = (Stamp.ticks(now) - (ghost >>> TICK_SHIFT)) & TICK_MASK;
+        // Just below a full turn of the clock is just ahead of now.
+        return age > TICK_MASK - AccessClock.TICKS_PER_TURNOVER ? 0 : age;
     }
 
     int slots() {
@@ -57,7 +61,7 @@ final class Ghosts {
         int[] table = slots;
         int index = index(id, table);
         int ghost = table[index];
-        if ((ghost & 0xFF) != fingerprint(id)) {
+        if ((ghost & FINGERPRINT_MASK) != fingerprint(id)) {
             return NONE;
         }
         table[index] = NONE;
@@ -74,6 +78,6 @@ final class Ghosts {
     }
 
     private static int fingerprint(long id) {
-        return Math.max(1, (int) (id >>> 20) & 0xFF);
+        return Math.max(1, (int) (id >>> 20) & FINGERPRINT_MASK);
     }
 }

@@ -31,6 +31,9 @@ final class HitModel {
     /** Keeps the assumed rate finite at age 0. */
     private static final double PRIOR_AGE = AccessClock.TICKS_PER_TURNOVER / 32.0;
 
+    /** From this age on, hope for a key that has never been hit fades, or such keys would be explored for ever. */
+    private static final double PATIENCE = 4.0 * AccessClock.TICKS_PER_TURNOVER;
+
     /** The hits per age that each level of a key's own record claims. */
     private static final double CLAIM_PER_LEVEL = 0.5;
 
@@ -67,7 +70,7 @@ final class HitModel {
         for (int state = 0; state < ReuseClass.COUNT; state++) {
             for (int range = AGES - 1; range >= 0; range--) {
                 double width = start(range + 1) - start(range);
-                double assumed = (1 + ReuseClass.level(state)) / (start(range) + width / 2 + PRIOR_AGE);
+                double assumed = assumedRate(ReuseClass.level(state), start(range) + width / 2);
                 int cell = state * AGES + range;
                 double rate = (hits[cell] + PRIOR_HITS) / (time[cell] + PRIOR_HITS / assumed);
                 // Judged from half the age on, so that an entry is not written off just after the usual age of a hit.
@@ -95,6 +98,11 @@ final class HitModel {
             trust[range] = Math.min(1, occurred / claimed);
         }
         return trust;
+    }
+
+    private static double assumedRate(int level, double age) {
+        double doubt = level == 0 ? age / PATIENCE : 0;
+        return (1 + level) / (age + PRIOR_AGE) / (1 + doubt * doubt);
     }
 
     private static double claim(int state, int range) {

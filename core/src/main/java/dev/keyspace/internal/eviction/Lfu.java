@@ -12,7 +12,7 @@ public final class Lfu implements Policy {
     }
 
     @Override
-    public long onRead(long id, long stamp, long now) {
+    public long onRead(long stamp, long now) {
         return Stamp.withState(now, counter.increment(frequency(stamp, now)));
     }
 

@@ -9,12 +9,12 @@ public final class Lrm extends Lru {
     }
 
     @Override
-    public long onRead(long id, long stamp, long now) {
+    public long onRead(long stamp, long now) {
         return stamp;
     }
 
     @Override
-    public long onOverwrite(long id, long stamp, long now) {
-        return super.onRead(id, stamp, now);
+    public long onOverwrite(long stamp, long now) {
+        return super.onRead(stamp, now);
     }
 }

@@ -1,6 +1,7 @@
 package dev.keyspace.internal.eviction;
 
 import dev.keyspace.internal.table.Entry;
+import dev.keyspace.internal.table.Population;
 import dev.keyspace.internal.time.Stamp;
 
 /**
@@ -17,17 +18,17 @@ public interface Policy {
     }
 
     /** The stamp after a hit. Unless {@link #countsEveryHit}, it is called only if the clock has moved. */
-    default long onRead(long id, long stamp, long now) {
+    default long onRead(long stamp, long now) {
         return Stamp.withState(now, Stamp.state(stamp));
     }
 
-    default long onOverwrite(long id, long stamp, long now) {
-        return onRead(id, stamp, now);
+    default long onOverwrite(long stamp, long now) {
+        return onRead(stamp, now);
     }
 
     default void onEvict(long id, long stamp, long now) {}
 
-    /** Called by the writer that has advanced the access clock. */
+    /** Called by a writer when the access clock may have advanced. */
     default void onTick(long now) {}
 
     /** Whether each new entry becomes a candidate at the next eviction, without being sampled. */
@@ -55,6 +56,11 @@ public interface Policy {
     /** The entries to sample for each eviction. */
     default int samples(int configured) {
         return configured;
+    }
+
+    /** The policy for a cache that evicts at its own cap; see {@link Ranking}. */
+    default Policy forCappedCache(Population entries, long now) {
+        return this;
     }
 
     /** Called in the background about once a second, to give back memory. */

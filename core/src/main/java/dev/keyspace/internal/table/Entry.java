@@ -1,5 +1,6 @@
 package dev.keyspace.internal.table;
 
+import dev.keyspace.internal.memory.Handles;
 import dev.keyspace.internal.time.Clock;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;

@@ -48,6 +48,18 @@ class Groups {
         return (Entry) SLOT.getAcquire(slots, slot);
     }
 
+    /** The usual lookup, without a loop: the entry is the first with its tag in its home group. */
+    final @Nullable Entry first(long spread) {
+        long[] words = controls;
+        @Nullable Entry[] entries = slots;
+        int group = home(spread) & (words.length - 1);
+        // The control word is only a hint here, since the caller checks the entry; so it needs no ordering.
+        long match = matches(words[group], spread);
+        Entry entry = match == 0 ? null : entries[group * WIDTH + lane(match)];
+        VarHandle.acquireFence();
+        return entry;
+    }
+
     final @Nullable Entry probe(Object key, int hash, long spread) {
         long[] words = controls;
         int mask = words.length - 1;

@@ -23,6 +23,7 @@ public final class Population {
     private final Set<Segment> segments = new LinkedHashSet<>();
     private final ReentrantLock lock = new ReentrantLock();
     private volatile @Nullable Aliases aliases;
+    private volatile long estimate;
 
     private static final class Aliases {
         final Segment[] own;
@@ -84,16 +85,22 @@ public final class Population {
     /** Never waits, since a reader may call it. An empty segment that stays listed only costs a wasted draw. */
     void unlist(Segment segment) {
         if (lock.tryLock()) {
-            segments.remove(segment);
-            lock.unlock();
+            try {
+                segments.remove(segment);
+            } finally {
+                lock.unlock();
+            }
         }
     }
 
     void retire(Segment segment) {
         lock.lock();
-        segments.remove(segment);
-        aliases = null;
-        lock.unlock();
+        try {
+            segments.remove(segment);
+            aliases = null;
+        } finally {
+            lock.unlock();
+        }
     }
 
     /** The number of eligible entries, at a cost of one step per listed segment. */
@@ -104,10 +111,16 @@ public final class Population {
             for (Segment segment : segments) {
                 size += eligible.applyAsInt(segment);
             }
+            estimate = size;
             return size;
         } finally {
             lock.unlock();
         }
+    }
+
+    /** The number of eligible entries at a recent draw. */
+    public long estimate() {
+        return estimate;
     }
 
     /** Any segment in proportion to its entries, without disturbing the draws for runs of another length. */
@@ -160,6 +173,7 @@ public final class Population {
             // A run takes all of a segment that is smaller than it, which must then be drawn as often as a full run.
             weights[next++] = count == 0 ? 0 : Math.max(count, run);
         }
+        estimate = entries;
         return entries == 0 ? null : new Aliases(listed, weights, run, entries);
     }
 }

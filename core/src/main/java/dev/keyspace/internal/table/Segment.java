@@ -29,6 +29,9 @@ public final class Segment extends Groups {
     /** What writers change, kept apart from the fields that every reader loads. */
     static final class State extends SpinLock {
         final Deadlines deadlines = new Deadlines();
+        /** Where sampling resumes. Samplers race on it without the lock, which at worst repeats a sample. */
+        int hand;
+
         int placed;
         int count;
         boolean retired;
@@ -146,8 +149,13 @@ public final class Segment extends Groups {
         return spilled == null ? null : spilled.get(position - slots());
     }
 
-    /** Writes about {@code wanted} random positions to {@code out} and returns how many. Takes no lock. */
-    public int sample(boolean expiringOnly, LongSupplier random, int wanted, int[] out) {
+    /**
+     * Writes the positions of about {@code wanted} random entries to {@code out}, and returns how many. Takes no lock.
+     *
+     * <p>Entries lie in the order of a seeded hash, so neighbours are as good as random. With {@code resume} a sample
+     * starts where the last such one ended: drawing without replacement finds a poor entry in half the time.
+     */
+    public int sample(boolean expiringOnly, boolean resume, LongSupplier random, int wanted, int[] out) {
         long bits = random.getAsLong();
         if (expiringOnly) {
             int found = spreadOver(expiring(), bits, wanted, out);
@@ -174,7 +182,11 @@ public final class Segment extends Groups {
         // Neighbouring slots share cache lines. Taking the next so many entries would favour those in sparse places,
         // so this takes a window of slots that holds so many on average, which gives all entries the same chance.
         int length = Math.min(slots(), (wanted * slots() + state.placed / 2) / Math.max(1, state.placed));
-        return occupied(below(bits, slots()), length, out);
+        int first = resume ? state.hand : below(bits, slots());
+        if (resume) {
+            state.hand = first + length - (first + length >= slots() ? slots() : 0);
+        }
+        return occupied(first, length, out);
     }
 
     /** Evenly spaced places from a random start, because neighbours in a dense array are of like age. */

@@ -37,6 +37,9 @@ public final class Table {
     private final Populations[] populations;
     private volatile Segment[] directory;
 
+    /** While all keys are ids, equal hash codes mean equal keys, and a hit need not fetch the key from memory. */
+    private volatile boolean onlyIds = true;
+
     /** The table's segments are listed in each of {@code populations} while they have entries. */
     public Table(int id, long seed, Populations... populations) {
         this.id = id;
@@ -58,13 +61,27 @@ public final class Table {
 
     public Segment segmentAt(long prefix) {
         Segment[] segments = directory;
-        return (Segment) DIRECTORY.getAcquire(segments, (int) ((prefix * segments.length) >>> MAX_DEPTH));
+        Segment segment = segments[(int) ((prefix * segments.length) >>> MAX_DEPTH)];
+        VarHandle.acquireFence();
+        return segment;
     }
 
     /** The entry under a key. It may have expired, and if its value is null the caller looks again. */
     public @Nullable Entry find(Object key, int hash) {
         long spread = spread(hash);
-        return segmentAt(prefix(spread)).find(key, hash, spread);
+        Segment segment = segmentAt(prefix(spread));
+        Entry entry = segment.first(spread);
+        if (entry != null
+                && entry.hash == hash
+                && ((isId(key) && onlyIds) || entry.key == key || key.equals(entry.key))) {
+            return entry;
+        }
+        return segment.find(key, hash, spread);
+    }
+
+    /** Whether the key is a long that equals its own hash code. */
+    private static boolean isId(Object key) {
+        return key instanceof Long number && number >>> Integer.SIZE == 0;
     }
 
     /** The entry at a position that was sampled earlier, if it still has that hash code. */
@@ -116,6 +133,9 @@ public final class Table {
 
     /** Adds an entry to a segment from {@link #lockWithRoom}. */
     public void link(Segment locked, Entry entry) {
+        if (onlyIds && !isId(entry.key)) {
+            onlyIds = false;
+        }
         // Whatever allocates comes first, so that running out of memory leaves nothing linked.
         list(locked, locked.count() == 0, locked.expiring() == 0 && entry.deadline() != Clock.NEVER);
         locked.add(entry, spread(entry.hash));

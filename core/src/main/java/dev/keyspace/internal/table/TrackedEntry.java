@@ -1,5 +1,6 @@
 package dev.keyspace.internal.table;
 
+import dev.keyspace.internal.memory.Handles;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 

@@ -1,7 +1,10 @@
 package dev.keyspace.internal.time;
 
-import java.util.concurrent.atomic.AtomicLong;
+import dev.keyspace.internal.memory.Handles;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
 import java.util.function.LongSupplier;
+import java.util.function.LongUnaryOperator;
 
 /**
  * The current {@link Stamp}.
@@ -13,15 +16,16 @@ import java.util.function.LongSupplier;
 public final class AccessClock {
     public static final int TICKS_PER_TURNOVER = 512;
 
-    private static final int TICKS_PER_CAPPED_TURNOVER = 64;
     private static final int RESCALE_EVERY = 32;
+    private static final int TENTHS_PER_SECOND = 10;
+    private static final VarHandle NOW = Handles.field(MethodHandles.lookup(), "now", long.class);
 
-    private final AtomicLong now = new AtomicLong();
     private final Clock clock;
     private final LongSupplier random;
     private final LongSupplier entries;
+    private volatile long now;
     private volatile long tenths;
-    private volatile long scale;
+
     private volatile long tickChance = Long.MAX_VALUE;
 
     public AccessClock(Clock clock, LongSupplier random, LongSupplier entries) {
@@ -31,7 +35,22 @@ public final class AccessClock {
     }
 
     public long now() {
-        return now.get();
+        return now;
+    }
+
+    /** Makes every stamp count as {@link Stamp#isBehind behind}, for a policy that must see each hit. */
+    public void markEveryHit(boolean every) {
+        update(stamp -> Stamp.withState(stamp, every ? 1 : 0));
+    }
+
+    private long update(LongUnaryOperator change) {
+        while (true) {
+            long before = now;
+            long after = change.applyAsLong(before);
+            if (NOW.compareAndSet(this, before, after)) {
+                return after;
+            }
+        }
     }
 
     /** The real-time part of {@link #now}, without wrap-around. */
@@ -39,19 +58,10 @@ public final class AccessClock {
         return tenths;
     }
 
-    /** A recent count of the entries in the keyspace. */
-    public long entries() {
-        return scale;
-    }
-
-    /**
-     * Counts a write, and returns whether the clock ticked. A cache that is full at {@code cappedAt} entries turns over
-     * sooner than the keyspace, and its writes tick often enough to order its own entries; others pass 0.
-     */
-    public boolean onWrite(long cappedAt) {
-        long chance = cappedAt == 0 ? tickChance : Math.max(tickChance, chance(TICKS_PER_CAPPED_TURNOVER, cappedAt));
+    /** Counts a write, and returns whether the clock ticked. */
+    public boolean onWrite() {
         // A draw instead of a shared counter, which every writer would have to update.
-        if (random.getAsLong() >>> 1 > chance) {
+        if (random.getAsLong() >>> 1 > tickChance) {
             return false;
         }
         if (Stamp.ticks(advance(1)) % RESCALE_EVERY == 0) {
@@ -60,27 +70,27 @@ public final class AccessClock {
         return true;
     }
 
-    private static long chance(int ticks, long writes) {
-        return writes <= ticks ? Long.MAX_VALUE : Long.MAX_VALUE / writes * ticks;
+    /** The chance that a write ticks among this many entries, as a bound on 63 random bits. */
+    public static long tickChance(long entries) {
+        return entries <= TICKS_PER_TURNOVER ? Long.MAX_VALUE : Long.MAX_VALUE / entries * TICKS_PER_TURNOVER;
     }
 
     public long advance(int ticks) {
-        return now.updateAndGet(stamp -> Stamp.of(stamp >>> 32, Stamp.ticks(stamp) + ticks));
+        return update(stamp -> Stamp.later(stamp, ticks));
     }
 
-    /** Catches up with real time. */
+    /** Catches up with real time: in whole seconds, as each step makes readers rewrite stamps, unless all do anyway. */
     public void tick() {
-        long current = clock.millis() / Stamp.MILLIS_PER_TENTH;
-        if (current != tenths) {
+        long exact = clock.millis() / Stamp.MILLIS_PER_TENTH;
+        long current = Stamp.state(now) == 0 ? exact - exact % TENTHS_PER_SECOND : exact;
+        if (current > tenths) {
             tenths = current;
-            now.updateAndGet(stamp -> Stamp.of(current, Stamp.ticks(stamp)));
+            update(stamp -> Stamp.of(current, Stamp.ticks(stamp)) | Stamp.state(stamp));
             rescale();
         }
     }
 
     private void rescale() {
-        long count = entries.getAsLong();
-        scale = count;
-        tickChance = chance(TICKS_PER_TURNOVER, count);
+        tickChance = tickChance(entries.getAsLong());
     }
 }

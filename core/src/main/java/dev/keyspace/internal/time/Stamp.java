@@ -23,6 +23,10 @@ public final class Stamp {
         return tenths << 32 | (long) (ticks & TICK_MASK) << STATE_BITS;
     }
 
+    public static long later(long stamp, int ticks) {
+        return (stamp & (-1L << 32)) | Integer.toUnsignedLong((int) stamp + (ticks << STATE_BITS));
+    }
+
     public static long withState(long stamp, int state) {
         return (stamp & ~STATE_MASK) | state;
     }
@@ -35,8 +39,9 @@ public final class Stamp {
         return (int) stamp >>> STATE_BITS;
     }
 
-    public static boolean sameTime(long stamp, long now) {
-        return (stamp ^ now) >>> STATE_BITS == 0;
+    /** Whether a hit must be shown to the policy: the times differ, or the state of {@code now} is not 0. */
+    public static boolean isBehind(long stamp, long now) {
+        return (stamp & ~STATE_MASK) != now;
     }
 
     public static int tenthsSince(long stamp, long now) {

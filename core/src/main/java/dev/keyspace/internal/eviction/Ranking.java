@@ -1,0 +1,76 @@
+package dev.keyspace.internal.eviction;
+
+import dev.keyspace.internal.table.Population;
+import dev.keyspace.internal.table.Table;
+import dev.keyspace.internal.time.AccessClock;
+import dev.keyspace.internal.time.Stamp;
+import java.util.function.LongSupplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The time and the policy by which one cache's entries are marked and scored.
+ *
+ * <p>Normally those are the keyspace's. But a cache that evicts at its own cap may turn over thousands of times while
+ * the keyspace does once. So its evictions add ticks that only it sees, and a policy that learns learns apart for it.
+ */
+public final class Ranking {
+    public final Table table;
+
+    private final AccessClock clock;
+    private final Population entries;
+    private final LongSupplier random;
+    private volatile int extraTicks;
+    private volatile @Nullable Own own;
+
+    private record Own(Policy shared, Policy policy) {}
+
+    /** {@code entries} is the cache's own population if it has a cap. */
+    public Ranking(Table table, AccessClock clock, Population entries, LongSupplier random) {
+        this.table = table;
+        this.clock = clock;
+        this.entries = entries;
+        this.random = random;
+    }
+
+    public long now() {
+        return Stamp.later(clock.now(), extraTicks);
+    }
+
+    public Policy policy(Policy shared) {
+        Own current = own;
+        return current != null && current.shared == shared ? current.policy : shared;
+    }
+
+    /** Lets time pass for a write that the policy counts. */
+    public void onWrite(Policy shared) {
+        if (clock.onWrite()) {
+            shared.onTick(clock.now());
+        }
+        Policy policy = policy(shared);
+        if (policy != shared) {
+            policy.onTick(now());
+        }
+    }
+
+    /** Lets time pass for an eviction at the cache's own cap, where it holds {@code count} entries. */
+    @SuppressWarnings("NonAtomicVolatileUpdate") // A lost tick is harmless.
+    public void onEvictionAtCap(Policy shared, long count) {
+        Own current = own;
+        if (current == null || current.shared != shared) {
+            own = new Own(shared, shared.forCappedCache(entries, now()));
+        }
+        if (random.getAsLong() >>> 1 <= AccessClock.tickChance(count)) {
+            extraTicks++;
+        }
+    }
+
+    /** Gives back the memory of an own policy that is no longer needed. */
+    public void tidy(Policy shared) {
+        Own current = own;
+        if (current != null && current.shared != shared) {
+            own = null;
+        } else if (current != null && current.policy != shared) {
+            current.policy.tidy();
+        }
+    }
+}
