@@ -1,6 +1,9 @@
 keyspace:
   # One budget for all caches. The catalogue needs about five times this, so entries are evicted.
   maxmemory: 2mb
+  # Estimates the hit ratio at other budgets, for the page at /.
+  advisor:
+    enabled: true
   # For every cache that does not say otherwise, also for those made at run time.
   defaults:
     ttl: 10m
@@ -34,4 +37,9 @@ management:
   endpoints:
     web:
       exposure:
-        include: health, metrics, caches, prometheus
+        include: health, metrics, caches, prometheus, keyspace
+  endpoint:
+    keyspace:
+      # Lets the page change policy and maxmemory. Without this the endpoint is read-only.
+      access: unrestricted
+      show-keys: true

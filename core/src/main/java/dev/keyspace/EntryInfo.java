@@ -1,6 +1,6 @@
 package dev.keyspace;
 
-import dev.keyspace.internal.engine.Engine;
+import dev.keyspace.internal.engine.Store;
 import dev.keyspace.internal.table.Entry;
 import dev.keyspace.internal.time.Clock;
 import dev.keyspace.internal.time.Stamp;
@@ -20,14 +20,14 @@ public final class EntryInfo<K> {
     private final long idleMillis;
     private final int frequency;
 
-    EntryInfo(K key, Entry entry, Engine engine) {
-        long now = engine.accessClock.now();
+    EntryInfo(K key, Entry entry, Store store, Clock clock) {
+        long now = store.ranking.now();
         long deadline = entry.deadline();
         this.key = key;
         this.memoryUsage = entry.size;
-        this.ttlMillis = deadline == Clock.NEVER ? -1 : Math.max(0, deadline - engine.clock.millis());
+        this.ttlMillis = deadline == Clock.NEVER ? -1 : Math.max(0, deadline - clock.millis());
         this.idleMillis = Stamp.millisSince(entry.stamp, now);
-        this.frequency = engine.eviction().policy().frequency(entry.stamp, now);
+        this.frequency = store.policy().frequency(entry.stamp, now);
     }
 
     public K key() {

@@ -1,5 +1,6 @@
 package dev.keyspace;
 
+import dev.keyspace.internal.advisor.Advisor;
 import dev.keyspace.internal.engine.Background;
 import dev.keyspace.internal.engine.Engine;
 import dev.keyspace.internal.engine.HeapGuard;
@@ -12,11 +13,13 @@ import java.util.Comparator;
 import java.util.Deque;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedDeque;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Named caches under one hard budget in bytes.
@@ -49,6 +52,8 @@ public final class Keyspace implements AutoCloseable {
     private final Background background;
     private final KeyspaceCache.Options options;
     private final KeyspaceStats stats;
+    private final @Nullable Advisor advisor;
+    private final Object changing = new Object();
     private volatile KeyspaceSettings settings;
 
     Keyspace(KeyspaceBuilder builder) {
@@ -61,7 +66,11 @@ public final class Keyspace implements AutoCloseable {
         this.stats = new KeyspaceStats(engine);
         this.maintenance = new Maintenance(engine);
         this.background = new Background(engine, maintenance);
-        Policies.apply(settings, engine);
+        this.advisor = builder.advisor ? new Advisor(engine) : null;
+        if (advisor != null) {
+            engine.tap(advisor);
+        }
+        apply(settings);
         closers.addAll(List.of(engine::close, background::close, callbacks::close, refreshers::close));
         if (builder.backgroundThread) {
             background.start();
@@ -116,15 +125,27 @@ public final class Keyspace implements AutoCloseable {
         while (true) {
             KeyspaceSettings before = settings;
             KeyspaceSettings after = change.apply(before);
-            synchronized (engine) {
+            synchronized (changing) {
                 if (settings.equals(before)) {
-                    Policies.apply(after, engine);
+                    apply(after);
                     settings = after;
                     background.wake();
                     return after;
                 }
             }
         }
+    }
+
+    private void apply(KeyspaceSettings next) {
+        Policies.apply(next, engine, Policies.limit(next.maxmemory()));
+        if (advisor != null) {
+            advisor.restart((miniature, bytes) -> Policies.apply(next, miniature, bytes));
+        }
+    }
+
+    /** What more or less memory would give, or empty unless {@link KeyspaceBuilder#advisor} was turned on. */
+    public Optional<Advice> advice() {
+        return advisor == null ? Optional.empty() : Optional.of(new Advice(advisor.estimate()));
     }
 
     public KeyspaceStats stats() {

@@ -19,6 +19,7 @@ public final class KeyspaceBuilder {
     Function<String, CacheSettings> cacheSettings = name -> CacheSettings.defaults();
     double heapLimit = 0.9;
     boolean backgroundThread = true;
+    boolean advisor;
 
     private final List<RemovalListener> listeners = new ArrayList<>();
     private final List<Sizer> sizers = new ArrayList<>();
@@ -52,6 +53,12 @@ public final class KeyspaceBuilder {
     public KeyspaceBuilder heapLimit(double share) {
         Checks.require(share > 0 && share <= 1, "heap-limit", "above 0% and at most 100%", share * 100 + "%");
         this.heapLimit = share;
+        return this;
+    }
+
+    /** Estimates the hit ratio at other budgets, in about 4 MB outside the budget; see {@link Keyspace#advice}. */
+    public KeyspaceBuilder advisor(boolean enabled) {
+        this.advisor = enabled;
         return this;
     }
 

@@ -8,6 +8,7 @@ import dev.keyspace.internal.table.TrackedEntry;
 import dev.keyspace.internal.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
@@ -188,13 +189,23 @@ public final class KeyspaceCache<K, V> {
     /** An entry's size, TTL, idle time and frequency. This is no access. */
     public Optional<EntryInfo<K>> inspect(K key) {
         engine.accessClock.tick();
-        return Optional.ofNullable(store.find(key)).map(entry -> new EntryInfo<>(key, entry, engine));
+        return Optional.ofNullable(store.find(key)).map(entry -> new EntryInfo<>(key, entry, store, engine.clock));
     }
 
     /** Visits each entry that is present throughout, and no key twice. This is no access, and holds no lock. */
     @SuppressWarnings("unchecked")
     public void scan(BiConsumer<? super K, ? super @Nullable V> action) {
         store.forEach((entry, stored) -> action.accept((K) entry.key, value(stored)));
+    }
+
+    /** Inspects up to {@code limit} entries that were not chosen by any property of theirs. This is no access. */
+    @SuppressWarnings("unchecked")
+    public List<EntryInfo<K>> sample(int limit) {
+        engine.accessClock.tick();
+        return store.table.first(limit).stream()
+                .filter(entry -> !store.isExpired(entry))
+                .map(entry -> new EntryInfo<>((K) entry.key, entry, store, engine.clock))
+                .toList();
     }
 
     Store store() {

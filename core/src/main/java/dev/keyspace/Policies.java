@@ -18,9 +18,9 @@ import dev.keyspace.internal.time.Clock;
 final class Policies {
     private Policies() {}
 
-    static void apply(KeyspaceSettings settings, Engine engine) {
+    static void apply(KeyspaceSettings settings, Engine engine, long maxmemory) {
         engine.configure(
-                limit(settings.maxmemory()),
+                maxmemory,
                 new Eviction(policy(settings, engine), scope(settings.policy()), settings.samples()),
                 ExpireCycle.Effort.of(settings.hz(), settings.activeExpireEffort()));
     }

@@ -2,6 +2,14 @@ package dev.keyspace.sample;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.fasterxml.jackson.databind.ObjectMapper;
+import java.io.File;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.regex.MatchResult;
+import java.util.regex.Pattern;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -31,7 +39,28 @@ class SampleIT {
             sample.send("DELETE", "/demo", "");
             double maxmemory = sample.metric("keyspace.maxmemory");
             assertThat(sample.metric("keyspace.used.memory")).isBetween(maxmemory * 0.8, maxmemory);
-            assertThat(sample.get("/actuator/prometheus")).contains("keyspace_evicted_keys{", "keyspace_expired_keys{");
+            assertThat(sample.send("POST", "/actuator/keyspace", "{\"maxmemory\": \"1mb\"}")
+                            .statusCode())
+                    .isEqualTo(200);
+            PackagedSample.await(
+                    () -> sample.json("/actuator/keyspace").get("used_memory").asLong() <= 1 << 20);
+            assertThatDocumentedMetricsExist(sample.get("/actuator/prometheus"));
+        }
+    }
+
+    private static void assertThatDocumentedMetricsExist(String scrape) throws IOException {
+        String dashboard = String.join(
+                " ",
+                new ObjectMapper()
+                        .readTree(new File("../docs/grafana-dashboard.json"))
+                        .findValuesAsText("expr"));
+        for (String queries : List.of(dashboard, Files.readString(Path.of("../docs/alerts.yml")))) {
+            assertThat(Pattern.compile("\\b(keyspace|cache)_(?!manager)\\w+")
+                            .matcher(queries)
+                            .results()
+                            .map(MatchResult::group))
+                    .isNotEmpty()
+                    .allSatisfy(metric -> assertThat(scrape).containsPattern("(?m)^" + metric + "[{ ]"));
         }
     }
 }

@@ -1,16 +1,27 @@
 package dev.keyspace.spring.autoconfigure;
 
 import dev.keyspace.spring.KeyspaceCacheManager;
+import dev.keyspace.spring.internal.config.Display;
+import dev.keyspace.spring.internal.config.KeyspaceProperties;
+import dev.keyspace.spring.internal.endpoint.KeyspaceEndpoint;
+import dev.keyspace.spring.internal.endpoint.Section;
+import dev.keyspace.spring.internal.endpoint.WholeBody;
 import dev.keyspace.spring.internal.metrics.KeyspaceMeters;
 import dev.keyspace.spring.internal.wiring.UnusedProperties;
 import io.micrometer.core.instrument.binder.MeterBinder;
+import java.util.Map;
 import org.springframework.beans.factory.ListableBeanFactory;
+import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.boot.actuate.autoconfigure.endpoint.condition.ConditionalOnAvailableEndpoint;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnBean;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnSingleCandidate;
+import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.context.ApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
+import org.springframework.core.env.Environment;
 
 /** Adds what shows a {@link KeyspaceCacheManager} at work, as far as Micrometer and Actuator are present. */
 @AutoConfiguration(after = KeyspaceAutoConfiguration.class)
@@ -18,6 +29,35 @@ public final class KeyspaceOperationsAutoConfiguration {
     @Bean
     UnusedProperties keyspaceUnusedProperties(ApplicationContext context) {
         return new UnusedProperties(context);
+    }
+
+    @Configuration(proxyBeanMethods = false)
+    @ConditionalOnClass(ConditionalOnAvailableEndpoint.class)
+    @ConditionalOnSingleCandidate(KeyspaceCacheManager.class)
+    static class Actuator {
+        @Bean
+        @ConditionalOnAvailableEndpoint
+        KeyspaceEndpoint keyspaceEndpoint(
+                KeyspaceCacheManager manager,
+                ObjectProvider<KeyspaceProperties> properties,
+                ObjectProvider<Section> sections,
+                Environment environment) {
+            return new KeyspaceEndpoint(
+                    manager.keyspace(),
+                    properties.stream()
+                            .findFirst()
+                            .map(each -> Display.of(each.startup()))
+                            .orElse(Map.of()),
+                    sections.orderedStream().toList(),
+                    Binder.get(environment)
+                            .bind("management.endpoint.keyspace.show-keys", Boolean.class)
+                            .orElse(false));
+        }
+
+        @Bean
+        WholeBody keyspaceEndpointBody() {
+            return new WholeBody();
+        }
     }
 
     @Configuration(proxyBeanMethods = false)

@@ -15,6 +15,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
+import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
@@ -58,12 +59,40 @@ final class Replay {
 
     /** A keyspace in which an entry costs exactly the object's size, or all the same, overhead included. */
     Keyspace newKeyspace(EvictionPolicy policy, long seed) {
+        return budgeted(policy, seed).build();
+    }
+
+    private KeyspaceBuilder budgeted(EvictionPolicy policy, long seed) {
         return builder(policy)
                 .settings(KeyspaceSettings.defaults()
                         .withPolicy(policy)
                         .withMaxmemory(capacity * (trace.isSized() ? 1 : ANY_SIZE)))
-                .random(new Random(seed)::nextLong)
-                .build();
+                .random(new Random(seed)::nextLong);
+    }
+
+    /** For each multiple of the capacity, the advisor's estimate less a real replay's hit ratio, in points. */
+    Map<Double, Double> advisorErrors(EvictionPolicy policy) {
+        // With a clock that stands still and a cycle every few requests, the advisor sees all of its sample.
+        try (Keyspace keyspace =
+                budgeted(policy, 1).advisor(true).clock(() -> 0).build()) {
+            IntPredicate cache = requests(keyspace, false);
+            int[] count = {0};
+            run(
+                    object -> {
+                        if (++count[0] % 1_000 == 0) {
+                            keyspace.maintain();
+                        }
+                        return cache.test(object);
+                    },
+                    1);
+            keyspace.maintain();
+            Map<Double, Double> errors =
+                    new TreeMap<>(keyspace.advice().orElseThrow().hitRatios());
+            errors.remove(1.0);
+            errors.replaceAll((factor, ratio) -> 100 * ratio
+                    - new Replay(trace, Math.max(1, Math.round(capacity * factor))).keyspace(policy, 1, false));
+            return errors;
+        }
     }
 
     double keyspace(EvictionPolicy policy, int threads, boolean grouped) {

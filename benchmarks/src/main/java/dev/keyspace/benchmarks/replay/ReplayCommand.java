@@ -35,6 +35,9 @@ public final class ReplayCommand implements Callable<Integer> {
     @Option(names = "--volatile", description = "Also runs the volatile policies, with one TTL on every entry.")
     boolean withVolatile;
 
+    @Option(names = "--advisor", description = "Also compares the advisor's estimates with real replays.")
+    boolean withAdvisor;
+
     @Option(names = "--out", description = "The folder for the table and the chart.")
     Path out = Path.of("target", "benchmarks");
 
@@ -56,6 +59,9 @@ public final class ReplayCommand implements Callable<Integer> {
         try {
             policies(traces, report);
             groups(traces, report);
+            if (withAdvisor) {
+                advisor(traces, report);
+            }
         } catch (IllegalArgumentException tooLarge) {
             throw new IOException(
                     "A capacity is too large for this heap; raise -Xmx. " + tooLarge.getMessage(), tooLarge);
@@ -93,6 +99,19 @@ public final class ReplayCommand implements Callable<Integer> {
             }
         }
         chart.write(out.resolve("hit-ratio.png"), "Hit ratio at equal capacity", "percent");
+    }
+
+    private static void advisor(List<Trace> traces, Report report) {
+        report.table(
+                "The advisor's estimate less a real replay, in points",
+                List.of("Trace", "Capacity", "1/4", "1/2", "2", "4"));
+        for (Trace trace : traces) {
+            for (long capacity : trace.capacities()) {
+                List<String> row = new ArrayList<>(List.of(trace.name(), number((double) capacity, 0)));
+                new Replay(trace, capacity).advisorErrors(DEFAULT).values().forEach(error -> row.add(number(error, 1)));
+                report.row(row);
+            }
+        }
     }
 
     private static void groups(List<Trace> traces, Report report) {

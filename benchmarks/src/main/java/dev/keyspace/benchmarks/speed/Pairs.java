@@ -26,6 +26,12 @@ final class Pairs {
                 patient.run(Proxied.class, "hit", 1, "provider", "REDIS"));
         row(
                 report,
+                "Reads with the advisor on",
+                patient.run(Hits.class, "read", 1, "peer", Peer.KEYSPACE_WITH_ADVISOR),
+                "the advisor off",
+                patient.run(Hits.class, "read", 1));
+        row(
+                report,
                 "Sizing the DTO",
                 jmh.run(Sizing.class, "keyspace", 1),
                 "Ehcache's sizer",

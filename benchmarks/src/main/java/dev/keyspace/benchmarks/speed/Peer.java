@@ -21,6 +21,7 @@ import org.springframework.cache.jcache.JCacheCache;
 /** The contenders, each bounded and with statistics on, except the map that marks the ceiling. */
 public enum Peer {
     KEYSPACE,
+    KEYSPACE_WITH_ADVISOR,
     CAFFEINE,
     /** Caffeine doing its upkeep on the calling threads, which is often faster on few cores. */
     CAFFEINE_INLINE,
@@ -31,8 +32,13 @@ public enum Peer {
     /** A cache that holds {@code capacity} entries like the example. It lives until the fork ends. */
     Cache create(int capacity, Duration ttl, Object exampleKey, Object exampleValue) {
         return switch (this) {
-            case KEYSPACE ->
-                keyspace(capacity, CacheSettings.defaults().withTtl(ttl), exampleKey, exampleValue, Keyspace.builder());
+            case KEYSPACE, KEYSPACE_WITH_ADVISOR ->
+                keyspace(
+                        capacity,
+                        CacheSettings.defaults().withTtl(ttl),
+                        exampleKey,
+                        exampleValue,
+                        Keyspace.builder().advisor(this == KEYSPACE_WITH_ADVISOR));
             case CAFFEINE -> caffeine(Caffeine.newBuilder(), capacity, ttl);
             case CAFFEINE_INLINE -> caffeine(Caffeine.newBuilder().executor(Runnable::run), capacity, ttl);
             case CACHE2K -> cache2k(capacity, ttl);

@@ -16,6 +16,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -45,6 +46,14 @@ class HitRatioTest {
                 .isGreaterThan(lru - 1)
                 .isGreaterThan(replay.run(replay.caffeine(false), 1) - 1);
         assertThat(replay.keyspace(EvictionPolicy.ALLKEYS_LRU, 1, false)).isGreaterThan(lru - 1);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"zipf,5000,ALLKEYS_ADAPTIVE", "scan,5000,ALLKEYS_LRU", "mixed sizes,8000000,ALLKEYS_ADAPTIVE"})
+    void theAdvisorIsWithinThreePointsOfARealReplay(String name, long capacity, EvictionPolicy policy) {
+        assertThat(new Replay(trace(name), capacity).advisorErrors(policy).values())
+                .hasSize(4)
+                .allMatch(error -> Math.abs(error) < 3);
     }
 
     @Test

@@ -48,6 +48,7 @@ public final class Engine {
     private volatile Eviction eviction;
     private volatile ExpireCycle.Effort effort = ExpireCycle.Effort.of(10, 1);
     private volatile boolean closed;
+    private @Nullable Tap tap;
     private long maxmemory = Budget.UNLIMITED;
     private long heapCeiling = Budget.UNLIMITED;
 
@@ -87,6 +88,16 @@ public final class Engine {
         stores.add(store);
         cursors.add(new ExpireCursor(store.table, store::expire));
         return store;
+    }
+
+    /** Must be called before the first cache is added. */
+    public void tap(Tap newTap) {
+        tap = newTap;
+    }
+
+    @Nullable
+    Tap tap() {
+        return tap;
     }
 
     public List<Store> stores() {

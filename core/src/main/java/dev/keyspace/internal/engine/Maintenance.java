@@ -24,6 +24,10 @@ public final class Maintenance {
         ExpireCycle.Effort effort = engine.effort();
         boolean behind = engine.expireCycle.run(effort, fast);
         behind |= evictExcess(fast ? effort.fastNanos() : effort.slowNanos());
+        Tap tap = engine.tap();
+        if (!fast && tap != null) {
+            tap.run();
+        }
         long now = engine.clock.millis();
         if (!fast && now >= tidyAt) {
             tidyAt = now + TIDY_MILLIS;

@@ -32,6 +32,8 @@ public final class Store {
     public final String name;
     public final Table table;
     public final Lifetime lifetime;
+    public final long maxBytes;
+    public final long maxEntries;
     public final Ranking ranking;
     public final Writer writer;
 
@@ -39,6 +41,7 @@ public final class Store {
     public final LongAdder expired = new LongAdder();
 
     final Engine engine;
+    final @Nullable Tap tap;
     final Room room;
     final Flights flights = new Flights();
 
@@ -48,6 +51,9 @@ public final class Store {
         this.engine = engine;
         this.name = name;
         this.lifetime = lifetime;
+        this.maxBytes = maxBytes;
+        this.maxEntries = maxEntries;
+        this.tap = engine.tap();
         this.clock = engine.clock;
 
         this.counters = new Counters(id);
@@ -68,7 +74,7 @@ public final class Store {
         while (true) {
             Entry entry = table.find(key, hash);
             if (entry == null) {
-                counters.increment(Counters.MISSES);
+                count(Counters.MISSES, hash, null);
                 return null;
             }
             Object value = entry.value();
@@ -77,14 +83,21 @@ public final class Store {
             }
             if (entry instanceof TimedEntry timed && !renew(timed)) {
                 expireWithoutWaiting(entry);
-                counters.increment(Counters.MISSES);
+                count(Counters.MISSES, hash, null);
                 return null;
             }
             if (Stamp.isBehind(entry.stamp, ranking.now())) {
                 mark(entry);
             }
-            counters.increment(Counters.HITS);
+            count(Counters.HITS, hash, entry);
             return value;
+        }
+    }
+
+    private void count(int kind, int hash, @Nullable Entry hit) {
+        counters.increment(kind);
+        if (tap != null) {
+            tap.onRead(this, hash, hit);
         }
     }
 
@@ -157,6 +170,9 @@ public final class Store {
     /** Removes a key and outdates its load. Returns whether it had an unexpired value. */
     public boolean remove(Object key) {
         flights.outdate(key);
+        if (tap != null) {
+            tap.onRemove(this, key.hashCode());
+        }
         return discard(key, null);
     }
 
@@ -230,6 +246,9 @@ public final class Store {
 
     /** Removes everything, and returns how many unexpired entries that was. */
     public long clear() {
+        if (tap != null) {
+            tap.onClear(this);
+        }
         return removeIf(key -> true, (key, value) -> true);
     }
 

@@ -60,6 +60,11 @@ public final class Writer {
         return outcome;
     }
 
+    /** Stores a value at a given cost in bytes, overhead included. */
+    public void putSized(Object key, Object value, long size, long deadline) {
+        write(key, value, size, deadline, null, false);
+    }
+
     /** Gives a present key another deadline. This is no put, and leaves no mark for eviction. */
     public Outcome retime(Object key, long deadline) {
         while (true) {
@@ -164,6 +169,9 @@ public final class Writer {
             }
         } finally {
             store.room.release(heldBytes, heldEntries);
+        }
+        if (store.tap != null) {
+            store.tap.onWrite(store, hash, size, deadline, oldValue != null && !oldExpired);
         }
         if (!retiming) {
             afterWrite(key, oldValue, oldSize, oldExpired);

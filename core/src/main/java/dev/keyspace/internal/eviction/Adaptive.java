@@ -128,7 +128,10 @@ public final class Adaptive implements Policy {
             for (int i = segment.sample(false, false, random, CENSUS, census) - 1; i >= 0; i--) {
                 Entry entry = segment.at(census[i]);
                 if (entry != null) {
-                    model.addTime(ReuseClass.of(entry.stamp), Stamp.ticksSince(entry.stamp, Stamp.later(ranking.now(), -1)), weight);
+                    model.addTime(
+                            ReuseClass.of(entry.stamp),
+                            Stamp.ticksSince(entry.stamp, Stamp.later(ranking.now(), -1)),
+                            weight);
                 }
             }
         }

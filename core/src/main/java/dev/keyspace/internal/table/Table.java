@@ -5,7 +5,9 @@ import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.ToIntFunction;
 import org.jspecify.annotations.Nullable;
@@ -158,19 +160,32 @@ public final class Table {
     public void forEach(Consumer<Entry> action) {
         for (long cursor = 0; cursor < PREFIXES; ) {
             Segment segment = lockAt(cursor);
-            List<Entry> entries;
-            try {
-                entries = segment.entries();
-            } finally {
-                segment.unlock();
-            }
-            for (Entry entry : entries) {
+            for (Entry entry : entriesAndUnlock(segment)) {
                 // After a merge, the segment also holds a range that has been visited.
                 if (segment.start == cursor || prefix(spread(entry.hash)) >= cursor) {
                     action.accept(entry);
                 }
             }
             cursor = segment.end();
+        }
+    }
+
+    /** The first entries in the order of their hashes, which is as good as a random one. */
+    public List<Entry> first(int limit) {
+        Set<Entry> entries = new LinkedHashSet<>();
+        for (long cursor = 0; cursor < PREFIXES && entries.size() < limit; ) {
+            Segment segment = lockAt(cursor);
+            entries.addAll(entriesAndUnlock(segment));
+            cursor = segment.end();
+        }
+        return entries.stream().limit(limit).toList();
+    }
+
+    private static List<Entry> entriesAndUnlock(Segment locked) {
+        try {
+            return locked.entries();
+        } finally {
+            locked.unlock();
         }
     }
 

@@ -31,6 +31,7 @@ public final class Display {
         shown.put("on-full", startup.throwWhenFull ? "throw" : "skip");
         shown.put("transaction-aware", startup.transactionAware);
         shown.put("heap-limit", percent(startup.heapLimit));
+        shown.put("advisor.enabled", startup.advisor);
         return shown;
     }
 

@@ -36,6 +36,7 @@ final class Settings {
 
     static final List<Setting<Startup>> FIXED = List.of(
             ENABLED,
+            fixed("advisor.enabled", FLAG, Values::flag, (to, on) -> to.advisor = on),
             fixed(
                     "on-full",
                     "skip or throw",

@@ -6,6 +6,11 @@ public final class Startup {
     boolean throwWhenFull;
     boolean transactionAware;
     double heapLimit = 0.9;
+    boolean advisor;
+
+    public boolean advisor() {
+        return advisor;
+    }
 
     public boolean throwWhenFull() {
         return throwWhenFull;

@@ -5,6 +5,7 @@ import dev.keyspace.Keyspace;
 import dev.keyspace.KeyspaceCache;
 import dev.keyspace.KeyspaceStats;
 import dev.keyspace.RefusalReason;
+import dev.keyspace.internal.advisor.Advisor;
 import dev.keyspace.spring.KeyspaceCacheManager;
 import dev.keyspace.spring.internal.cache.SpringCache;
 import dev.keyspace.spring.internal.cache.Transactions;
@@ -15,6 +16,8 @@ import io.micrometer.core.instrument.Tags;
 import io.micrometer.core.instrument.Timer;
 import io.micrometer.core.instrument.binder.BaseUnits;
 import io.micrometer.core.instrument.binder.MeterBinder;
+import java.math.BigDecimal;
+import java.util.List;
 import java.util.concurrent.TimeUnit;
 import org.springframework.util.StringUtils;
 
@@ -57,6 +60,18 @@ public final class KeyspaceMeters implements MeterBinder {
         FunctionCounter.builder("keyspace.expire.time.cap.reached", stats, KeyspaceStats::expireTimeCapReached)
                 .description("The expiry cycles that ran out of time")
                 .register(registry);
+        for (double factor : keyspace.advice().isPresent() ? Advisor.FACTORS : List.<Double>of()) {
+            Gauge.builder(
+                            "keyspace.advisor.hit.ratio",
+                            keyspace,
+                            k -> k.advice().orElseThrow().hitRatios().getOrDefault(factor, Double.NaN))
+                    .description(
+                            "The estimated hit ratio at a multiple of maxmemory; NaN while there is too little data")
+                    .tag(
+                            "factor",
+                            BigDecimal.valueOf(factor).stripTrailingZeros().toPlainString())
+                    .register(registry);
+        }
         keyspace.observeCaches(cache -> bind(cache, registry));
     }
 

@@ -39,7 +39,7 @@ public final class ManagerFactory {
                 .settings(properties.settings())
                 .cacheSettings(properties::cacheSettings)
                 .throwWhenFull(startup.throwWhenFull())
-                .heapLimit(startup.heapLimit());
+                .advisor(startup.advisor()).heapLimit(startup.heapLimit());
         ListableBeanFactory beans = (ListableBeanFactory) context.getAutowireCapableBeanFactory();
         new ApplicationBeans(beans).connect(builder);
         beans.getBeanProvider(KeyspaceCustomizer.class).orderedStream().forEach(each -> each.customize(builder));

@@ -1,0 +1,37 @@
+package dev.keyspace.spring.internal.config;
+
+import dev.keyspace.KeyspaceSettings;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+
+/** A request to change settings while the application runs, under the same rules as at start-up. */
+public final class LiveChange {
+    private LiveChange() {}
+
+    /** Throws {@link InvalidSettingException} for the first name or value that is wrong. */
+    public static KeyspaceSettings apply(KeyspaceSettings settings, Map<?, ?> changes) {
+        String allowed = "These can change while the application runs: "
+                + String.join(", ", Settings.names(Settings.LIVE)) + ".";
+        if (changes.isEmpty()) {
+            throw new InvalidSettingException("The request names no setting.", allowed);
+        }
+        List<Mention> mentions = new ArrayList<>();
+        changes.forEach((key, value) -> {
+            String name = key.toString().replaceFirst("^keyspace\\.", "");
+            Given given = new Given(key.toString(), Objects.toString(value, ""), "the request", 0, false);
+            if (!Settings.isAmong(name, Settings.LIVE)) {
+                if (Settings.isAmong(name, Settings.global())
+                        || Settings.isPerCache(name.substring(name.lastIndexOf('.') + 1))) {
+                    throw new InvalidSettingException(given, "this setting is fixed at start-up", allowed);
+                }
+                String nearest = Names.nearest(name, Settings.names(Settings.LIVE));
+                throw new InvalidSettingException(
+                        given, "there is no such setting", "The nearest valid name is " + nearest + ". " + allowed);
+            }
+            mentions.add(new Mention(given, Mention.Scope.GLOBAL, "", name));
+        });
+        return Settings.apply(Settings.LIVE, settings, mentions);
+    }
+}

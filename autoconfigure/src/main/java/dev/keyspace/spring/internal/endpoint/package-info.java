@@ -1,0 +1,5 @@
+/** The Actuator endpoint. */
+@NullMarked
+package dev.keyspace.spring.internal.endpoint;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,26 @@
+package dev.keyspace;
+
+import dev.keyspace.internal.advisor.Advisor;
+import java.util.Map;
+
+/** What the advisor estimated at one moment. It starts afresh whenever the settings change. */
+public final class Advice {
+    private final Advisor.Estimate estimate;
+
+    Advice(Advisor.Estimate estimate) {
+        this.estimate = estimate;
+    }
+
+    /**
+     * Hit ratios from 0 to 1 by multiple of maxmemory, in ascending order: estimated at 0.25, 0.5, 2 and 4, and measured
+     * at 1. It is empty while there is too little data, and if there is no limit.
+     */
+    public Map<Double, Double> hitRatios() {
+        return estimate.hitRatios();
+    }
+
+    /** The sampled reads behind the estimate. */
+    public long samples() {
+        return estimate.samples();
+    }
+}

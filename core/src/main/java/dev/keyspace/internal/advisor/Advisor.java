@@ -1,0 +1,231 @@
+package dev.keyspace.internal.advisor;
+
+import dev.keyspace.internal.engine.Budget;
+import dev.keyspace.internal.engine.Engine;
+import dev.keyspace.internal.engine.Store;
+import dev.keyspace.internal.engine.Tap;
+import dev.keyspace.internal.stats.Counters;
+import dev.keyspace.internal.table.Entry;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.ObjLongConsumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Replays a hashed sample of the keys against miniatures of the engine (Waldspurger and others: SHARDS, FAST 2015, and
+ * miniature simulations, ATC 2017).
+ *
+ * <p>The sample halves whenever the largest miniature outgrows a fixed number of entries. Whether the few hottest keys
+ * fall into a sample skews its hit ratio, but hardly its misses. So an estimate is the real hit ratio plus the misses
+ * that the miniature saved on the same sample. If the buffer fills, recording pauses until it has been replayed, and
+ * replaying is kept to a small share of one processor.
+ */
+public final class Advisor implements Tap {
+    public static final List<Double> FACTORS = List.of(0.25, 0.5, 2.0, 4.0);
+
+    /** With this many reads, chance moves a hit ratio by less than a point. */
+    public static final int ENOUGH_READS = 5_000;
+
+    private static final int MOST_ENTRIES = 12_000;
+    private static final int IDLE_PER_BUSY = 30;
+    private static final double HALF_LIFE_NANOS = Duration.ofMinutes(30).toNanos();
+    private static final int MOST_HALVINGS = 20;
+
+    private final Engine engine;
+    private final Events events = new Events();
+    private final Set<Integer> cleared = ConcurrentHashMap.newKeySet();
+    private final List<Miniature> miniatures = new ArrayList<>();
+
+    /** A key is sampled if the low bits of its id are below this, so 0 pauses recording. */
+    private volatile int threshold;
+
+    private volatile long pausedAt;
+    private volatile Estimate estimate = new Estimate(0, Map.of());
+    private ObjLongConsumer<Engine> configure = (miniature, bytes) -> {};
+    private int halvings;
+    private long warmUp;
+    private long lastNanos;
+    private long dueNanos;
+    private long lastHits;
+    private long lastMisses;
+    private double hits;
+    private double reads;
+    private double recordedReads;
+    private double sampledMisses;
+    private long samples;
+
+    /** Hit ratios by multiple of the budget, the real one at 1; empty until there are enough samples. */
+    public record Estimate(long samples, Map<Double, Double> hitRatios) {}
+
+    public Advisor(Engine engine) {
+        this.engine = engine;
+    }
+
+    @Override
+    public void onRead(Store store, int hash, @Nullable Entry hit) {
+        long id = store.table.spread(hash);
+        if (place(id) < threshold) {
+            if (hit == null) {
+                record(Events.Kind.MISS, store, id, 0, 0);
+            } else {
+                record(Events.Kind.HIT, store, id, hit.size, hit.writeDeadline());
+            }
+        }
+    }
+
+    @Override
+    public void onWrite(Store store, int hash, long size, long deadline, boolean overwrite) {
+        long id = store.table.spread(hash);
+        if (place(id) < threshold) {
+            record(overwrite ? Events.Kind.OVERWRITE : Events.Kind.INSERT, store, id, size, deadline);
+        }
+    }
+
+    @Override
+    public void onRemove(Store store, int hash) {
+        long id = store.table.spread(hash);
+        if (place(id) < threshold) {
+            record(Events.Kind.REMOVE, store, id, 0, 0);
+        }
+    }
+
+    @Override
+    public void onClear(Store store) {
+        cleared.add(store.table.id);
+    }
+
+    /** Bits that neither the real table nor its ghosts use. */
+    private static int place(long id) {
+        return (int) id & ((1 << MOST_HALVINGS) - 1);
+    }
+
+    private void record(Events.Kind kind, Store store, long id, long size, long deadline) {
+        if (!events.add(kind, store.table.id, id, size, engine.clock.millis(), deadline) && threshold != 0) {
+            pausedAt = engine.clock.nanos();
+            threshold = 0;
+        }
+    }
+
+    public Estimate estimate() {
+        return estimate;
+    }
+
+    /** Starts afresh under new settings, which {@code settings} applies to a miniature with a given budget. */
+    public synchronized void restart(ObjLongConsumer<Engine> settings) {
+        configure = settings;
+        threshold = 0;
+        events.drain(event -> {});
+        halvings = 0;
+        miniatures.clear();
+        if (engine.maxmemory() != Budget.UNLIMITED) {
+            FACTORS.forEach(factor -> miniatures.add(new Miniature(engine, factor, 1, configure)));
+        }
+        // The miniatures start cold, which is unfair to them if the real cache is warm.
+        warmUp = Math.min(8 * engine.populations.all().size(), 2L * MOST_ENTRIES);
+        forget();
+        estimate = new Estimate(0, Map.of());
+        lastHits = total(Counters.HITS);
+        lastMisses = total(Counters.MISSES);
+        resume();
+    }
+
+    /** Replays what has been recorded. */
+    @Override
+    public synchronized void run() {
+        long start = engine.clock.nanos();
+        if (miniatures.isEmpty() || start < dueNanos) {
+            return;
+        }
+        count(start);
+        events.drain(this::replay);
+        for (int cache : List.copyOf(cleared)) {
+            cleared.remove(cache);
+            miniatures.forEach(miniature -> miniature.clear(cache));
+        }
+        miniatures.forEach(Miniature::maintain);
+        while (halvings < MOST_HALVINGS && miniatures.get(miniatures.size() - 1).entries() > MOST_ENTRIES) {
+            halve();
+        }
+        if (warmUp > 0) {
+            warmUp -= samples;
+            forget();
+        }
+        publish();
+        long end = engine.clock.nanos();
+        dueNanos = end + (end - start) * IDLE_PER_BUSY;
+        resume();
+    }
+
+    private void count(long now) {
+        long newHits = total(Counters.HITS) - lastHits;
+        long newReads = newHits + total(Counters.MISSES) - lastMisses;
+        lastHits += newHits;
+        lastMisses += newReads - newHits;
+        double recorded = threshold == 0 && now > lastNanos
+                ? Math.max(0, (double) (pausedAt - lastNanos) / (now - lastNanos))
+                : 1;
+        double kept = Math.pow(0.5, (now - lastNanos) / HALF_LIFE_NANOS);
+        hits = hits * kept + newHits;
+        reads = reads * kept + newReads;
+        recordedReads = recordedReads * kept + newReads * recorded;
+        sampledMisses *= kept;
+        miniatures.forEach(miniature -> miniature.misses *= kept);
+    }
+
+    private void replay(Events.Event event) {
+        if (event.kind() == Events.Kind.HIT || event.kind() == Events.Kind.MISS) {
+            samples++;
+            sampledMisses += event.kind() == Events.Kind.MISS ? 1 << halvings : 0;
+        }
+        for (Miniature miniature : miniatures) {
+            miniature.apply(event);
+        }
+    }
+
+    private void halve() {
+        halvings++;
+        miniatures.replaceAll(old -> {
+            Miniature smaller = new Miniature(engine, old.factor, 1.0 / (1 << halvings), configure);
+            smaller.inherit(old, id -> place(id) < 1 << (MOST_HALVINGS - halvings));
+            return smaller;
+        });
+    }
+
+    private void publish() {
+        Map<Double, Double> ratios = new TreeMap<>();
+        if (samples >= ENOUGH_READS && recordedReads > 0) {
+            ratios.put(1.0, hits / reads);
+            for (Miniature miniature : miniatures) {
+                double saved = (sampledMisses - miniature.misses) / recordedReads;
+                ratios.put(miniature.factor, Math.max(0, Math.min(1, hits / reads + saved)));
+            }
+        }
+        estimate = new Estimate(samples, Collections.unmodifiableMap(ratios));
+    }
+
+    private void resume() {
+        lastNanos = engine.clock.nanos();
+        threshold = miniatures.isEmpty() ? 0 : 1 << (MOST_HALVINGS - halvings);
+    }
+
+    private void forget() {
+        hits = 0;
+        reads = 0;
+        recordedReads = 0;
+        sampledMisses = 0;
+        samples = 0;
+        miniatures.forEach(miniature -> miniature.misses = 0);
+    }
+
+    private long total(int kind) {
+        return engine.stores().stream()
+                .mapToLong(store -> store.counters.sum(kind))
+                .sum();
+    }
+}
