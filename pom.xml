@@ -21,6 +21,7 @@
     <module>core</module>
     <module>autoconfigure</module>
     <module>starter</module>
+    <module>redis</module>
     <module>sample-app</module>
     <module>benchmarks</module>
   </modules>
@@ -50,6 +51,11 @@
         <groupId>org.jspecify</groupId>
         <artifactId>jspecify</artifactId>
         <version>1.0.0</version>
+      </dependency>
+      <dependency>
+        <groupId>com.esotericsoftware</groupId>
+        <artifactId>kryo</artifactId>
+        <version>5.7.1</version>
       </dependency>
       <dependency>
         <groupId>com.tngtech.archunit</groupId>

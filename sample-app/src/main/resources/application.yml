@@ -24,6 +24,10 @@ keyspace:
 spring:
   application:
     name: catalogue
+  data:
+    redis:
+      repositories:
+        enabled: false
   mvc:
     problemdetails:
       enabled: true
@@ -34,6 +38,10 @@ server:
   port: 8080
 
 management:
+  health:
+    redis:
+      # Redis is used only with the profile "shared", and the catalogue works without it even then.
+      enabled: false
   endpoints:
     web:
       exposure:

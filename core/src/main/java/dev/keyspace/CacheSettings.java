@@ -26,6 +26,7 @@ public final class CacheSettings {
         long maxmemory;
         long maxEntries;
         Duration refreshAfter = Duration.ZERO;
+        boolean serialized;
 
         Values copy() {
             try {
@@ -120,6 +121,15 @@ public final class CacheSettings {
         return with(copy -> copy.refreshAfter = Checks.notNegative("refresh-after", age));
     }
 
+    /** Whether values are kept as the {@link Codec}'s bytes, so that each read gets a copy of its own. */
+    public boolean serialized() {
+        return values.serialized;
+    }
+
+    public CacheSettings withSerialized(boolean serialized) {
+        return with(copy -> copy.serialized = serialized);
+    }
+
     Lifetime lifetime() {
         return new Lifetime(millis(ttl()), millis(nullTtl()), ttlJitter(), millis(maxIdle()), millis(refreshAfter()));
     }
@@ -137,7 +147,15 @@ public final class CacheSettings {
 
     private List<Object> all() {
         return List.of(
-                ttl(), maxIdle(), nullTtl(), ttlJitter(), cacheNullValues(), maxmemory(), maxEntries(), refreshAfter());
+                ttl(),
+                maxIdle(),
+                nullTtl(),
+                ttlJitter(),
+                cacheNullValues(),
+                maxmemory(),
+                maxEntries(),
+                refreshAfter(),
+                serialized());
     }
 
     @Override
@@ -152,7 +170,7 @@ public final class CacheSettings {
 
     @Override
     public String toString() {
-        return "ttl=%s, max-idle=%s, null-ttl=%s, ttl-jitter=%s, cache-null-values=%s, maxmemory=%s, max-entries=%s, refresh-after=%s"
+        return "ttl=%s, max-idle=%s, null-ttl=%s, ttl-jitter=%s, cache-null-values=%s, maxmemory=%s, max-entries=%s, refresh-after=%s, serialized=%s"
                 .formatted(all().toArray());
     }
 }

@@ -9,7 +9,10 @@ public final class CacheStats {
     private final Store store;
     private final Refusals refusals;
 
-    CacheStats(Store store, Refusals refusals) {
+    private final Reads reads;
+
+    CacheStats(Store store, Refusals refusals, Reads reads) {
+        this.reads = reads;
         this.store = store;
         this.refusals = refusals;
     }
@@ -37,6 +40,11 @@ public final class CacheStats {
 
     public long refusedWrites(RefusalReason reason) {
         return refusals.count(reason);
+    }
+
+    /** The serialized values that could not be decoded, usually because their class had changed. */
+    public long unreadableValues() {
+        return reads.unreadable.sum();
     }
 
     /** The entries held, among them expired ones that have not been found yet. */

@@ -7,6 +7,7 @@ import dev.keyspace.internal.engine.HeapGuard;
 import dev.keyspace.internal.engine.Maintenance;
 import dev.keyspace.internal.engine.Workers;
 import dev.keyspace.internal.log.Text;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
@@ -18,6 +19,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedDeque;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
@@ -59,7 +61,7 @@ public final class Keyspace implements AutoCloseable {
     Keyspace(KeyspaceBuilder builder) {
         Workers callbacks = new Workers("keyspace-listener", 1);
         Workers refreshers = new Workers("keyspace-refresh", REFRESH_THREADS);
-        this.engine = builder.newEngine(callbacks);
+        this.engine = builder.newEngine(callbacks, name -> cache(name).reads());
         this.cacheSettings = builder.cacheSettings;
         this.options = builder.options(refreshers);
         this.settings = builder.settings;
@@ -152,6 +154,23 @@ public final class Keyspace implements AutoCloseable {
         return stats;
     }
 
+    /**
+     * The snapshot file of the caches whose names {@code caches} accepts.
+     *
+     * @throws IllegalStateException if the keyspace has no codec
+     */
+    public Snapshot snapshot(Path file, Predicate<String> caches) {
+        return new Snapshot(this, codec(), file, caches, System::currentTimeMillis);
+    }
+
+    private Codec codec() {
+        Codec codec = options.codec();
+        if (codec == null) {
+            throw new IllegalStateException("Serialized caches and snapshots need KeyspaceBuilder.codec");
+        }
+        return codec;
+    }
+
     /** Runs one background cycle on the calling thread. Tests that move a clock call this. */
     public void maintain() {
         maintenance.run(false);
@@ -178,6 +197,9 @@ public final class Keyspace implements AutoCloseable {
         Checks.require(
                 name.length() <= MAX_NAME_LENGTH, "A cache name", "at most 1,000 characters long", Text.quote(name));
         CacheSettings chosen = cacheSettings.apply(name);
+        if (chosen.serialized()) {
+            codec();
+        }
         KeyspaceCache<?, ?> cache;
         List<Consumer<? super KeyspaceCache<?, ?>>> toTell;
         synchronized (observers) {

@@ -25,6 +25,7 @@ public final class KeyspaceBuilder {
     private final List<Sizer> sizers = new ArrayList<>();
     private boolean throwWhenFull;
     private @Nullable TtlFunction ttlFunction;
+    private @Nullable Codec codec;
     private @Nullable Executor listenerExecutor;
     private @Nullable Executor refreshExecutor;
     private @Nullable LongSupplier clock;
@@ -65,6 +66,12 @@ public final class KeyspaceBuilder {
     /** Adds a sizer. Sizers are asked in the order in which they were added. */
     public KeyspaceBuilder sizer(Sizer sizer) {
         sizers.add(requireNonNull(sizer));
+        return this;
+    }
+
+    /** Needed for serialized caches and snapshots. Core has none of its own. */
+    public KeyspaceBuilder codec(Codec newCodec) {
+        this.codec = requireNonNull(newCodec);
         return this;
     }
 
@@ -116,19 +123,21 @@ public final class KeyspaceBuilder {
         return new Keyspace(this);
     }
 
-    Engine newEngine(Executor defaultListenerExecutor) {
+    Engine newEngine(Executor defaultListenerExecutor, Function<String, Reads> values) {
         Clock time = clock == null ? new Clock(System::nanoTime, backgroundThread) : new Clock(clock, false);
 
         return new Engine(
                 time,
                 random,
                 sizers.isEmpty() ? null : firstOf(sizers.toArray(Sizer[]::new)),
-                listeners.isEmpty() ? null : new Notifier(listeners, listenerExecutor, defaultListenerExecutor, time));
+                listeners.isEmpty()
+                        ? null
+                        : new Notifier(listeners, values, listenerExecutor, defaultListenerExecutor, time));
     }
 
     KeyspaceCache.Options options(Executor defaultRefresher) {
         return new KeyspaceCache.Options(
-                throwWhenFull, ttlFunction, refreshExecutor == null ? defaultRefresher : refreshExecutor);
+                throwWhenFull, ttlFunction, codec, refreshExecutor == null ? defaultRefresher : refreshExecutor);
     }
 
     private static ToLongFunction<Object> firstOf(Sizer[] sizers) {

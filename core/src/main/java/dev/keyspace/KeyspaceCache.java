@@ -1,6 +1,7 @@
 package dev.keyspace;
 
 import dev.keyspace.internal.engine.Engine;
+import dev.keyspace.internal.engine.Fresh;
 import dev.keyspace.internal.engine.Nulls;
 import dev.keyspace.internal.engine.Store;
 import dev.keyspace.internal.loading.Loads;
@@ -33,6 +34,7 @@ public final class KeyspaceCache<K, V> {
     private final Engine engine;
     private final Store store;
     private final CacheSettings settings;
+    private final Reads reads;
     private final Writes writes;
     private final Loads loads;
     private final CacheStats stats;
@@ -44,14 +46,19 @@ public final class KeyspaceCache<K, V> {
         this.store = engine.newStore(
                 name, settings.lifetime(), Policies.limit(settings.maxmemory()), Policies.limit(settings.maxEntries()));
         Refusals refusals = new Refusals(name, engine, options.throwWhenFull());
-        this.writes = new Writes(engine, store, settings, options.ttlFunction(), refusals);
+        this.reads = new Reads(store, settings.serialized() ? options.codec() : null, engine.clock);
+        this.writes = new Writes(engine, store, reads, settings, options, refusals);
         this.loads = store.newLoads(writes);
-        this.stats = new CacheStats(store, refusals);
+        this.stats = new CacheStats(store, refusals, reads);
         this.refresher = store.lifetime.refreshAfter() == 0 ? null : options.refresher();
     }
 
     /** What the caches of a keyspace have in common. */
-    record Options(boolean throwWhenFull, @Nullable TtlFunction ttlFunction, Executor refresher) {}
+    record Options(
+            boolean throwWhenFull,
+            @Nullable TtlFunction ttlFunction,
+            @Nullable Codec codec,
+            Executor refresher) {}
 
     public String name() {
         return store.name;
@@ -67,12 +74,12 @@ public final class KeyspaceCache<K, V> {
 
     /** The value, or null if it is absent or a cached null. */
     public @Nullable V get(K key) {
-        return value(store.get(key));
+        return value(reads.get(key));
     }
 
     /** The value, which may be a cached null, or {@code absent} if there is none. */
     public @Nullable V getOrDefault(K key, @Nullable V absent) {
-        Object stored = store.get(key);
+        Object stored = reads.get(key);
         return stored == null ? absent : value(stored);
     }
 
@@ -86,9 +93,9 @@ public final class KeyspaceCache<K, V> {
      * @throws CancellationException if the thread is interrupted while it waits; it stays interrupted
      */
     public @Nullable V get(K key, Callable<? extends @Nullable V> loader) throws ExecutionException {
-        Object stored = store.get(key);
+        Object stored = reads.get(key);
         if (stored == null) {
-            return value(loads.load(key, () -> Nulls.mask(loader.call())));
+            return loaded(loads.load(key, () -> Fresh.of(loader.call())));
         }
         if (refresher != null) {
             refreshIfDue(key, () -> call(loader), refresher);
@@ -102,13 +109,12 @@ public final class KeyspaceCache<K, V> {
      */
     public CompletableFuture<@Nullable V> getAsync(
             K key, Supplier<? extends CompletableFuture<? extends @Nullable V>> loader) {
-        Object stored = store.get(key);
+        Object stored = reads.get(key);
         if (stored == null) {
-            return loads.loadAsync(key, () -> loader.get().thenApply(Nulls::mask))
-                    .thenApply(this::value);
+            return loads.loadAsync(key, () -> loader.get().thenApply(Fresh::of)).thenApply(this::loaded);
         }
         if (refresher != null) {
-            refreshIfDue(key, () -> loader.get().thenApply(Nulls::mask), refresher);
+            refreshIfDue(key, () -> loader.get().thenApply(Fresh::of), refresher);
         }
         return CompletableFuture.completedFuture(value(stored));
     }
@@ -155,7 +161,10 @@ public final class KeyspaceCache<K, V> {
      */
     @SuppressWarnings("unchecked")
     public long removeIf(BiPredicate<? super K, ? super @Nullable V> filter) {
-        return store.removeIf(key -> true, (key, stored) -> filter.test((K) key, value(stored)));
+        return store.removeIf(key -> true, (key, stored) -> {
+            Object found = reads.decode(stored);
+            return found == null || filter.test((K) key, value(found));
+        });
     }
 
     /** Removes all entries, and returns how many. */
@@ -186,6 +195,12 @@ public final class KeyspaceCache<K, V> {
         return inspect(key).flatMap(EntryInfo::ttl);
     }
 
+    /** The life that a put would give this value now, with the {@link TtlFunction} and jitter; empty for no deadline. */
+    public Optional<Duration> ttlFor(K key, @Nullable V value) {
+        long life = writes.life(key, Nulls.mask(value));
+        return Clock.deadline(0, life) == Clock.NEVER ? Optional.empty() : Optional.of(Duration.ofMillis(life));
+    }
+
     /** An entry's size, TTL, idle time and frequency. This is no access. */
     public Optional<EntryInfo<K>> inspect(K key) {
         engine.accessClock.tick();
@@ -195,7 +210,12 @@ public final class KeyspaceCache<K, V> {
     /** Visits each entry that is present throughout, and no key twice. This is no access, and holds no lock. */
     @SuppressWarnings("unchecked")
     public void scan(BiConsumer<? super K, ? super @Nullable V> action) {
-        store.forEach((entry, stored) -> action.accept((K) entry.key, value(stored)));
+        store.forEach((entry, stored) -> {
+            Object found = reads.read(entry.key, stored);
+            if (found != null) {
+                action.accept((K) entry.key, value(found));
+            }
+        });
     }
 
     /** Inspects up to {@code limit} entries that were not chosen by any property of theirs. This is no access. */
@@ -217,6 +237,14 @@ public final class KeyspaceCache<K, V> {
         return (V) Nulls.unmask(stored);
     }
 
+    private @Nullable V loaded(Object result) {
+        return value(reads.loaded(result));
+    }
+
+    Reads reads() {
+        return reads;
+    }
+
     private void refreshIfDue(K key, Supplier<CompletableFuture<Object>> loader, Executor executor) {
         TrackedEntry stale = store.dueForRefresh(key);
         if (stale != null) {
@@ -226,7 +254,7 @@ public final class KeyspaceCache<K, V> {
 
     private static CompletableFuture<Object> call(Callable<?> loader) {
         try {
-            return CompletableFuture.completedFuture(Nulls.mask(loader.call()));
+            return CompletableFuture.completedFuture(Fresh.of(loader.call()));
         } catch (Exception e) {
             return CompletableFuture.failedFuture(e);
         }

@@ -11,6 +11,7 @@ import dev.keyspace.internal.time.Clock;
 import java.util.List;
 import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** Hands removals to the listeners on an executor, so that a listener cannot harm the operation that caused one. */
@@ -22,13 +23,20 @@ final class Notifier implements Removals {
     private final List<RemovalListener> listeners;
     private final Executor executor;
     private final Executor own;
+    private final Function<String, Reads> values;
     private final Warnings failures;
     private final Warnings drops;
 
-    Notifier(List<RemovalListener> listeners, @Nullable Executor executor, Executor own, Clock clock) {
+    Notifier(
+            List<RemovalListener> listeners,
+            Function<String, Reads> values,
+            @Nullable Executor executor,
+            Executor own,
+            Clock clock) {
         this.listeners = List.copyOf(listeners);
         this.executor = executor == null ? own : executor;
         this.own = own;
+        this.values = values;
         this.failures = new Warnings(clock);
         this.drops = new Warnings(clock);
     }
@@ -37,8 +45,7 @@ final class Notifier implements Removals {
     public void onRemoval(Store store, Object key, Object value, int size, Cause cause) {
         boolean accepted = backlog.getAndAdd(size) <= maxBacklog;
         try {
-            Runnable task =
-                    () -> deliver(store.name, key, Nulls.unmask(value), size, RemovalCause.valueOf(cause.name()));
+            Runnable task = () -> deliver(store.name, key, value, size, RemovalCause.valueOf(cause.name()));
             if (accepted && executor != own && Background.isCurrentThread()) {
                 // The application's executor may block or run the task in place, and expiry must go on.
                 own.execute(() -> submit(task, size));
@@ -66,8 +73,9 @@ final class Notifier implements Removals {
         drops.warn(() -> "A removal was not reported, because the listeners have fallen too far behind", null);
     }
 
-    private void deliver(String cache, Object key, @Nullable Object value, int size, RemovalCause cause) {
+    private void deliver(String cache, Object key, Object stored, int size, RemovalCause cause) {
         backlog.addAndGet(-size);
+        Object value = Nulls.unmask(values.apply(cache).decode(stored));
         for (RemovalListener listener : listeners) {
             try {
                 listener.onRemoval(cache, key, value, cause);

@@ -11,7 +11,9 @@ public enum RefusalReason {
     /** The key and the value reach more than two million objects. */
     TOO_MANY_OBJECTS,
     /** A {@link Sizer} failed, or another thread kept changing the value. This never raises an exception. */
-    UNSIZABLE;
+    UNSIZABLE,
+    /** The cache is serialized, and the {@link Codec} could not give the value back. */
+    UNENCODABLE;
 
     /** The name as it appears in meters, such as {@code too-large}. */
     @Override

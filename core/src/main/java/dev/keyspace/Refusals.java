@@ -26,7 +26,7 @@ final class Refusals {
     /** Returns whether the write was stored. */
     boolean check(Outcome outcome) {
         if (outcome.isRefusal()) {
-            refuse(RefusalReason.valueOf(outcome.name()));
+            refuse(RefusalReason.valueOf(outcome.name()), "");
         }
         return outcome == Outcome.STORED;
     }
@@ -37,15 +37,15 @@ final class Refusals {
     }
 
     @SuppressWarnings("EnumOrdinal")
-    private void refuse(RefusalReason reason) {
+    void refuse(RefusalReason reason, String detail) {
         counts.incrementAndGet(reason.ordinal());
         if (throwing && reason != RefusalReason.UNSIZABLE) {
-            throw new WriteRefusedException(reason, message(reason));
+            throw new WriteRefusedException(reason, message(reason, detail));
         }
-        warnings.warn(() -> message(reason), null);
+        warnings.warn(() -> message(reason, detail), null);
     }
 
-    private String message(RefusalReason reason) {
+    private String message(RefusalReason reason, String detail) {
         String limit = engine.budget.limit() == Budget.UNLIMITED ? "no limit" : engine.budget.limit() + " bytes";
         return "Cache " + Text.quote(cache) + " refused a write: "
                 + switch (reason) {
@@ -53,6 +53,7 @@ final class Refusals {
                     case NO_ROOM ->
                         "maxmemory (" + limit + ") or the cache's own cap is reached, and the policy allows no victim";
                     case TOO_MANY_OBJECTS -> "the entry reaches more than " + DeepSizer.MAX_OBJECTS + " objects";
+                    case UNENCODABLE -> detail;
                     case UNSIZABLE -> "a Sizer failed, or another thread kept changing the value while it was sized";
                 };
     }

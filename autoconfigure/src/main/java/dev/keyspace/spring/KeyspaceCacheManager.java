@@ -9,6 +9,7 @@ import dev.keyspace.spring.internal.cache.Transactions;
 import java.util.Collection;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.UnaryOperator;
 import org.springframework.cache.Cache;
 import org.springframework.cache.CacheManager;
 
@@ -21,8 +22,16 @@ public final class KeyspaceCacheManager implements CacheManager, AutoCloseable {
     private final Map<String, Cache> caches = new ConcurrentHashMap<>();
     private volatile boolean transactionAware;
 
+    private final UnaryOperator<Cache> decorator;
+
     public KeyspaceCacheManager(Keyspace keyspace) {
+        this(keyspace, cache -> cache);
+    }
+
+    /** {@code decorator} may wrap or replace each cache, once, before it is first handed out. */
+    public KeyspaceCacheManager(Keyspace keyspace, UnaryOperator<Cache> decorator) {
         this.keyspace = requireNonNull(keyspace);
+        this.decorator = requireNonNull(decorator);
     }
 
     public Keyspace keyspace() {
@@ -43,7 +52,7 @@ public final class KeyspaceCacheManager implements CacheManager, AutoCloseable {
         if (cache == null) {
             // Made outside the map's lock, because observers of new caches may call back.
             KeyspaceCache<Object, Object> made = keyspace.cache(name);
-            cache = caches.computeIfAbsent(name, key -> new SpringCache(made));
+            cache = caches.computeIfAbsent(name, key -> decorator.apply(new SpringCache(made)));
         }
         return transactionAware ? Transactions.decorate(cache) : cache;
     }

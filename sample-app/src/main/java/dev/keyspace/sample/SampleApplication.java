@@ -9,6 +9,8 @@ import org.springframework.cache.annotation.EnableCaching;
 @EnableCaching
 public class SampleApplication {
     public static void main(String[] arguments) {
+        // With the profile "shared", the first instance serves its database to the second.
+        System.setProperty("h2.bindAddress", "127.0.0.1");
         SpringApplication.run(SampleApplication.class, arguments);
     }
 }

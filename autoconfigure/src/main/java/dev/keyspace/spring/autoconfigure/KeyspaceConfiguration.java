@@ -4,6 +4,7 @@ import dev.keyspace.spring.KeyspaceCacheManager;
 import dev.keyspace.spring.internal.config.KeyspaceProperties;
 import dev.keyspace.spring.internal.wiring.ManagerFactory;
 import dev.keyspace.spring.internal.wiring.SharedBeans;
+import dev.keyspace.spring.internal.wiring.Snapshots;
 import org.springframework.context.ApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
@@ -23,6 +24,11 @@ public class KeyspaceConfiguration {
     @Bean
     KeyspaceProperties keyspaceProperties(ConfigurableEnvironment environment) {
         return new KeyspaceProperties(environment);
+    }
+
+    @Bean
+    Snapshots keyspaceSnapshots(KeyspaceCacheManager cacheManager, KeyspaceProperties properties) {
+        return new Snapshots(cacheManager.keyspace(), properties);
     }
 
     /** Never lazy, so that a wrong setting stops start-up. */

@@ -32,6 +32,18 @@ final class Pairs {
                 patient.run(Hits.class, "read", 1));
         row(
                 report,
+                "Reading the DTO, serialized",
+                jmh.run(Copies.class, "read", 1, "serialized", true),
+                "by reference",
+                jmh.run(Copies.class, "read", 1));
+        row(
+                report,
+                "Writing the DTO, serialized",
+                jmh.run(Copies.class, "write", 1, "serialized", true),
+                "by reference",
+                jmh.run(Copies.class, "write", 1));
+        row(
+                report,
                 "Sizing the DTO",
                 jmh.run(Sizing.class, "keyspace", 1),
                 "Ehcache's sizer",

@@ -24,7 +24,10 @@ public final class SpeedCommand implements Callable<Integer> {
     @Option(names = "--short", description = "One fork, Long keys, and no growth to ten million entries.")
     boolean brief;
 
-    @Option(names = "--only", split = ",", description = "Some of: throughput, pairs, growth, footprint, tails.")
+    @Option(
+            names = "--only",
+            split = ",",
+            description = "Some of: throughput, pairs, growth, footprint, tails, storage, shared.")
     List<String> only = new ArrayList<>();
 
     @Option(names = "--out", description = "The folder for the tables and the chart.")
@@ -68,6 +71,8 @@ public final class SpeedCommand implements Callable<Integer> {
                     List.of("While", "Cache", "get p99.9", "get max", "put p99.9", "put max", "Took, ms"));
             return fork(report, Tails.class, "-Xms3g", "-Xmx3g", "-Xmn2g", "-XX:+UseParallelGC", "-XX:+AlwaysPreTouch");
         });
+        parts.put("storage", () -> Copies.report(report));
+        parts.put("shared", () -> TwoNodes.report(report));
         if (!parts.keySet().containsAll(only)) {
             throw new IOException("--only takes some of " + parts.keySet());
         }

@@ -48,6 +48,7 @@ public final class Advisor implements Tap {
     private volatile long pausedAt;
     private volatile Estimate estimate = new Estimate(0, Map.of());
     private ObjLongConsumer<Engine> configure = (miniature, bytes) -> {};
+    private long budget = Budget.UNLIMITED;
     private int halvings;
     private long warmUp;
     private long lastNanos;
@@ -121,12 +122,19 @@ public final class Advisor implements Tap {
         configure = settings;
         threshold = 0;
         events.drain(event -> {});
-        halvings = 0;
-        miniatures.clear();
-        if (engine.maxmemory() != Budget.UNLIMITED) {
+        long before = budget;
+        budget = engine.maxmemory();
+        if (budget == Budget.UNLIMITED) {
+            miniatures.clear();
+        } else if (budget >= before / 4) {
+            rebuild();
+        } else {
+            // The sample would be too thin for so much smaller a budget, and it cannot grow.
+            halvings = 0;
+            miniatures.clear();
             FACTORS.forEach(factor -> miniatures.add(new Miniature(engine, factor, 1, configure)));
         }
-        // The miniatures start cold, which is unfair to them if the real cache is warm.
+        // If the real cache is warm, the miniatures need time to catch up with it.
         warmUp = Math.min(8 * engine.populations.all().size(), 2L * MOST_ENTRIES);
         forget();
         estimate = new Estimate(0, Map.of());
@@ -150,7 +158,8 @@ public final class Advisor implements Tap {
         }
         miniatures.forEach(Miniature::maintain);
         while (halvings < MOST_HALVINGS && miniatures.get(miniatures.size() - 1).entries() > MOST_ENTRIES) {
-            halve();
+            halvings++;
+            rebuild();
         }
         if (warmUp > 0) {
             warmUp -= samples;
@@ -188,8 +197,7 @@ public final class Advisor implements Tap {
         }
     }
 
-    private void halve() {
-        halvings++;
+    private void rebuild() {
         miniatures.replaceAll(old -> {
             Miniature smaller = new Miniature(engine, old.factor, 1.0 / (1 << halvings), configure);
             smaller.inherit(old, id -> place(id) < 1 << (MOST_HALVINGS - halvings));

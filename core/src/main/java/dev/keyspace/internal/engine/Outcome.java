@@ -5,7 +5,7 @@ public enum Outcome {
     STORED,
     /** The write's condition did not hold, and nothing changed. */
     UNMET,
-    /** A null that the cache does not keep. */
+    /** A value that the cache does not keep. */
     SKIPPED,
     CLOSED,
     TOO_LARGE,

@@ -10,6 +10,8 @@ import dev.keyspace.internal.table.Segment;
 import dev.keyspace.internal.table.Table;
 import dev.keyspace.internal.table.TimedEntry;
 import dev.keyspace.internal.time.Clock;
+import java.util.Objects;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -58,6 +60,23 @@ public final class Writer {
             store.discard(key, condition);
         }
         return outcome;
+    }
+
+    /** Adds an absent key without counting a put or letting time pass, and lets {@code backdate} adjust the entry. */
+    public boolean restore(Object key, Object value, long deadline, Consumer<Entry> backdate) {
+        long largest = store.room.largest();
+        long payload = payload(key, value, largest);
+        long size = payload + overhead(deadline) + engine.eviction().policy().bytesPerEntry();
+        if (payload < 0
+                || payload > largest
+                || write(key, value, size, deadline, Objects::isNull, true) != Outcome.STORED) {
+            return false;
+        }
+        Entry entry = store.find(key);
+        if (entry != null && entry.value() == value) {
+            backdate.accept(entry);
+        }
+        return true;
     }
 
     /** Stores a value at a given cost in bytes, overhead included. */
@@ -111,16 +130,18 @@ public final class Writer {
         return deadline == Clock.NEVER ? engine.plainOverhead : engine.timedOverhead;
     }
 
+    /** A quiet write is no access: it keeps the entry's marks, lets no time pass, and tells no listener. */
     private Outcome write(
             Object key,
             Object value,
             long bytes,
             long deadline,
             @Nullable Predicate<@Nullable Entry> condition,
-            boolean retiming) {
+            boolean quiet) {
         Table table = store.table;
         int hash = key.hashCode();
-        long size = !retiming && table.spills(hash) ? bytes + engine.spillOverhead : bytes;
+        long size =
+                table.spills(hash) && !(quiet && table.find(key, hash) != null) ? bytes + engine.spillOverhead : bytes;
         if (size > store.room.largest()) {
             return Outcome.TOO_LARGE;
         }
@@ -158,7 +179,7 @@ public final class Writer {
                     long growth = size - oldSize;
                     if (growth <= heldBytes && (old != null || (hasSlot && heldEntries == 1))) {
                         oldValue = old == null ? null : old.value();
-                        link(segment, old, oldExpired, key, hash, value, (int) size, deadline, retiming);
+                        link(segment, old, oldExpired, key, hash, value, (int) size, deadline, quiet);
                         heldBytes -= growth;
                         heldEntries -= old == null ? 1 : 0;
                         break;
@@ -173,7 +194,7 @@ public final class Writer {
         if (store.tap != null) {
             store.tap.onWrite(store, hash, size, deadline, oldValue != null && !oldExpired);
         }
-        if (!retiming) {
+        if (!quiet) {
             afterWrite(key, oldValue, oldSize, oldExpired);
         }
         return Outcome.STORED;
@@ -188,14 +209,14 @@ public final class Writer {
             Object value,
             int size,
             long deadline,
-            boolean retiming) {
+            boolean quiet) {
         Policy policy = store.policy();
         long now = store.ranking.now();
         long stamp;
         if (old == null || oldExpired) {
             stamp = policy.onInsert(store.table.id, store.table.spread(hash), now);
         } else {
-            stamp = retiming ? old.stamp : policy.onOverwrite(old.stamp, now);
+            stamp = quiet ? old.stamp : policy.onOverwrite(old.stamp, now);
             if (!store.lifetime.isTracked() && (old.deadline() == Clock.NEVER) == (deadline == Clock.NEVER)) {
                 old.size = size;
                 old.stamp = stamp;
@@ -206,7 +227,7 @@ public final class Writer {
                 return;
             }
         }
-        Entry entry = store.lifetime.newEntry(key, hash, value, size, deadline, engine.clock, retiming ? old : null);
+        Entry entry = store.lifetime.newEntry(key, hash, value, size, deadline, engine.clock, quiet ? old : null);
         entry.stamp = stamp;
         if (old == null) {
             store.table.link(locked, entry);

@@ -1,6 +1,7 @@
 package dev.keyspace.internal.table;
 
 import dev.keyspace.internal.memory.Handles;
+import dev.keyspace.internal.time.Clock;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 
@@ -12,7 +13,7 @@ public final class TrackedEntry extends TimedEntry {
     /** An executor may drop a task without a word, so a refresh counts as queued for this long at most. */
     private static final long QUEUED_MILLIS = 60_000;
 
-    public final long writtenAt;
+    public long writtenAt;
     private final long writeDeadline;
     private volatile long refreshQueuedUntil;
 
@@ -25,6 +26,14 @@ public final class TrackedEntry extends TimedEntry {
     @Override
     public long writeDeadline() {
         return writeDeadline;
+    }
+
+    /** Gives a restored entry the times that it had when it was saved. */
+    public void backdate(long savedWrittenAt, long savedDeadline) {
+        writtenAt = savedWrittenAt;
+        if (deadline() != Clock.NEVER) {
+            setDeadline(Math.min(deadline(), savedDeadline));
+        }
     }
 
     /** Returns whether the caller is the one to queue a refresh. */

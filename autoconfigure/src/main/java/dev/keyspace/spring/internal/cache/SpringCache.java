@@ -17,10 +17,15 @@ public class SpringCache implements Cache {
     private static final Object ABSENT = new Object();
 
     private final KeyspaceCache<Object, Object> cache;
-    private final LoadTimes loadTimes = new LoadTimes();
+    private final LoadTimes loadTimes;
 
     public SpringCache(KeyspaceCache<Object, Object> cache) {
+        this(cache, new LoadTimes());
+    }
+
+    protected SpringCache(KeyspaceCache<Object, Object> cache, LoadTimes loadTimes) {
         this.cache = cache;
+        this.loadTimes = loadTimes;
     }
 
     public final LoadTimes loadTimes() {
@@ -58,7 +63,7 @@ public class SpringCache implements Cache {
     @SuppressWarnings("unchecked")
     public <T> @Nullable T get(Object key, Callable<T> loader) {
         try {
-            return (T) cache.get(key, () -> plain(loadTimes.time(loader)));
+            return (T) cache.get(key, () -> load(key, loader));
         } catch (ExecutionException e) {
             throw new ValueRetrievalException(key, loader, e.getCause());
         }
@@ -73,8 +78,16 @@ public class SpringCache implements Cache {
     @Override
     @SuppressWarnings("unchecked")
     public <T> CompletableFuture<T> retrieve(Object key, Supplier<CompletableFuture<T>> loader) {
-        return (CompletableFuture<T>) unwrapFailure(
-                cache.getAsync(key, () -> loadTimes.timeAsync(loader).thenApply(SpringCache::plain)));
+        return (CompletableFuture<T>) unwrapFailure(cache.getAsync(key, () -> loadAsync(key, loader)));
+    }
+
+    /** Runs for the one caller that loads a key. */
+    protected @Nullable Object load(Object key, Callable<?> loader) throws Exception {
+        return plain(loadTimes.time(loader));
+    }
+
+    protected <T> CompletableFuture<?> loadAsync(Object key, Supplier<CompletableFuture<T>> loader) {
+        return loadTimes.timeAsync(loader).thenApply(SpringCache::plain);
     }
 
     @Override

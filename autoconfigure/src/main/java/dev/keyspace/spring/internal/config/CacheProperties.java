@@ -14,6 +14,8 @@ import java.time.Duration;
  * @param maxmemory this cache's cap in bytes inside the shared budget
  * @param maxEntries this cache's cap in entries
  * @param refreshAfter an older entry is served and reloaded in the background
+ * @param store reference, or serialized to keep bytes and hand out copies
+ * @param shared what other instances share through Redis
  */
 public record CacheProperties(
         Duration ttl,
@@ -23,4 +25,6 @@ public record CacheProperties(
         Boolean cacheNullValues,
         String maxmemory,
         Long maxEntries,
-        Duration refreshAfter) {}
+        Duration refreshAfter,
+        String store,
+        Sharing shared) {}

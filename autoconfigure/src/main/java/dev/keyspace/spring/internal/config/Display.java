@@ -2,6 +2,7 @@ package dev.keyspace.spring.internal.config;
 
 import dev.keyspace.CacheSettings;
 import dev.keyspace.KeyspaceSettings;
+import dev.keyspace.internal.log.Text;
 import java.math.BigDecimal;
 import java.math.RoundingMode;
 import java.time.Duration;
@@ -32,6 +33,10 @@ public final class Display {
         shown.put("transaction-aware", startup.transactionAware);
         shown.put("heap-limit", percent(startup.heapLimit));
         shown.put("advisor.enabled", startup.advisor);
+        if (startup.snapshotFile != null) {
+            shown.put("snapshot.file", Text.line(startup.snapshotFile.toString()));
+            shown.put("snapshot.interval", duration(startup.snapshotInterval));
+        }
         return shown;
     }
 
@@ -45,6 +50,7 @@ public final class Display {
         shown.put("maxmemory", size(settings.maxmemory()));
         shown.put("max-entries", settings.maxEntries());
         shown.put("refresh-after", duration(settings.refreshAfter()));
+        shown.put("store", settings.serialized() ? "serialized" : "reference");
         return shown;
     }
 

@@ -8,6 +8,8 @@ import java.util.Comparator;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.function.BiFunction;
+import org.jspecify.annotations.Nullable;
 import org.springframework.boot.context.properties.bind.Bindable;
 import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.core.env.ConfigurableEnvironment;
@@ -35,6 +37,12 @@ public final class KeyspaceProperties {
                 .filter(mention -> cacheNames.stream().noneMatch(mention::isFor))
                 .forEachOrdered(mention -> cacheNames.add(mention.cache()));
         cacheNames.forEach(this::cacheSettings);
+        cacheNames.forEach(this::sharing);
+        defaultSharing();
+        if (startup.snapshotFile == null && !startup.snapshotInterval.isZero()) {
+            throw new InvalidSettingException(
+                    "keyspace.snapshot.interval is set, but keyspace.snapshot.file is not.", "Set both, or neither.");
+        }
     }
 
     /** Reads {@code keyspace.enabled} alone, so that nothing else is checked when Keyspace is off. */
@@ -71,6 +79,40 @@ public final class KeyspaceProperties {
         return Settings.apply(Settings.PER_CACHE, defaults, of(name));
     }
 
+    public Sharing sharing(String name) {
+        return Settings.SHARED.apply(defaultSharing(), of(name));
+    }
+
+    private Sharing defaultSharing() {
+        return Settings.SHARED.apply(Sharing.NONE, in(Mention.Scope.DEFAULTS));
+    }
+
+    /** A setting that shares a cache, as text for a message; or null. */
+    public @Nullable String settingThatShares() {
+        return find((own, sharing) -> sharing == Sharing.NONE ? null : "shared: " + sharing);
+    }
+
+    public @Nullable String settingThatNeedsCodec() {
+        return startup.snapshotFile != null
+                ? "keyspace.snapshot.file"
+                : find((own, sharing) ->
+                        own.serialized() ? "store: serialized" : sharing == Sharing.VALUES ? "shared: values" : null);
+    }
+
+    private @Nullable String find(BiFunction<CacheSettings, Sharing, @Nullable String> setting) {
+        String found = setting.apply(defaults, defaultSharing());
+        if (found != null) {
+            return "keyspace.defaults." + found;
+        }
+        for (String name : cacheNames) {
+            found = setting.apply(cacheSettings(name), sharing(name));
+            if (found != null) {
+                return "keyspace.caches[" + Text.line(name) + "]." + found;
+            }
+        }
+        return null;
+    }
+
     private List<Mention> of(String cache) {
         return in(Mention.Scope.CACHE).stream()
                 .filter(mention -> mention.isFor(cache))
@@ -84,7 +126,7 @@ public final class KeyspaceProperties {
     private static void checkName(Mention mention) {
         boolean global = mention.scope() == Mention.Scope.GLOBAL;
         List<Setting<?>> valid = global ? Settings.global() : Settings.perCache();
-        if (mention.isEmptySection() || Settings.isAmong(mention.setting().replaceFirst("\\[\\d+]$", ""), valid)) {
+        if (mention.isEmptySection() || Settings.isAmong(mention.setting(), valid)) {
             return;
         }
         String nearest = global

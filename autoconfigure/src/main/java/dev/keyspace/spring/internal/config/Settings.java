@@ -4,7 +4,9 @@ import dev.keyspace.CacheSettings;
 import dev.keyspace.Keyspace;
 import dev.keyspace.KeyspaceSettings;
 import dev.keyspace.spring.internal.cache.Transactions;
+import java.time.Duration;
 import java.util.List;
+import java.util.Locale;
 import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.function.Function;
@@ -36,6 +38,28 @@ final class Settings {
 
     static final List<Setting<Startup>> FIXED = List.of(
             ENABLED,
+            fixed(
+                    "serialization.allowed-packages",
+                    "package names, such as com.example.shop",
+                    Values::packages,
+                    (to, names) -> to.allowedPackages = names),
+            fixed("snapshot.file", "the path of a file", Values::file, (to, file) -> to.snapshotFile = file),
+            fixed("snapshot.interval", DURATION, Values::duration, (to, interval) -> to.snapshotInterval = interval),
+            fixed(
+                    "redis.prefix",
+                    "any text that no other application uses",
+                    Values::text,
+                    (to, prefix) -> to.redisPrefix = prefix),
+            fixed(
+                    "redis.timeout",
+                    "a duration from 1ms to 1m",
+                    text -> Values.positive(text, Duration.ofMinutes(1)),
+                    (to, timeout) -> to.redisTimeout = timeout),
+            fixed(
+                    "redis.local-ttl",
+                    "a duration from 1ms to 365d",
+                    text -> Values.positive(text, Duration.ofDays(365)),
+                    (to, ttl) -> to.redisLocalTtl = ttl),
             fixed("advisor.enabled", FLAG, Values::flag, (to, on) -> to.advisor = on),
             fixed(
                     "on-full",
@@ -65,7 +89,21 @@ final class Settings {
             Setting.of("cache-null-values", FLAG, Values::flag, CacheSettings::withCacheNullValues),
             Setting.of("maxmemory", SIZE, Values::size, CacheSettings::withMaxmemory),
             Setting.of("max-entries", "a whole number; 0 is no limit", Values::count, CacheSettings::withMaxEntries),
-            Setting.of("refresh-after", DURATION, Values::duration, CacheSettings::withRefreshAfter));
+            Setting.of("refresh-after", DURATION, Values::duration, CacheSettings::withRefreshAfter),
+            Setting.of(
+                    "store",
+                    "reference or serialized",
+                    text -> Values.choice(text, List.of("reference", "serialized"))
+                            .equals("serialized"),
+                    CacheSettings::withSerialized));
+
+    /** Per cache too, but unknown to core. */
+    static final Setting<Sharing> SHARED = Setting.of(
+            "shared",
+            "none, invalidate or values",
+            text -> Sharing.valueOf(
+                    Values.choice(text, List.of("none", "invalidate", "values")).toUpperCase(Locale.ROOT)),
+            (inherited, own) -> own);
 
     private Settings() {}
 
@@ -74,7 +112,7 @@ final class Settings {
     }
 
     static List<Setting<?>> perCache() {
-        return List.copyOf(PER_CACHE);
+        return Stream.<Setting<?>>concat(PER_CACHE.stream(), Stream.of(SHARED)).toList();
     }
 
     static boolean isPerCache(String typed) {

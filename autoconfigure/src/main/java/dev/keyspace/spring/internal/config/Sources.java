@@ -5,6 +5,7 @@ import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.springframework.boot.context.properties.source.ConfigurationPropertySources;
 import org.springframework.boot.origin.Origin;
@@ -24,6 +25,8 @@ final class Sources {
 
     private static final Pattern OURS = Pattern.compile("(?is)keyspace([.\\[].*)?");
     private static final Pattern OUR_VARIABLE = Pattern.compile("(?is)keyspace[._].+");
+
+    private static final Pattern LIST_ELEMENT = Pattern.compile("(?i)^(.*packages)(\\[\\d+]|_\\d+_?)$");
 
     /** Kubernetes defines these for every service whose name starts with ours. */
     private static final Pattern SERVICE_LINK =
@@ -72,8 +75,35 @@ final class Sources {
                 : OURS.matcher(name).matches();
         if (ours) {
             String value = environment.resolvePlaceholders(Objects.toString(source.getProperty(rawName), ""));
-            found.add(new Given(name, asUtf8(value), origin(source, rawName, variable), rank, variable));
+            Matcher element = LIST_ELEMENT.matcher(name);
+            add(
+                    new Given(
+                            element.replaceFirst("$1"),
+                            asUtf8(value),
+                            origin(source, rawName, variable),
+                            rank,
+                            variable),
+                    element.reset().matches());
         }
+    }
+
+    /** The elements of a list are joined with commas, which is the list's other spelling. */
+    private void add(Given given, boolean element) {
+        for (int i = 0; element && i < found.size(); i++) {
+            Given earlier = found.get(i);
+            if (earlier.rank() == rank && earlier.property().equals(given.property())) {
+                found.set(
+                        i,
+                        new Given(
+                                given.property(),
+                                earlier.value() + "," + given.value(),
+                                earlier.origin(),
+                                rank,
+                                given.fromVariable()));
+                return;
+            }
+        }
+        found.add(given);
     }
 
     private static String origin(PropertySource<?> source, String name, boolean variable) {

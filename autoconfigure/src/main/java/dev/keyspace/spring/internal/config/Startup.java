@@ -1,5 +1,10 @@
 package dev.keyspace.spring.internal.config;
 
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
 /** The global settings that are fixed at start-up, with their defaults. Only {@link Settings} changes them. */
 public final class Startup {
     boolean enabled = true;
@@ -7,6 +12,41 @@ public final class Startup {
     boolean transactionAware;
     double heapLimit = 0.9;
     boolean advisor;
+    List<String> allowedPackages = List.of();
+
+    @Nullable
+    Path snapshotFile;
+
+    Duration snapshotInterval = Duration.ZERO;
+    String redisPrefix = "";
+    Duration redisTimeout = Duration.ofMillis(250);
+    Duration redisLocalTtl = Duration.ofMinutes(5);
+
+    /** Empty for the application's own. */
+    public List<String> allowedPackages() {
+        return allowedPackages;
+    }
+
+    public @Nullable Path snapshotFile() {
+        return snapshotFile;
+    }
+
+    public Duration snapshotInterval() {
+        return snapshotInterval;
+    }
+
+    /** Empty for the application's name. */
+    public String redisPrefix() {
+        return redisPrefix;
+    }
+
+    public Duration redisTimeout() {
+        return redisTimeout;
+    }
+
+    public Duration redisLocalTtl() {
+        return redisLocalTtl;
+    }
 
     public boolean advisor() {
         return advisor;

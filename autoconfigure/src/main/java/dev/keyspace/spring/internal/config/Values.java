@@ -4,6 +4,8 @@ import dev.keyspace.EvictionPolicy;
 import dev.keyspace.internal.log.Text;
 import java.math.BigDecimal;
 import java.math.RoundingMode;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.time.format.DateTimeParseException;
 import java.util.Arrays;
@@ -53,6 +55,9 @@ final class Values {
         String text = clean(typed);
         if (text.equals("none") || text.equals("never")) {
             return Duration.ZERO;
+        }
+        if (text.startsWith("-") || text.contains("t-") || text.startsWith("p-")) {
+            throw new IllegalArgumentException("this is not a duration of 0 or more");
         }
         if (BARE.matcher(text).matches()) {
             if (new BigDecimal(text).signum() == 0) {
@@ -105,6 +110,40 @@ final class Values {
             case "false", "off", "no", "0" -> false;
             default -> throw new IllegalArgumentException("this is neither true nor false");
         };
+    }
+
+    static Duration positive(String typed, Duration longest) {
+        Duration duration = duration(typed);
+        if (duration.compareTo(Duration.ofMillis(1)) < 0 || duration.compareTo(longest) > 0) {
+            throw new IllegalArgumentException("this duration is out of range");
+        }
+        return duration;
+    }
+
+    static String text(String typed) {
+        if (typed.isBlank()) {
+            throw new IllegalArgumentException("it is empty");
+        }
+        return typed.strip();
+    }
+
+    static Path file(String typed) {
+        Path file = Path.of(text(typed));
+        if (Files.isDirectory(file) || typed.endsWith("/")) {
+            throw new IllegalArgumentException("this is a folder");
+        }
+        return file;
+    }
+
+    /** Names separated by commas. A package includes those below it, so a closing {@code .*} changes nothing. */
+    static List<String> packages(String typed) {
+        List<String> names = Arrays.stream(text(typed).split(","))
+                .map(name -> name.strip().replaceFirst("\\.\\*+$", ""))
+                .toList();
+        if (!names.stream().allMatch(name -> name.matches("[\\p{L}\\d_$]+(\\.[\\p{L}\\d_$]+)*"))) {
+            throw new IllegalArgumentException("this is not a list of package names");
+        }
+        return names;
     }
 
     static EvictionPolicy policy(String typed) {

@@ -99,6 +99,7 @@ final class Info {
                 Arrays.stream(RefusalReason.values())
                         .mapToLong(stats::refusedWrites)
                         .sum());
+        row.put("unreadable_values", stats.unreadableValues());
         return row;
     }
 

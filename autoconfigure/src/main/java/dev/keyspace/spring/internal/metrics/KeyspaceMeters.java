@@ -102,6 +102,10 @@ public final class KeyspaceMeters implements MeterBinder {
                     .tags(tags.and("reason", reason.toString()))
                     .register(registry);
         }
+        FunctionCounter.builder("keyspace.unreadable.values", stats, CacheStats::unreadableValues)
+                .description("The serialized values that could not be decoded, and counted as misses")
+                .tags(tags)
+                .register(registry);
         Timer succeeded = loads(tags, "success", registry);
         Timer failed = loads(tags, "failure", registry);
         if (Transactions.undecorate(manager.getCache(cache.name())) instanceof SpringCache adapter) {

@@ -1,6 +1,7 @@
 package dev.keyspace.spring.internal.wiring;
 
 import dev.keyspace.CacheSettings;
+import dev.keyspace.Codec;
 import dev.keyspace.Keyspace;
 import dev.keyspace.KeyspaceBuilder;
 import dev.keyspace.KeyspaceCache;
@@ -9,13 +10,16 @@ import dev.keyspace.internal.log.Text;
 import dev.keyspace.spring.KeyspaceCacheManager;
 import dev.keyspace.spring.KeyspaceCustomizer;
 import dev.keyspace.spring.internal.config.Display;
+import dev.keyspace.spring.internal.config.InvalidSettingException;
 import dev.keyspace.spring.internal.config.KeyspaceProperties;
+import dev.keyspace.spring.internal.config.Sharing;
 import dev.keyspace.spring.internal.config.Startup;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
+import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.context.ApplicationContext;
 
@@ -39,12 +43,28 @@ public final class ManagerFactory {
                 .settings(properties.settings())
                 .cacheSettings(properties::cacheSettings)
                 .throwWhenFull(startup.throwWhenFull())
-                .advisor(startup.advisor()).heapLimit(startup.heapLimit());
+                .advisor(startup.advisor())
+                .heapLimit(startup.heapLimit());
         ListableBeanFactory beans = (ListableBeanFactory) context.getAutowireCapableBeanFactory();
         new ApplicationBeans(beans).connect(builder);
+        Codecs codecs = new Codecs(properties, context);
+        Codec codec = codecs.find();
+        if (codec != null) {
+            builder.codec(codec);
+        }
+        SharedTier tier = sharedTier();
         beans.getBeanProvider(KeyspaceCustomizer.class).orderedStream().forEach(each -> each.customize(builder));
-        KeyspaceCacheManager manager = new KeyspaceCacheManager(builder.build());
+        Keyspace keyspace = builder.build();
+        KeyspaceCacheManager manager = new KeyspaceCacheManager(keyspace, cache -> {
+            Sharing sharing = properties.sharing(cache.getName());
+            return tier == null || sharing == Sharing.NONE
+                    ? cache
+                    : tier.share(keyspace.cache(cache.getName()), sharing);
+        });
         try {
+            if (tier != null) {
+                tier.attach(codecs.allowed(), codec);
+            }
             manager.setTransactionAware(startup.transactionAware());
             properties.cacheNames().forEach(manager::getCache);
             BootCustomizers.apply(beans, manager);
@@ -54,6 +74,19 @@ public final class ManagerFactory {
             manager.close();
             throw e;
         }
+    }
+
+    private @Nullable SharedTier sharedTier() {
+        String sharing = properties.settingThatShares();
+        SharedTier tier = sharing == null
+                ? null
+                : context.getBeanProvider(SharedTier.class).getIfAvailable();
+        if (sharing != null && tier == null) {
+            throw new InvalidSettingException(
+                    sharing + " needs the Redis module, which is not active.",
+                    "Add the dependency dev.keyspace:keyspace-redis.");
+        }
+        return tier;
     }
 
     private void report(KeyspaceCacheManager manager) {

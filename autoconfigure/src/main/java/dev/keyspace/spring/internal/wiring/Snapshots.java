@@ -1,0 +1,133 @@
+package dev.keyspace.spring.internal.wiring;
+
+import dev.keyspace.Keyspace;
+import dev.keyspace.Snapshot;
+import dev.keyspace.SnapshotResult;
+import dev.keyspace.internal.time.Clock;
+import dev.keyspace.spring.KeyspaceCacheManager;
+import dev.keyspace.spring.internal.config.KeyspaceProperties;
+import dev.keyspace.spring.internal.config.Sharing;
+import dev.keyspace.spring.internal.endpoint.Section;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.concurrent.Callable;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
+import org.jspecify.annotations.Nullable;
+import org.springframework.context.SmartLifecycle;
+
+/** Loads the snapshot before the application takes traffic, and saves it at intervals and after the traffic has ended. */
+public final class Snapshots implements SmartLifecycle, Section {
+    private static final Log LOG = LogFactory.getLog(KeyspaceCacheManager.class);
+
+    /** Starts before web servers and message listeners do, and stops after them. */
+    private static final int PHASE = Integer.MIN_VALUE / 2;
+
+    private final @Nullable Snapshot snapshot;
+    private final Duration interval;
+    private final String file;
+    private final Map<String, Object> status = Collections.synchronizedMap(new LinkedHashMap<>());
+    private volatile @Nullable ScheduledExecutorService scheduler;
+    private boolean loaded;
+
+    public Snapshots(Keyspace keyspace, KeyspaceProperties properties) {
+        Path path = properties.startup().snapshotFile();
+        // A shared cache would miss the invalidations of its downtime.
+        this.snapshot =
+                path == null ? null : keyspace.snapshot(path, cache -> properties.sharing(cache) == Sharing.NONE);
+        this.interval = properties.startup().snapshotInterval();
+        this.file = String.valueOf(path);
+    }
+
+    @Override
+    public boolean isAutoStartup() {
+        return snapshot != null;
+    }
+
+    @Override
+    @SuppressWarnings("FutureReturnValueIgnored") // A save reports its own failures.
+    public void start() {
+        if (snapshot == null) {
+            return;
+        }
+        if (!loaded) {
+            loaded = true;
+            run("load", snapshot::load, true);
+        }
+        ScheduledExecutorService started = Executors.newSingleThreadScheduledExecutor(task -> {
+            Thread thread = new Thread(task, "keyspace-snapshot");
+            thread.setDaemon(true);
+            return thread;
+        });
+        if (!interval.isZero()) {
+            long millis = Clock.toMillis(interval);
+            started.scheduleWithFixedDelay(
+                    () -> run("save", snapshot::save, false), millis, millis, TimeUnit.MILLISECONDS);
+        }
+        scheduler = started;
+    }
+
+    @Override
+    public void stop() {
+        ScheduledExecutorService running = scheduler;
+        scheduler = null;
+        if (running != null && snapshot != null) {
+            running.shutdown();
+            run("save", snapshot::save, true);
+        }
+    }
+
+    private void run(String operation, Callable<SnapshotResult> work, boolean announce) {
+        long start = System.nanoTime();
+        try {
+            SnapshotResult result = work.call();
+            Map<String, Object> figures = new TreeMap<>(Map.of(
+                    "entries",
+                    result.entries(),
+                    "skipped",
+                    result.skipped(),
+                    "milliseconds",
+                    (System.nanoTime() - start) / 1_000_000));
+            if (announce) {
+                LOG.info("Snapshot " + operation + " of " + file + ": " + figures);
+            }
+            figures.put("time", Instant.now().toString());
+            status.put("last_" + operation, figures);
+        } catch (Exception | OutOfMemoryError e) {
+            LOG.warn("Snapshot " + operation + " of " + file + " failed, and the file is unchanged: " + e);
+            status.put(
+                    "last_" + operation,
+                    Map.of("error", e.toString(), "time", Instant.now().toString()));
+        }
+    }
+
+    @Override
+    public boolean isRunning() {
+        return scheduler != null;
+    }
+
+    @Override
+    public int getPhase() {
+        return PHASE;
+    }
+
+    @Override
+    public String name() {
+        return "snapshot";
+    }
+
+    @Override
+    public Map<String, Object> describe() {
+        synchronized (status) {
+            return new LinkedHashMap<>(status);
+        }
+    }
+}

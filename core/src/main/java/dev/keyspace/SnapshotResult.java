@@ -1,0 +1,22 @@
+package dev.keyspace;
+
+import dev.keyspace.internal.snapshot.Tally;
+
+/** How many entries one save or load of a snapshot handled. */
+public final class SnapshotResult {
+    private final Tally tally;
+
+    SnapshotResult(Tally tally) {
+        this.tally = tally;
+    }
+
+    /** The entries written, or put into caches. */
+    public long entries() {
+        return tally.entries();
+    }
+
+    /** The entries left out because the codec could not encode or decode them. */
+    public long skipped() {
+        return tally.skipped();
+    }
+}

@@ -1,0 +1,27 @@
+package dev.keyspace.internal.snapshot;
+
+import java.nio.ByteBuffer;
+import java.nio.charset.StandardCharsets;
+import java.util.zip.CRC32C;
+
+/** The constants of the file's outer layer: a header, then blocks that can each be checked and found on their own. */
+final class Frames {
+    static final long MAGIC =
+            ByteBuffer.wrap("KEYSPACE".getBytes(StandardCharsets.US_ASCII)).getLong();
+    static final int VERSION = 1;
+    static final int HEADER_BYTES = 32;
+    static final int BLOCK_HEADER_BYTES = 20;
+    static final int MAX_ENTRY_BYTES = 32 << 20;
+    static final int MAX_BLOCK_BYTES = MAX_ENTRY_BYTES + (1 << 16);
+    static final byte ENTRIES = 1;
+    static final byte END = 2;
+
+    private Frames() {}
+
+    /** The checksum of a buffer's first bytes. */
+    static int checksum(ByteBuffer buffer, int length) {
+        CRC32C checksum = new CRC32C();
+        checksum.update(buffer.duplicate().clear().limit(length));
+        return (int) checksum.getValue();
+    }
+}

@@ -1,0 +1,117 @@
+package dev.keyspace.internal.snapshot;
+
+import dev.keyspace.internal.engine.Engine;
+import dev.keyspace.internal.engine.Nulls;
+import dev.keyspace.internal.engine.Store;
+import dev.keyspace.internal.log.Text;
+import dev.keyspace.internal.log.Warnings;
+import dev.keyspace.internal.table.Entry;
+import dev.keyspace.internal.table.Segment;
+import dev.keyspace.internal.table.TrackedEntry;
+import dev.keyspace.internal.time.Clock;
+import dev.keyspace.internal.time.Stamp;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.lang.System.Logger.Level;
+import java.nio.channels.WritableByteChannel;
+import java.security.SecureRandom;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.Function;
+import java.util.stream.LongStream;
+import org.jspecify.annotations.Nullable;
+
+/** Streams the entries of some caches to a file, in one pass and outside all locks. */
+public final class Saver {
+    /** The entries whose scores stand for all when ranks are given out. */
+    private static final int SAMPLE = 4_096;
+
+    private final Engine engine;
+    private final Function<Object, byte[]> encoder;
+    private long skipped;
+
+    public Saver(Engine engine, Function<Object, byte[]> encoder) {
+        this.engine = engine;
+        this.encoder = encoder;
+    }
+
+    public Tally save(List<Subject> subjects, WritableByteChannel out, long wallMillis) throws IOException {
+        engine.accessClock.tick();
+        long origin = engine.clock.millis();
+        long[] scores = sampleScores(subjects);
+        BlockWriter writer = new BlockWriter(out, wallMillis, new SecureRandom().nextLong());
+        try {
+            for (Subject subject : subjects) {
+                writer.startCache(subject.store().name, subject.store().lifetime.ttl());
+                subject.store().forEach((entry, value) -> add(writer, describe(subject, entry, value, scores, origin)));
+            }
+        } catch (UncheckedIOException e) {
+            throw new IOException(e.getMessage(), e);
+        }
+        if (engine.isClosed()) {
+            throw new IOException("The keyspace was closed, and its entries are gone");
+        }
+        return new Tally(writer.finish(), skipped, null);
+    }
+
+    private static void add(BlockWriter writer, @Nullable Saved saved) {
+        try {
+            if (saved != null) {
+                writer.add(saved);
+            }
+        } catch (IOException e) {
+            throw new UncheckedIOException(String.valueOf(e.getMessage()), e);
+        }
+    }
+
+    private @Nullable Saved describe(Subject subject, Entry entry, Object value, long[] scores, long origin) {
+        Store store = subject.store();
+        long now = store.ranking.now();
+        long writeDeadline = entry.writeDeadline();
+        if (entry.value() != value) {
+            // Overwritten just now, so that deadline may be the new value's.
+            return null;
+        }
+        try {
+            int place = Arrays.binarySearch(scores, store.policy().score(entry, now));
+            Saved saved = new Saved(
+                    (place < 0 ? -place - 1 : place) * Saved.RANKS / (scores.length + 1),
+                    entry.size,
+                    Stamp.state(entry.stamp),
+                    Stamp.tenthsSince(entry.stamp, now),
+                    Stamp.ticksSince(entry.stamp, now),
+                    relative(writeDeadline, origin),
+                    relative(Math.min(writeDeadline, entry.deadline()), origin),
+                    entry instanceof TrackedEntry tracked ? tracked.writtenAt - origin : 0,
+                    encoder.apply(entry.key),
+                    value == Nulls.NULL ? null : subject.serialized() ? (byte[]) value : encoder.apply(value));
+            if (saved.length() > Frames.MAX_ENTRY_BYTES) {
+                throw new IllegalArgumentException("it takes more than 32 MB");
+            }
+            return saved;
+        } catch (RuntimeException | LinkageError e) {
+            if (skipped++ == 0) {
+                Warnings.LOG.log(
+                        Level.WARNING,
+                        "The snapshot leaves out entries, first one of cache " + Text.quote(store.name) + ": "
+                                + e.getMessage());
+            }
+            return null;
+        }
+    }
+
+    private static long relative(long deadline, long origin) {
+        return deadline == Clock.NEVER ? Clock.NEVER : deadline - origin;
+    }
+
+    private long[] sampleScores(List<Subject> subjects) {
+        double share = (double) SAMPLE / Math.max(1, engine.populations.all().size());
+        LongStream.Builder scores = LongStream.builder();
+        for (Subject subject : subjects) {
+            Store store = subject.store();
+            int wanted = (int) Math.min(SAMPLE, Math.ceil(share * store.table.sum(Segment::count)));
+            store.table.first(wanted).forEach(entry -> scores.add(store.policy().score(entry, store.ranking.now())));
+        }
+        return scores.build().sorted().toArray();
+    }
+}

@@ -1,0 +1,126 @@
+package dev.keyspace.internal.snapshot;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.keyspace.internal.log.Warnings;
+import java.io.IOException;
+import java.lang.System.Logger.Level;
+import java.nio.channels.FileChannel;
+import java.nio.channels.OverlappingFileLockException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.nio.file.StandardOpenOption;
+import java.nio.file.attribute.BasicFileAttributes;
+import java.util.Objects;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The handling of the file itself. Each save writes a temporary file of its own and renames it, so a kill, a full disk
+ * or a second process leaves a whole file in place. A temporary file is locked while it is written, which tells it from
+ * those that a killed process left behind.
+ */
+public final class SnapshotFile {
+    private static final String PARTIAL = ".partial";
+
+    private final Path file;
+    private final Path folder;
+    private final String name;
+
+    /** Set while the file may hold entries that were neither loaded nor set aside. */
+    private boolean mustKeep;
+
+    /** Reads or writes a whole file. */
+    public interface Transfer {
+        Tally run(FileChannel channel) throws IOException;
+    }
+
+    public SnapshotFile(Path file) {
+        this.file = file.toAbsolutePath();
+        this.folder = requireNonNull(this.file.getParent(), "A snapshot needs a file name");
+        this.name = this.file.getFileName().toString();
+    }
+
+    public Tally replace(Transfer writer) throws IOException {
+        if (mustKeep) {
+            throw new IOException(file + " could not be read or set aside, so it is not overwritten");
+        }
+        Files.createDirectories(folder);
+        removeLeftovers();
+        // A temporary file is created readable by its owner only.
+        Path partial = Files.createTempFile(folder, name + ".", PARTIAL);
+        try (FileChannel out = FileChannel.open(partial, StandardOpenOption.WRITE)) {
+            tryLock(out);
+            Tally tally = writer.run(out);
+            out.force(true);
+            Files.move(partial, file, StandardCopyOption.ATOMIC_MOVE);
+            syncFolder();
+            return tally;
+        } finally {
+            Files.deleteIfExists(partial);
+        }
+    }
+
+    public Tally read(Transfer reader) throws IOException {
+        if (Files.notExists(file)) {
+            return new Tally(0, 0, null);
+        }
+        mustKeep = true;
+        Object identity = identity();
+        Tally tally;
+        try (FileChannel in = FileChannel.open(file)) {
+            tally = reader.run(in);
+        }
+        // Another process may have saved a good file meanwhile.
+        if (tally.fault() != null && Objects.equals(identity, identity())) {
+            Path aside = Files.move(file, file.resolveSibling(name + ".rejected-" + System.currentTimeMillis()));
+            Warnings.LOG.log(
+                    Level.WARNING,
+                    "The snapshot " + file + " cannot be used in full: " + tally.fault() + ". " + tally.entries()
+                            + " entries were loaded, and the file is now " + aside.getFileName() + ".");
+        }
+        mustKeep = false;
+        return tally;
+    }
+
+    private @Nullable Object identity() throws IOException {
+        return Files.readAttributes(file, BasicFileAttributes.class).fileKey();
+    }
+
+    private void removeLeftovers() throws IOException {
+        Pattern ours = Pattern.compile(Pattern.quote(name) + "\\.\\d+" + Pattern.quote(PARTIAL));
+        try (Stream<Path> files = Files.list(folder)) {
+            files.filter(each -> ours.matcher(each.getFileName().toString()).matches())
+                    .forEach(SnapshotFile::removeIfAbandoned);
+        }
+    }
+
+    private static void removeIfAbandoned(Path partial) {
+        try (FileChannel channel = FileChannel.open(partial, StandardOpenOption.WRITE)) {
+            // An empty one may be new, and about to be locked.
+            if (channel.size() > 0 && tryLock(channel)) {
+                Files.delete(partial);
+            }
+        } catch (IOException e) {
+            Warnings.LOG.log(Level.DEBUG, "Left " + partial + " in place", e);
+        }
+    }
+
+    private static boolean tryLock(FileChannel channel) {
+        try {
+            return channel.tryLock() != null;
+        } catch (IOException | OverlappingFileLockException unsupportedOrHeldHere) {
+            return false;
+        }
+    }
+
+    private void syncFolder() {
+        try (FileChannel channel = FileChannel.open(folder)) {
+            channel.force(true);
+        } catch (IOException e) {
+            Warnings.LOG.log(Level.DEBUG, "This platform cannot sync a folder", e);
+        }
+    }
+}

@@ -1,0 +1,97 @@
+package dev.keyspace.redis;
+
+import dev.keyspace.redis.internal.health.Boot3Indicator;
+import dev.keyspace.redis.internal.health.Boot4Indicator;
+import dev.keyspace.redis.internal.tier.CallResolver;
+import dev.keyspace.redis.internal.tier.OnSharedCache;
+import dev.keyspace.redis.internal.tier.RedisTier;
+import dev.keyspace.redis.internal.tier.TierMeters;
+import dev.keyspace.redis.internal.tier.TierSettings;
+import dev.keyspace.spring.autoconfigure.KeyspaceAutoConfiguration;
+import dev.keyspace.spring.internal.config.KeyspaceProperties;
+import io.micrometer.core.instrument.binder.MeterBinder;
+import org.springframework.beans.factory.ListableBeanFactory;
+import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnBean;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnProperty;
+import org.springframework.context.ApplicationContext;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Conditional;
+import org.springframework.context.annotation.Configuration;
+
+/** Adds the shared tier if any cache has the setting {@code shared}. */
+@AutoConfiguration(
+        after = KeyspaceAutoConfiguration.class,
+        beforeName = {
+            "org.springframework.boot.actuate.autoconfigure.data.redis.RedisHealthContributorAutoConfiguration",
+            "org.springframework.boot.actuate.autoconfigure.data.redis.RedisReactiveHealthContributorAutoConfiguration",
+            "org.springframework.boot.data.redis.autoconfigure.health.DataRedisHealthContributorAutoConfiguration",
+            "org.springframework.boot.data.redis.autoconfigure.health.DataRedisReactiveHealthContributorAutoConfiguration"
+        })
+@ConditionalOnBean(KeyspaceProperties.class)
+@Conditional(OnSharedCache.class)
+public final class KeyspaceRedisAutoConfiguration {
+    /**
+     * Boot's indicator reports the whole application as down when Redis is, and backs off for a bean of this name. Ours
+     * takes the name unless the application has asked for Boot's.
+     */
+    private static final String BOOTS_INDICATOR = "redisHealthIndicator";
+
+    private static final String OUR_INDICATOR = "keyspaceHealthIndicator";
+    private static final String BOOTS_SWITCH = "management.health.redis.enabled";
+
+    @Bean
+    RedisTier keyspaceRedisTier(KeyspaceProperties properties, ApplicationContext context) {
+        return new RedisTier(TierSettings.of(properties, context));
+    }
+
+    @Bean
+    static CallResolver.Installer keyspaceCallResolver(ListableBeanFactory beans) {
+        return new CallResolver.Installer(beans);
+    }
+
+    @Configuration(proxyBeanMethods = false)
+    @ConditionalOnClass(MeterBinder.class)
+    static class Meters {
+        @Bean
+        MeterBinder keyspaceSharedMeters(RedisTier tier) {
+            return new TierMeters(tier);
+        }
+    }
+
+    @Configuration(proxyBeanMethods = false)
+    @ConditionalOnClass(name = "org.springframework.boot.actuate.health.HealthIndicator")
+    static class Boot3Health {
+        @Bean({OUR_INDICATOR, BOOTS_INDICATOR})
+        @ConditionalOnProperty(name = BOOTS_SWITCH, havingValue = "false", matchIfMissing = true)
+        @ConditionalOnMissingBean(name = BOOTS_INDICATOR)
+        Boot3Indicator insteadOfBoots(RedisTier tier) {
+            return new Boot3Indicator(tier);
+        }
+
+        @Bean(OUR_INDICATOR)
+        @ConditionalOnMissingBean(name = OUR_INDICATOR)
+        Boot3Indicator besideBoots(RedisTier tier) {
+            return new Boot3Indicator(tier);
+        }
+    }
+
+    @Configuration(proxyBeanMethods = false)
+    @ConditionalOnClass(name = "org.springframework.boot.health.contributor.HealthIndicator")
+    static class Boot4Health {
+        @Bean({OUR_INDICATOR, BOOTS_INDICATOR})
+        @ConditionalOnProperty(name = BOOTS_SWITCH, havingValue = "false", matchIfMissing = true)
+        @ConditionalOnMissingBean(name = BOOTS_INDICATOR)
+        Boot4Indicator insteadOfBoots(RedisTier tier) {
+            return new Boot4Indicator(tier);
+        }
+
+        @Bean(OUR_INDICATOR)
+        @ConditionalOnMissingBean(name = OUR_INDICATOR)
+        Boot4Indicator besideBoots(RedisTier tier) {
+            return new Boot4Indicator(tier);
+        }
+    }
+}

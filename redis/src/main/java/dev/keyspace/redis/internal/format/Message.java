@@ -1,0 +1,42 @@
+package dev.keyspace.redis.internal.format;
+
+import java.nio.charset.StandardCharsets;
+import java.util.List;
+import java.util.StringJoiner;
+
+/** One line on the channel. {@code number} counts all messages of the sender, which shows a receiver any gap. */
+public record Message(String sender, long number, Kind kind, String cache, List<String> keys) {
+    private static final String VERSION = "1";
+
+    /** What the receiver is to do. */
+    public enum Kind {
+        BEAT,
+        DROP,
+        CLEAR
+    }
+
+    public byte[] encode() {
+        StringJoiner line = new StringJoiner(" ");
+        line.add(VERSION)
+                .add(sender)
+                .add(Long.toString(number))
+                .add(kind.name())
+                .add(Escapes.escape(cache));
+        keys.forEach(line::add);
+        return line.toString().getBytes(StandardCharsets.US_ASCII);
+    }
+
+    /** Throws an unchecked exception for anything else than a message of this version. */
+    public static Message decode(byte[] bytes) {
+        List<String> words = List.of(new String(bytes, StandardCharsets.US_ASCII).split(" ", -1));
+        if (!words.get(0).equals(VERSION)) {
+            throw new IllegalArgumentException("its version is not " + VERSION);
+        }
+        return new Message(
+                words.get(1),
+                Long.parseLong(words.get(2)),
+                Kind.valueOf(words.get(3)),
+                Escapes.unescape(words.get(4)),
+                words.subList(5, words.size()));
+    }
+}

@@ -1,0 +1,5 @@
+/** The key and message formats, as docs/shared-tier.md gives them. */
+@NullMarked
+package dev.keyspace.redis.internal.format;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,76 @@
+package dev.keyspace.redis.internal.tier;
+
+import dev.keyspace.spring.internal.cache.Transactions;
+import java.lang.reflect.Method;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import org.springframework.beans.factory.ListableBeanFactory;
+import org.springframework.beans.factory.SmartInitializingSingleton;
+import org.springframework.cache.Cache;
+import org.springframework.cache.CacheManager;
+import org.springframework.cache.interceptor.CacheAspectSupport;
+import org.springframework.cache.interceptor.CacheOperationInvocationContext;
+import org.springframework.cache.interceptor.CacheResolver;
+import org.springframework.cache.interceptor.CacheableOperation;
+import org.springframework.cache.interceptor.SimpleCacheResolver;
+import org.springframework.core.KotlinDetector;
+import org.springframework.core.ReactiveAdapterRegistry;
+
+/**
+ * Tells a shared cache which annotation a call comes from. Spring calls {@code put} both to fill a miss and for
+ * {@code @CachePut}; were fills broadcast, nodes would knock out each other's copies for ever. Only a resolver sees the
+ * difference.
+ */
+public final class CallResolver implements CacheResolver {
+    private final CacheResolver delegate;
+    private final Map<Method, Boolean> reactive = new ConcurrentHashMap<>();
+
+    private CallResolver(CacheResolver delegate) {
+        this.delegate = delegate;
+    }
+
+    @Override
+    public Collection<? extends Cache> resolveCaches(CacheOperationInvocationContext<?> context) {
+        Collection<? extends Cache> resolved = delegate.resolveCaches(context);
+        List<Cache> caches = new ArrayList<>(resolved.size());
+        for (Cache cache : resolved) {
+            Cache target = Transactions.undecorate(cache);
+            if (target instanceof SharedCache shared) {
+                Cache call = shared.forCall(
+                        context.getOperation() instanceof CacheableOperation,
+                        reactive.computeIfAbsent(context.getMethod(), CallResolver::isReactive));
+                caches.add(target == cache ? call : Transactions.decorate(call));
+            } else {
+                caches.add(cache);
+            }
+        }
+        return caches;
+    }
+
+    private static boolean isReactive(Method method) {
+        return ReactiveAdapterRegistry.getSharedInstance().getAdapter(method.getReturnType()) != null
+                || KotlinDetector.isSuspendingFunction(method);
+    }
+
+    /** Wraps the resolver that the interceptor has, or would make for itself. */
+    public static final class Installer implements SmartInitializingSingleton {
+        private final ListableBeanFactory beans;
+
+        public Installer(ListableBeanFactory beans) {
+            this.beans = beans;
+        }
+
+        @Override
+        public void afterSingletonsInstantiated() {
+            for (CacheAspectSupport interceptor :
+                    beans.getBeansOfType(CacheAspectSupport.class).values()) {
+                CacheResolver own = interceptor.getCacheResolver();
+                interceptor.setCacheResolver(new CallResolver(
+                        own != null ? own : new SimpleCacheResolver(beans.getBean(CacheManager.class))));
+            }
+        }
+    }
+}

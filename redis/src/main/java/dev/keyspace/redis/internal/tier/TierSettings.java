@@ -1,0 +1,52 @@
+package dev.keyspace.redis.internal.tier;
+
+import dev.keyspace.redis.internal.format.Escapes;
+import dev.keyspace.redis.internal.link.Supervisor;
+import dev.keyspace.spring.internal.config.InvalidSettingException;
+import dev.keyspace.spring.internal.config.KeyspaceProperties;
+import dev.keyspace.spring.internal.config.Startup;
+import java.time.Duration;
+import java.util.Collections;
+import org.springframework.beans.factory.BeanFactory;
+import org.springframework.boot.autoconfigure.AutoConfigurationPackages;
+import org.springframework.context.ApplicationContext;
+import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
+
+/** What the tier takes from the properties and the application. */
+public record TierSettings(LettuceConnectionFactory connections, String prefix, Duration timeout, Duration localTtl) {
+    public static TierSettings of(KeyspaceProperties properties, ApplicationContext context) {
+        LettuceConnectionFactory connections =
+                context.getBeanProvider(LettuceConnectionFactory.class).getIfUnique();
+        if (connections == null) {
+            throw new InvalidSettingException(
+                    properties.settingThatShares()
+                            + " needs a connection to Redis, but there is no single LettuceConnectionFactory bean.",
+                    "Add org.springframework.boot:spring-boot-starter-data-redis with its default client, Lettuce, and set"
+                            + " spring.data.redis.host. If there are several factories, mark one as @Primary.");
+        }
+        Startup startup = properties.startup();
+        String prefix = startup.redisPrefix().isEmpty() ? applicationName(context) : startup.redisPrefix();
+        return new TierSettings(connections, prefix, startup.redisTimeout(), startup.redisLocalTtl());
+    }
+
+    /** Without a name, the main package keeps two applications apart better than Boot's default "application" would. */
+    private static String applicationName(ApplicationContext context) {
+        BeanFactory beans = context.getAutowireCapableBeanFactory();
+        String unnamed = AutoConfigurationPackages.has(beans)
+                ? Collections.min(AutoConfigurationPackages.get(beans))
+                : "application";
+        return context.getEnvironment().getProperty("spring.application.name", unnamed);
+    }
+
+    /** What the keys of one cache's entries start with. */
+    String keyPrefix(String cache) {
+        return Escapes.escape(prefix) + ":k1:" + Escapes.escape(cache) + ":";
+    }
+
+    /** Channels ignore the database, so its number is in the name. */
+    Supervisor.Settings supervision() {
+        String name = Escapes.escape(prefix);
+        return new Supervisor.Settings(
+                name + ":events:" + connections.getDatabase(), name + ":epoch", timeout, localTtl);
+    }
+}
