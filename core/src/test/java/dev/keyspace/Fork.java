@@ -12,13 +12,22 @@ import java.util.concurrent.TimeUnit;
 final class Fork {
     private Fork() {}
 
-    /** Returns the output, after checking that the program succeeded. */
-    static String run(Class<?> main, String flags, String... arguments) throws Exception {
+    static List<String> command(Class<?> main, String flags, String... arguments) {
         List<String> command = new ArrayList<>();
         command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
         command.addAll(List.of(flags.split(" ")));
         command.addAll(List.of("-cp", System.getProperty("java.class.path"), main.getName()));
         command.addAll(List.of(arguments));
+        return command;
+    }
+
+    /** Returns the output, after checking that the program succeeded. */
+    static String run(Class<?> main, String flags, String... arguments) throws Exception {
+        System.out.println(flags);
+        return run(command(main, flags, arguments));
+    }
+
+    static String run(List<String> command) throws Exception {
         Path log = Files.createTempFile("fork", ".log");
         Process process = new ProcessBuilder(command)
                 .redirectErrorStream(true)
@@ -27,7 +36,7 @@ final class Fork {
         try {
             boolean ended = process.waitFor(5, TimeUnit.MINUTES);
             String output = Files.readString(log);
-            System.out.println(flags + "\n" + output);
+            System.out.println(output);
             assertThat(ended && process.exitValue() == 0).as(output).isTrue();
             return output;
         } finally {

@@ -169,16 +169,11 @@ class SizingTest extends EngineFixture {
     @Test
     void anOpaqueJdkTypeIsReportedOnceByName() {
         KeyspaceCache<Long, Object> cache = open(unlimited());
-        java.util.logging.Logger logger = java.util.logging.Logger.getLogger("dev.keyspace");
-        List<String> lines = new ArrayList<>();
-        logger.setFilter(line -> lines.add(line.getMessage()));
-        try {
+        List<String> lines = Logs.during(() -> {
             size(cache, List.of(new StringReader("a"), new StringReader("b"), LocalDate.now(), UUID.randomUUID()));
             Shapes.all().values().forEach(shape -> size(cache, shape.get()));
-            size(cache, new StringReader("c"));
-        } finally {
-            logger.setFilter(null);
-        }
+            return size(cache, new StringReader("c"));
+        });
         assertThat(lines).singleElement().asString().contains("java.io.StringReader");
     }
 

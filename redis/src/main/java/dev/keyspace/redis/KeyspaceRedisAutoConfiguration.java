@@ -1,5 +1,6 @@
 package dev.keyspace.redis;
 
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import dev.keyspace.redis.internal.health.Boot3Indicator;
 import dev.keyspace.redis.internal.health.Boot4Indicator;
 import dev.keyspace.redis.internal.tier.CallResolver;
@@ -48,7 +49,7 @@ public final class KeyspaceRedisAutoConfiguration {
     }
 
     @Bean
-    static CallResolver.Installer keyspaceCallResolver(ListableBeanFactory beans) {
+    static CallResolver.Installer keyspaceCallResolver(ConfigurableListableBeanFactory beans) {
         return new CallResolver.Installer(beans);
     }
 

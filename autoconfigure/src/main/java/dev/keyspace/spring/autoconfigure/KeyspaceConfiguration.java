@@ -27,14 +27,14 @@ public class KeyspaceConfiguration {
     }
 
     @Bean
-    Snapshots keyspaceSnapshots(KeyspaceCacheManager cacheManager, KeyspaceProperties properties) {
-        return new Snapshots(cacheManager.keyspace(), properties);
+    Snapshots keyspaceSnapshots(KeyspaceProperties properties) {
+        return new Snapshots(properties);
     }
 
     /** Never lazy, so that a wrong setting stops start-up. */
     @Bean
     @org.springframework.context.annotation.Lazy(false)
-    KeyspaceCacheManager cacheManager(KeyspaceProperties properties, ApplicationContext context) {
-        return new ManagerFactory(properties, context).create();
+    KeyspaceCacheManager cacheManager(KeyspaceProperties properties, Snapshots snapshots, ApplicationContext context) {
+        return new ManagerFactory(properties, context).create(snapshots);
     }
 }

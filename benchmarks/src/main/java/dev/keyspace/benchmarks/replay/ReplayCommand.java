@@ -1,5 +1,6 @@
 package dev.keyspace.benchmarks.replay;
 
+import java.util.stream.IntStream;
 import static dev.keyspace.benchmarks.report.Report.number;
 
 import dev.keyspace.EvictionPolicy;
@@ -93,12 +94,18 @@ public final class ReplayCommand implements Callable<Integer> {
                         List.of(trace.name(), number((double) capacity, 0) + (trace.isSized() ? " B" : "")));
                 chart.add(String.join(" ", row), bars);
                 bars.values().forEach(ratio -> row.add(number(ratio, 1)));
-                row.add(number(replay.keyspace(DEFAULT, 2, false), 1));
+                row.add(number(withTwoThreads(replay, trace), 1));
                 others.forEach(policy -> row.add(number(replay.keyspace(policy, 1, false), 1)));
                 report.row(row);
             }
         }
         chart.write(out.resolve("hit-ratio.png"), "Hit ratio at equal capacity", "percent");
+    }
+
+    /** A short trace is over within one time slice, so a single run would mostly measure the scheduler. */
+    private static double withTwoThreads(Replay replay, Trace trace) {
+        int runs = trace.requests().length < 100_000 ? 15 : 1;
+        return IntStream.range(0, runs).mapToDouble(run -> replay.keyspace(DEFAULT, 2, false)).sorted().toArray()[runs / 2];
     }
 
     private static void advisor(List<Trace> traces, Report report) {

@@ -220,6 +220,10 @@ public final class Writer {
             if (!store.lifetime.isTracked() && (old.deadline() == Clock.NEVER) == (deadline == Clock.NEVER)) {
                 old.size = size;
                 old.stamp = stamp;
+                // In between, either value is paired with the nearer of the two deadlines.
+                if (old instanceof TimedEntry timed && deadline < timed.deadline()) {
+                    timed.setDeadline(deadline);
+                }
                 old.setValue(value);
                 if (old instanceof TimedEntry timed) {
                     timed.setDeadline(deadline);

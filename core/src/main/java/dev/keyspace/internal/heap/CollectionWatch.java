@@ -63,7 +63,8 @@ public final class CollectionWatch implements AutoCloseable {
         } else if (info.getGcName().endsWith("Cycles")) {
             // What was allocated while the cycle ran survives it, garbage or not.
             after = Math.max(0, after - allocatedDuring(collection.getDuration()));
-            // Without generations a cycle covers the whole heap, and no full collection would follow before it runs out.
+            // Without generations a cycle covers the whole heap, and no full collection would follow before it runs
+            // out.
             kind = switch (info.getGcName()) {
                 case "ZGC Minor Cycles" -> HeapPressure.Kind.YOUNG;
                 case "ZGC Cycles" -> HeapPressure.Kind.FULL;

@@ -10,6 +10,8 @@ import java.util.Collections;
 import java.util.ConcurrentModificationException;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -20,7 +22,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Serialization offers no way around a wrapped object's {@code writeReplace}, so that one method may be called.
  */
-final class SerialForm extends ObjectOutputStream {
+public final class SerialForm extends ObjectOutputStream {
     /** The stand-in that the immutable collections write for themselves. */
     private static final String IMMUTABLE_STAND_IN = "java.util.CollSer";
 
@@ -31,6 +33,13 @@ final class SerialForm extends ObjectOutputStream {
     private SerialForm() throws IOException {
         super(OutputStream.nullOutputStream());
         enableReplaceObject(true);
+    }
+
+    /** The set or map inside a JDK view, unless that is an immutable one. */
+    public static Optional<Object> wrapped(Object view) {
+        return read(view).parts.stream()
+                .filter(part -> part instanceof Set || part instanceof Map)
+                .findFirst();
     }
 
     /** Whether the serial form of this type is known to name everything of any size that its objects hold. */

@@ -8,6 +8,7 @@ import java.lang.System.Logger.Level;
 import java.nio.channels.FileChannel;
 import java.nio.channels.OverlappingFileLockException;
 import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
@@ -45,7 +46,8 @@ public final class SnapshotFile {
 
     public Tally replace(Transfer writer) throws IOException {
         if (mustKeep) {
-            throw new IOException(file + " could not be read or set aside, so it is not overwritten");
+            setAside();
+            mustKeep = false;
         }
         Files.createDirectories(folder);
         removeLeftovers();
@@ -64,18 +66,18 @@ public final class SnapshotFile {
     }
 
     public Tally read(Transfer reader) throws IOException {
-        if (Files.notExists(file)) {
-            return new Tally(0, 0, null);
-        }
+
         mustKeep = true;
         Object identity = identity();
         Tally tally;
         try (FileChannel in = FileChannel.open(file)) {
             tally = reader.run(in);
+        } catch (NoSuchFileException firstStart) {
+            tally = new Tally(0, 0, null);
         }
         // Another process may have saved a good file meanwhile.
         if (tally.fault() != null && Objects.equals(identity, identity())) {
-            Path aside = Files.move(file, file.resolveSibling(name + ".rejected-" + System.currentTimeMillis()));
+            Path aside = setAside();
             Warnings.LOG.log(
                     Level.WARNING,
                     "The snapshot " + file + " cannot be used in full: " + tally.fault() + ". " + tally.entries()
@@ -85,8 +87,22 @@ public final class SnapshotFile {
         return tally;
     }
 
+    /** Another process may have done so already. */
+    private Path setAside() throws IOException {
+        Path aside = file.resolveSibling(name + ".rejected-" + System.currentTimeMillis());
+        try {
+            return Files.move(file, aside);
+        } catch (NoSuchFileException gone) {
+            return aside;
+        }
+    }
+
     private @Nullable Object identity() throws IOException {
-        return Files.readAttributes(file, BasicFileAttributes.class).fileKey();
+        try {
+            return Files.readAttributes(file, BasicFileAttributes.class).fileKey();
+        } catch (NoSuchFileException gone) {
+            return null;
+        }
     }
 
     private void removeLeftovers() throws IOException {

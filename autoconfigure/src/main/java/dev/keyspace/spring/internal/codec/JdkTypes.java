@@ -2,6 +2,8 @@ package dev.keyspace.spring.internal.codec;
 
 import static dev.keyspace.spring.internal.codec.Container.fill;
 
+import dev.keyspace.internal.log.Text;
+import dev.keyspace.internal.sizing.SerialForm;
 import java.io.Serializable;
 import java.math.BigDecimal;
 import java.math.BigInteger;
@@ -62,6 +64,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cache.interceptor.SimpleKey;
 
@@ -89,7 +92,6 @@ final class JdkTypes {
             LocalDateTime.class,
             OffsetTime.class,
             OffsetDateTime.class,
-            ZonedDateTime.class,
             ZoneOffset.class,
             ZoneId.of("Europe/Paris").getClass(),
             Year.class,
@@ -157,11 +159,11 @@ final class JdkTypes {
         view(parts -> Collections.unmodifiableCollection(parts));
         view(parts -> Collections.unmodifiableList(parts));
         view(parts -> Collections.unmodifiableList(new LinkedList<>(parts)));
-        view(parts -> Collections.unmodifiableSet(new LinkedHashSet<>(parts)));
-        view(parts -> Collections.unmodifiableMap(fill(new LinkedHashMap<>(), parts)));
+        wrapper(set -> Collections.unmodifiableSet((Set<?>) set), new HashSet<>());
+        wrapper(map -> Collections.unmodifiableMap((Map<?, ?>) map), new HashMap<>());
         view(parts -> Collections.synchronizedList(parts));
-        view(parts -> Collections.synchronizedSet(new LinkedHashSet<>(parts)));
-        view(parts -> Collections.synchronizedMap(fill(new LinkedHashMap<>(), parts)));
+        wrapper(set -> Collections.synchronizedSet((Set<?>) set), new HashSet<>());
+        wrapper(map -> Collections.synchronizedMap((Map<?, ?>) map), new HashMap<>());
         view(parts -> fill(ConcurrentHashMap.newKeySet(), parts));
         add(parts -> parts, new ArrayList<>().subList(0, 0), new HashMap<>().values(), new LinkedHashMap<>().values());
         add(LinkedHashSet::new, new HashMap<>().keySet(), new LinkedHashMap<>().keySet());
@@ -201,11 +203,13 @@ final class JdkTypes {
                 UUID.class,
                 id -> List.of(id.getMostSignificantBits(), id.getLeastSignificantBits()),
                 parts -> new UUID((Long) parts.get(0), (Long) parts.get(1)));
-        of(URI.class, uri -> List.of(uri.toString()), parts -> URI.create((String) parts.get(0)));
+        // Kryo's own serializer drops the offset, which tells the two halves of a repeated hour apart.
         of(
-                Locale.class,
-                locale -> List.of(locale.toLanguageTag()),
-                parts -> Locale.forLanguageTag((String) parts.get(0)));
+                ZonedDateTime.class,
+                time -> List.of(time.toInstant(), time.getZone()),
+                parts -> ((Instant) parts.get(0)).atZone((ZoneId) parts.get(1)));
+        of(URI.class, uri -> List.of(uri.toString()), parts -> URI.create((String) parts.get(0)));
+        of(Locale.class, JdkTypes::languageTag, parts -> Locale.forLanguageTag((String) parts.get(0)));
         of(BitSet.class, bits -> List.of(bits.toByteArray()), parts -> BitSet.valueOf((byte[]) parts.get(0)));
         of(AtomicInteger.class, number -> List.of(number.get()), parts -> new AtomicInteger((Integer) parts.get(0)));
         of(AtomicLong.class, number -> List.of(number.get()), parts -> new AtomicLong((Long) parts.get(0)));
@@ -244,6 +248,25 @@ final class JdkTypes {
         containers.put(type, new Container(object -> parts.apply(type.cast(object)), build));
     }
 
+    /** A view that comes back over its own kind of set or map, which decides how keys are compared. */
+    private void wrapper(UnaryOperator<Object> wrap, Object example) {
+        Function<Object, Object> copy =
+                view -> view instanceof Map<?, ?> map ? new LinkedHashMap<>(map) : new LinkedHashSet<>((Set<?>) view);
+        containers.put(
+                wrap.apply(example).getClass(),
+                new Container(
+                        view -> List.of(SerialForm.wrapped(view).orElseGet(() -> copy.apply(view))),
+                        parts -> wrap.apply(parts.get(0))));
+    }
+
+    private static Collection<?> languageTag(Locale locale) {
+        if (!Locale.forLanguageTag(locale.toLanguageTag()).equals(locale)) {
+            throw new IllegalArgumentException(
+                    "the java.util.Locale " + Text.quote(locale.toString()) + " is not well formed");
+        }
+        return List.of(locale.toLanguageTag());
+    }
+
     private void view(Function<List<Object>, Object> build) {
         add(build, build.apply(new ArrayList<>()));
     }
@@ -277,6 +300,10 @@ final class JdkTypes {
         if (object instanceof Map<?, ?> map) {
             if (map instanceof EnumMap && map.isEmpty()) {
                 throw new IllegalArgumentException("an empty java.util.EnumMap does not show the type of its keys");
+            }
+            if (map instanceof Properties properties
+                    && !properties.keySet().containsAll(properties.stringPropertyNames())) {
+                throw new IllegalArgumentException("a java.util.Properties does not show its defaults");
             }
             List<Object> pairs = new ArrayList<>(2 * map.size());
             map.forEach((key, value) -> Collections.addAll(pairs, key, value));

@@ -29,6 +29,7 @@ public final class KryoCodec implements Codec {
                 Kryo kryo = new Kryo(types, references);
                 kryo.setRegistrationRequired(false);
                 kryo.setMaxDepth(MAX_DEPTH);
+                kryo.setAutoReset(false);
                 types.registerJdkTypes(containers);
                 return kryo;
             }
@@ -42,6 +43,7 @@ public final class KryoCodec implements Codec {
             out.writeByte(VERSION);
             kryo.writeClassAndObject(out, value);
             byte[] bytes = out.toBytes();
+            kryo.reset();
             pool.free(kryo);
             return bytes;
         } catch (RuntimeException e) {
@@ -61,6 +63,8 @@ public final class KryoCodec implements Codec {
         try (Input in = new Input(bytes.clone(), 1, bytes.length - 1)) {
             in.setMaxArraySize(bytes.length);
             Object value = kryo.readClassAndObject(in);
+            ((References) kryo.getReferenceResolver()).complete();
+            kryo.reset();
             if (!in.end()) {
                 throw new IllegalArgumentException("bytes are left over");
             }

@@ -3,6 +3,8 @@ package dev.keyspace.spring.internal.codec;
 import com.esotericsoftware.kryo.util.MapReferenceResolver;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -13,6 +15,11 @@ final class References extends MapReferenceResolver {
     private static final int KEPT_CAPACITY = 64;
 
     private final List<Object> unfinished = new ArrayList<>();
+
+    /** The sets and maps that were filled after a reference back, whose elements may have been incomplete. */
+    private final List<Runnable> refills = new ArrayList<>();
+
+    private boolean referredBack;
 
     References() {
         super(KEPT_CAPACITY);
@@ -43,8 +50,43 @@ final class References extends MapReferenceResolver {
     }
 
     @Override
+    @SuppressWarnings("rawtypes") // Kryo's method takes a raw class.
+    public Object getReadObject(Class type, int id) {
+        referredBack |= type != String.class;
+        return super.getReadObject(type, id);
+    }
+
+    void fill(Object container, List<Object> parts) {
+        if (!referredBack || !(container instanceof Set || container instanceof Map)) {
+            Container.fill(container, parts);
+            return;
+        }
+        Runnable refill = () -> {
+            if (container instanceof Map<?, ?> map) {
+                map.clear();
+            } else {
+                ((Set<?>) container).clear();
+            }
+            Container.fill(container, parts);
+        };
+        refills.add(refill);
+        try {
+            Container.fill(container, parts);
+        } catch (NullPointerException hashOfIncompleteElement) {
+            return;
+        }
+    }
+
+    /** Hashes elements again, now that the whole value has been read. */
+    void complete() {
+        refills.forEach(Runnable::run);
+    }
+
+    @Override
     public void reset() {
         super.reset();
+        refills.clear();
+        referredBack = false;
         unfinished.clear();
     }
 }

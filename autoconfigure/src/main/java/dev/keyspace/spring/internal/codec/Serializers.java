@@ -55,7 +55,8 @@ final class Serializers {
             if (container.build() instanceof Container.Mutable mutable) {
                 Object object = mutable.create().get();
                 kryo.reference(object);
-                return Container.fill(object, readParts(kryo, in, count));
+                references.fill(object, readParts(kryo, in, count));
+                return object;
             }
             return container.build().apply(readParts(kryo, in, count));
         }

@@ -13,6 +13,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import java.util.UUID;
 import java.util.function.Consumer;
@@ -47,7 +48,7 @@ public final class Shape {
         this.type = type;
         this.fields = type.isEnum() ? List.of() : List.copyOf(fieldsOf(type));
         this.canonical = type.isRecord() ? canonical(type, fields) : null;
-        this.instantiator = SingletonSupplier.of(() -> new StdInstantiatorStrategy().newInstantiatorOf(type))::obtain;
+        this.instantiator = SingletonSupplier.of(() -> instantiatorOf(type))::obtain;
         StringBuilder description = new StringBuilder(type.isEnum() ? "enum" : type.isRecord() ? "record" : "class");
         fields.forEach(field -> description
                 .append(';')
@@ -72,7 +73,7 @@ public final class Shape {
             @Nullable Object[] values = new Object[fields.size()];
             Arrays.setAll(values, i -> next.apply(fields.get(i)));
             try {
-                return canonical.newInstance(values);
+                return unchanged(canonical.newInstance(values), values);
             } catch (ReflectiveOperationException e) {
                 throw new IllegalArgumentException("the constructor of " + type.getName() + " refused its values", e);
             }
@@ -83,6 +84,28 @@ public final class Shape {
             ReflectionUtils.setField(field, object, next.apply(field));
         }
         return object;
+    }
+
+    /** A constructor that converts its arguments would convert them a second time. */
+    private Object unchanged(Object record, @Nullable Object[] values) {
+        for (int i = 0; i < values.length; i++) {
+            if (isSimple(fields.get(i).getType()) && !Objects.equals(get(record, fields.get(i)), values[i])) {
+                throw new IllegalArgumentException("the constructor of " + type.getName() + " changes "
+                        + fields.get(i).getName());
+            }
+        }
+        return record;
+    }
+
+    /** Only a constructor can give transient fields their first values; other classes are made without one. */
+    private static ObjectInstantiator<?> instantiatorOf(Class<?> type) {
+        boolean[] anyTransient = {false};
+        ReflectionUtils.doWithFields(type, field -> anyTransient[0] |= isTransient(field));
+        boolean construct = anyTransient[0]
+                && Arrays.stream(type.getDeclaredConstructors()).anyMatch(each -> each.getParameterCount() == 0);
+        return construct
+                ? () -> org.springframework.beans.BeanUtils.instantiateClass(type)
+                : new StdInstantiatorStrategy().newInstantiatorOf(type);
     }
 
     private static List<Field> fieldsOf(Class<?> type) {
@@ -112,8 +135,8 @@ public final class Shape {
                     .toList();
             fields.sort(Comparator.comparingInt(field -> order.indexOf(field.getName())));
         } else {
-            // In a cycle, an object may be put into a hash set before it is complete. What its hash code is made of
-            // is usually simple, so that comes first.
+            // In a cycle, an object may be put into a sorted or immutable set before it is complete. What it is
+            // compared by is usually simple, so that comes first.
             fields.sort(Comparator.comparing(field -> !isSimple(field.getType())));
         }
         return fields;

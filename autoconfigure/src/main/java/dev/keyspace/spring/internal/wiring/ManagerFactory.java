@@ -37,7 +37,7 @@ public final class ManagerFactory {
         this.context = context;
     }
 
-    public KeyspaceCacheManager create() {
+    public KeyspaceCacheManager create(Snapshots snapshots) {
         Startup startup = properties.startup();
         KeyspaceBuilder builder = Keyspace.builder()
                 .settings(properties.settings())
@@ -69,6 +69,7 @@ public final class ManagerFactory {
             properties.cacheNames().forEach(manager::getCache);
             BootCustomizers.apply(beans, manager);
             report(manager);
+            snapshots.load(keyspace);
             return manager;
         } catch (RuntimeException | Error e) {
             manager.close();

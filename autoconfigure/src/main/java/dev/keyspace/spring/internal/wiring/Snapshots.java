@@ -31,20 +31,28 @@ public final class Snapshots implements SmartLifecycle, Section {
     /** Starts before web servers and message listeners do, and stops after them. */
     private static final int PHASE = Integer.MIN_VALUE / 2;
 
-    private final @Nullable Snapshot snapshot;
+    private final KeyspaceProperties properties;
+    private volatile @Nullable Snapshot snapshot;
     private final Duration interval;
     private final String file;
     private final Map<String, Object> status = Collections.synchronizedMap(new LinkedHashMap<>());
     private volatile @Nullable ScheduledExecutorService scheduler;
-    private boolean loaded;
 
-    public Snapshots(Keyspace keyspace, KeyspaceProperties properties) {
-        Path path = properties.startup().snapshotFile();
-        // A shared cache would miss the invalidations of its downtime.
-        this.snapshot =
-                path == null ? null : keyspace.snapshot(path, cache -> properties.sharing(cache) == Sharing.NONE);
+    public Snapshots(KeyspaceProperties properties) {
+        this.properties = properties;
         this.interval = properties.startup().snapshotInterval();
-        this.file = String.valueOf(path);
+        this.file = String.valueOf(properties.startup().snapshotFile());
+    }
+
+    /** Comes before any bean can reach the manager, so that an eviction during start-up is not undone. */
+    void load(Keyspace keyspace) {
+        Path path = properties.startup().snapshotFile();
+        if (path != null) {
+            // A shared cache would miss the invalidations of its downtime.
+            Snapshot opened = keyspace.snapshot(path, cache -> properties.sharing(cache) == Sharing.NONE);
+            run("load", opened::load, true);
+            snapshot = opened;
+        }
     }
 
     @Override
@@ -55,13 +63,11 @@ public final class Snapshots implements SmartLifecycle, Section {
     @Override
     @SuppressWarnings("FutureReturnValueIgnored") // A save reports its own failures.
     public void start() {
+        Snapshot snapshot = this.snapshot;
         if (snapshot == null) {
             return;
         }
-        if (!loaded) {
-            loaded = true;
-            run("load", snapshot::load, true);
-        }
+
         ScheduledExecutorService started = Executors.newSingleThreadScheduledExecutor(task -> {
             Thread thread = new Thread(task, "keyspace-snapshot");
             thread.setDaemon(true);

@@ -1,5 +1,6 @@
 package dev.keyspace.redis.internal.format;
 
+import java.util.concurrent.atomic.AtomicBoolean;
 import static java.util.Objects.requireNonNull;
 
 import dev.keyspace.spring.internal.codec.AllowedClasses;
@@ -36,14 +37,19 @@ public final class KeyFormat {
     private static final Pattern HEAD = Pattern.compile("(\\w+)(?:=([\\w.%-]*))?");
 
     private final AllowedClasses allowed;
+    private final Equality equality = new Equality();
+
+    /** A key's text, and whether all keys that equal it have the same text. */
+    public record Name(String text, boolean unique) {}
 
     public KeyFormat(AllowedClasses allowed) {
         this.allowed = allowed;
     }
 
     /** Throws {@link IllegalArgumentException}, with the reason, for a key that has no such text. */
-    public String encode(Object key) {
-        return encode(key, 0);
+    public Name encode(Object key) {
+        AtomicBoolean unique = new AtomicBoolean(true);
+        return new Name(encode(key, 0, unique), unique.get());
     }
 
     /** Throws an unchecked exception for text that is no key, or names a class that is not allowed. */
@@ -56,7 +62,7 @@ public final class KeyFormat {
         return key;
     }
 
-    private String encode(@Nullable Object key, int depth) {
+    private String encode(@Nullable Object key, int depth, AtomicBoolean unique) {
         if (depth > MAX_DEPTH) {
             throw new IllegalArgumentException("the key is nested more than " + MAX_DEPTH + " deep");
         }
@@ -65,15 +71,15 @@ public final class KeyFormat {
                 ? "null"
                 : scalar != null
                         ? scalar.tag() + "=" + Escapes.escape(scalar.print().apply(key))
-                        : composite(key, depth + 1);
+                        : composite(key, depth + 1, unique);
         if (text.length() > MAX_LENGTH) {
             throw new IllegalArgumentException("the key takes more than " + MAX_LENGTH + " characters");
         }
         return text;
     }
 
-    private String composite(Object key, int depth) {
-        Function<@Nullable Object, String> part = each -> encode(each, depth);
+    private String composite(Object key, int depth, AtomicBoolean unique) {
+        Function<@Nullable Object, String> part = each -> encode(each, depth, unique);
         if (key.getClass() == SimpleKey.class) {
             return group("args", SimpleKeys.parts(key).stream().map(part));
         }
@@ -105,6 +111,7 @@ public final class KeyFormat {
             return group("enum=" + Escapes.escape(type), Stream.of(part.apply(constant.name())));
         }
         Shape shape = allowed.shape(key.getClass());
+        unique.compareAndSet(true, equality.coversAllFields(shape, key));
         return group(
                 "object=" + Escapes.escape(shape.type.getName()),
                 shape.fields.stream().map(field -> part.apply(shape.get(key, field))));

@@ -1,5 +1,6 @@
 package dev.keyspace.redis.internal.link;
 
+import java.util.stream.Collectors;
 import dev.keyspace.redis.internal.format.Cell;
 import dev.keyspace.redis.internal.format.Message;
 import io.lettuce.core.AbstractRedisClient;
@@ -50,6 +51,11 @@ public final class Link implements AutoCloseable {
             redis.call('SET', KEYS[1], ARGV[2])
             if ARGV[3] ~= '0' then redis.call('PEXPIRE', KEYS[1], ARGV[3]) end
             return 1""";
+
+    /** Counted apart, since a server that has become a replica still answers reads. */
+    public final Strikes reads = new Strikes();
+
+    public final Strikes writes = new Strikes();
 
     final String id = Long.toHexString(new SecureRandom().nextLong());
 
@@ -153,6 +159,20 @@ public final class Link implements AutoCloseable {
     /** Messages leave in the order of their numbers. */
     public synchronized CompletableFuture<?> publish(Message.Kind kind, String cache, List<String> keys) {
         return timed(commands.publish(channel, new Message(id, ++published, kind, cache, keys).encode()));
+    }
+
+    /** Changes when a server restarts or another takes its place; empty if INFO is not permitted. */
+    CompletableFuture<String> servers() {
+        List<CompletableFuture<String>> infos = new ArrayList<>();
+        if (connections.get(0) instanceof io.lettuce.core.cluster.api.StatefulRedisClusterConnection<?, ?> cluster) {
+            cluster.async().upstream().commands().info("server").forEach(info -> infos.add(info.toCompletableFuture()));
+        } else {
+            infos.add(commands.info("server").toCompletableFuture());
+        }
+        return CompletableFuture.allOf(infos.toArray(CompletableFuture<?>[]::new))
+                .handle((all, failure) -> failure != null
+                        ? ""
+                        : infos.stream().flatMap(info -> info.join().lines()).filter(line -> line.startsWith("run_id")).sorted().collect(Collectors.joining()));
     }
 
     /** A random mark that stays the same until Redis loses its data. */

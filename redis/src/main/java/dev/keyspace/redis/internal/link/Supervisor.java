@@ -39,12 +39,13 @@ public final class Supervisor implements AutoCloseable {
     private final AtomicReference<@Nullable Link> link = new AtomicReference<>();
     private final ScheduledExecutorService thread;
     private volatile long heardSelfAt;
-    private long droppedAt = System.nanoTime();
+    private final AtomicBoolean doubtOwed = new AtomicBoolean();
+    private String servers = "";
     private String epoch = "";
     private boolean reportedDown;
 
-    /** {@code localTtl} bounds the life of local copies while there is no link. */
-    public record Settings(String channel, String epochKey, Duration timeout, Duration localTtl) {}
+    /** The names in Redis, and the time limit of a command. */
+    public record Settings(String channel, String epochKey, Duration timeout) {}
 
     /** Called on the supervisor's thread. */
     public interface Listener {
@@ -55,6 +56,9 @@ public final class Supervisor implements AutoCloseable {
 
         /** Local copies may be stale. */
         void onDoubt();
+
+        /** Redis has restarted or failed over, and may hold values again that had been removed. */
+        void onOtherServer();
 
         void onConnected();
     }
@@ -86,10 +90,13 @@ public final class Supervisor implements AutoCloseable {
     /** Gives up a link at once, so that no caller waits for it any more. Any thread may call this. */
     public void distrust(Link failed, String reason) {
         if (link.compareAndSet(failed, null)) {
+            doubtOwed.set(true);
             failed.close();
             thread.execute(() -> {
-                reportDown(reason);
-                doubt();
+                if (link.get() == null) {
+                    reportDown(reason);
+                }
+                settleDoubt();
             });
         }
     }
@@ -127,10 +134,8 @@ public final class Supervisor implements AutoCloseable {
     }
 
     private void connect() throws Exception {
-        // Connecting may take long, and nothing may be served for longer than local-ttl meanwhile.
-        if (System.nanoTime() - droppedAt > settings.localTtl.toNanos()) {
-            doubt();
-        }
+        // First, because connecting may take long.
+        settleDoubt();
         Link fresh = new Link(client.get(), settings.channel, settings.timeout);
         AtomicBoolean ended = new AtomicBoolean();
         try {
@@ -140,6 +145,11 @@ public final class Supervisor implements AutoCloseable {
                     })
                     .thenCompose(subscribed -> fresh.epoch(settings.epochKey))
                     .get(SILENCE_NANOS, TimeUnit.NANOSECONDS);
+            String now = fresh.servers().get(SILENCE_NANOS, TimeUnit.NANOSECONDS);
+            if (!servers.isEmpty() && !now.equals(servers)) {
+                listener.onOtherServer();
+            }
+            servers = now;
         } catch (Exception e) {
             fresh.close();
             throw e;
@@ -180,8 +190,13 @@ public final class Supervisor implements AutoCloseable {
         listener.onMessage(message);
     }
 
+    private void settleDoubt() {
+        if (doubtOwed.getAndSet(false)) {
+            doubt();
+        }
+    }
+
     private void doubt() {
-        droppedAt = System.nanoTime();
         listener.onDoubt();
     }
 

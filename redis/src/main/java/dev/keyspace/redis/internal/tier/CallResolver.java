@@ -1,5 +1,7 @@
 package dev.keyspace.redis.internal.tier;
 
+import static java.util.Objects.requireNonNull;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import dev.keyspace.spring.internal.cache.Transactions;
 import java.lang.reflect.Method;
 import java.util.ArrayList;
@@ -28,7 +30,7 @@ public final class CallResolver implements CacheResolver {
     private final CacheResolver delegate;
     private final Map<Method, Boolean> reactive = new ConcurrentHashMap<>();
 
-    private CallResolver(CacheResolver delegate) {
+    CallResolver(CacheResolver delegate) {
         this.delegate = delegate;
     }
 
@@ -57,9 +59,9 @@ public final class CallResolver implements CacheResolver {
 
     /** Wraps the resolver that the interceptor has, or would make for itself. */
     public static final class Installer implements SmartInitializingSingleton {
-        private final ListableBeanFactory beans;
+        private final ConfigurableListableBeanFactory beans;
 
-        public Installer(ListableBeanFactory beans) {
+        public Installer(ConfigurableListableBeanFactory beans) {
             this.beans = beans;
         }
 
@@ -67,6 +69,7 @@ public final class CallResolver implements CacheResolver {
         public void afterSingletonsInstantiated() {
             for (CacheAspectSupport interceptor :
                     beans.getBeansOfType(CacheAspectSupport.class).values()) {
+                interceptor.setCacheOperationSource(new NamedResolvers(requireNonNull(interceptor.getCacheOperationSource()), beans));
                 CacheResolver own = interceptor.getCacheResolver();
                 interceptor.setCacheResolver(new CallResolver(
                         own != null ? own : new SimpleCacheResolver(beans.getBean(CacheManager.class))));

@@ -1,5 +1,6 @@
 package dev.keyspace.redis.internal.tier;
 
+import static java.util.Objects.requireNonNull;
 import dev.keyspace.redis.internal.format.Message;
 import dev.keyspace.redis.internal.link.Link;
 import java.util.LinkedHashMap;
@@ -22,15 +23,15 @@ final class Outbox {
     /** With more keys waiting than this, the whole cache is cleared instead. */
     static final int MOST_KEYS = 10_000;
 
-    private static final long MOST_BYTES = 16 << 20;
+    private static final long MOST_BYTES = 32 << 20;
     private static final int KEYS_PER_MESSAGE = 100;
-    private static final int FAILURES_TO_DISTRUST = 3;
+    
     private static final CompletableFuture<Void> DONE = CompletableFuture.completedFuture(null);
 
     private final Remote remote;
     private Batch waiting = new Batch();
     private @Nullable Batch sending;
-    private int failures;
+    
 
     /** A cell to store with its life, or with a null cell a removal. */
     @SuppressWarnings("ArrayRecordComponent")
@@ -42,12 +43,16 @@ final class Outbox {
         final Map<String, Change> changes = new LinkedHashMap<>();
         final CompletableFuture<Void> done = new CompletableFuture<>();
         boolean clear;
-        long bytes;
+        long keyBytes;
+        long valueBytes;
 
         void add(String key, Change change) {
-            bytes += key.length() + (change.cell == null ? 0 : change.cell.length);
-            changes.put(key, bytes > MOST_BYTES ? Change.REMOVAL : change);
-            if (changes.size() > MOST_KEYS || (bytes > 4 * MOST_BYTES && change.cell == null)) {
+            boolean fits = change.cell != null && valueBytes + change.cell.length <= MOST_BYTES;
+            valueBytes += fits ? requireNonNull(change.cell).length : 0;
+            if (changes.put(key, fits ? change : Change.REMOVAL) == null) {
+                keyBytes += key.length();
+            }
+            if (changes.size() > MOST_KEYS || keyBytes > MOST_BYTES) {
                 clearAll();
             }
         }
@@ -55,7 +60,8 @@ final class Outbox {
         void clearAll() {
             clear = true;
             changes.clear();
-            bytes = 0;
+            keyBytes = 0;
+            valueBytes = 0;
         }
 
         boolean covers(String key) {
@@ -108,9 +114,10 @@ final class Outbox {
             sending = batch;
             waiting = new Batch();
         }
+        long sentAt = System.nanoTime();
         DONE.thenCompose(start -> apply(link, batch))
                 .thenCompose(applied -> announce(link, batch))
-                .whenComplete((announced, failure) -> finish(link, batch, failure));
+                .whenComplete((announced, failure) -> finish(link, batch, sentAt, failure));
     }
 
     private CompletableFuture<Void> apply(Link link, Batch batch) {
@@ -140,22 +147,22 @@ final class Outbox {
                 .toArray(CompletableFuture<?>[]::new));
     }
 
-    private void finish(Link link, Batch batch, @Nullable Throwable failure) {
+    private void finish(Link link, Batch batch, long sentAt, @Nullable Throwable failure) {
         Batch overtaken = null;
-        boolean distrust;
+        
         synchronized (this) {
             sending = null;
-            failures = failure == null ? 0 : failures + 1;
-            distrust = failures >= FAILURES_TO_DISTRUST;
+            
             if (failure != null) {
                 overtaken = waiting;
                 waiting = asRemovals(batch, overtaken);
             }
         }
         if (failure == null) {
+            link.writes.onSuccess();
             remote.stats.sent.add(batch.size());
         } else {
-            remote.failed(link, failure, distrust);
+            remote.failed(link, failure, link.writes.onFailure(sentAt));
         }
         batch.done.complete(null);
         if (overtaken != null) {

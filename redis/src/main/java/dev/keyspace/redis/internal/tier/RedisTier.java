@@ -1,5 +1,8 @@
 package dev.keyspace.redis.internal.tier;
 
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ForkJoinPool;
 import static java.util.Objects.requireNonNull;
 
 import dev.keyspace.Codec;
@@ -42,7 +45,7 @@ public final class RedisTier implements SharedTier, SmartLifecycle, DisposableBe
     /** Start-up waits this long for Redis at most, and shutdown for changes that are still queued. */
     private static final Duration PATIENCE = Duration.ofSeconds(3);
 
-    private static final int CALLBACK_THREADS = 16;
+    
 
     final TierSettings settings;
     final LongAdder unreadableMessages = new LongAdder();
@@ -50,7 +53,12 @@ public final class RedisTier implements SharedTier, SmartLifecycle, DisposableBe
 
     private final Map<String, SharedStore> stores = new ConcurrentHashMap<>();
     private final List<Consumer<SharedStore>> observers = new CopyOnWriteArrayList<>();
-    private final Workers callbacks = new Workers("keyspace-redis-callback", CALLBACK_THREADS);
+    /** It grows on demand: the methods that run here may block, even on one another. */
+    private final ExecutorService callbacks = Executors.newCachedThreadPool(task -> {
+        Thread thread = new Thread(null, task, "keyspace-redis-callback", 0, false);
+        thread.setDaemon(true);
+        return thread;
+    });
     private final Warnings warnings = newWarnings();
     private volatile @Nullable Supervisor supervisor;
     private @Nullable KeyFormat keys;
@@ -116,8 +124,8 @@ public final class RedisTier implements SharedTier, SmartLifecycle, DisposableBe
     void continueCall(Runnable rest) {
         try {
             callbacks.execute(rest);
-        } catch (RejectedExecutionException closedOrFull) {
-            rest.run();
+        } catch (RejectedExecutionException closed) {
+            ForkJoinPool.commonPool().execute(rest);
         }
     }
 
@@ -144,6 +152,16 @@ public final class RedisTier implements SharedTier, SmartLifecycle, DisposableBe
             store.dropAll();
         }
         flushes.increment();
+    }
+
+    @Override
+    @SuppressWarnings("FutureReturnValueIgnored") // Nobody waits for these.
+    public void onOtherServer() {
+        for (SharedStore store : stores.values()) {
+            if (store.remote.holdsValues) {
+                store.outbox.clear();
+            }
+        }
     }
 
     @Override
@@ -194,7 +212,7 @@ public final class RedisTier implements SharedTier, SmartLifecycle, DisposableBe
     @Override
     public void destroy() {
         stop();
-        callbacks.close();
+        callbacks.shutdown();
     }
 
     long pending() {

@@ -17,7 +17,7 @@ import org.springframework.cache.support.SimpleValueWrapper;
 
 /** One cache's side of Redis: names, encoding and reads. Nothing here throws or fails a future; trouble is a miss. */
 final class Remote {
-    private static final int FAILURES_TO_DISTRUST = 3;
+    
 
     final String cache;
     final String keyPrefix;
@@ -27,7 +27,7 @@ final class Remote {
     private final RedisTier tier;
     private final KeyFormat keys;
     private final @Nullable Codec codec;
-    private final AtomicInteger failures = new AtomicInteger();
+    
     private final Warnings unsharable = RedisTier.newWarnings();
     private final Warnings trouble = RedisTier.newWarnings();
 
@@ -47,15 +47,17 @@ final class Remote {
     }
 
     /** The key's text, or null if other nodes could not name this key. */
-    @Nullable
-    String name(Object key) {
+    KeyFormat.@Nullable Name name(Object key) {
         try {
-            String name = keys.encode(key);
+            KeyFormat.Name name = keys.encode(key);
             // Another node finds its copy by the key that it reads from this text.
             if (!(key instanceof String || key instanceof Number)
-                    && !keys.decode(name).equals(key)) {
+                    && !keys.decode(name.text()).equals(key)) {
                 throw new IllegalArgumentException(
                         "a " + key.getClass().getName() + " does not equal a copy of itself");
+            }
+            if (holdsValues && !name.unique()) {
+                unsharable.warn(() -> "Shared cache " + Text.quote(cache) + " shares only invalidations for a " + key.getClass().getName() + ", since an equals there may ignore a field", null);
             }
             return name;
         } catch (RuntimeException e) {
@@ -111,12 +113,13 @@ final class Remote {
         if (link == null) {
             return CompletableFuture.completedFuture(fallback);
         }
+        long sentAt = System.nanoTime();
         return CompletableFuture.completedFuture(link).thenCompose(command).handle((result, failure) -> {
             if (failure == null) {
-                failures.set(0);
+                link.reads.onSuccess();
                 return result;
             }
-            failed(link, failure, failures.incrementAndGet() >= FAILURES_TO_DISTRUST);
+            failed(link, failure, link.reads.onFailure(sentAt));
             return fallback;
         });
     }

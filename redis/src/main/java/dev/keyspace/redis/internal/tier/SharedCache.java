@@ -1,5 +1,8 @@
 package dev.keyspace.redis.internal.tier;
 
+import java.lang.System.Logger.Level;
+import dev.keyspace.internal.log.Warnings;
+import dev.keyspace.WriteRefusedException;
 import dev.keyspace.internal.engine.Fresh;
 import dev.keyspace.internal.engine.Nulls;
 import dev.keyspace.spring.internal.cache.LoadTimes;
@@ -142,7 +145,12 @@ final class SharedCache extends SpringCache {
             lastMiss = cacheable ? miss : null;
             return null;
         }
-        store.local.put(miss.key(), found);
+        try {
+            store.local.put(miss.key(), found);
+        } catch (WriteRefusedException counted) {
+            // The caller asked for a read, and the value is here.
+            Warnings.LOG.log(Level.DEBUG, "A value from Redis does not fit", counted);
+        }
         return new SimpleValueWrapper(Nulls.unmask(found.value));
     }
 

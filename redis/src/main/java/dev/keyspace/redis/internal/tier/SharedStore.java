@@ -1,5 +1,6 @@
 package dev.keyspace.redis.internal.tier;
 
+import dev.keyspace.redis.internal.format.KeyFormat;
 import dev.keyspace.KeyspaceCache;
 import dev.keyspace.internal.engine.Fresh;
 import dev.keyspace.internal.time.Clock;
@@ -23,7 +24,6 @@ import org.springframework.cache.Cache;
  */
 final class SharedStore {
     private static final CompletableFuture<Void> DONE = CompletableFuture.completedFuture(null);
-    
 
     final KeyspaceCache<Object, Object> local;
     final Remote remote;
@@ -58,10 +58,11 @@ final class SharedStore {
     <T> T look(
             Object key,
             BiFunction<CompletableFuture<Optional<Link.Found>>, Function<Optional<Link.Found>, Miss>, T> then) {
-        String name = remote.name(key);
+        KeyFormat.Name named = remote.name(key);
+        String name = named == null ? null : named.text();
         BooleanSupplier current = name == null ? () -> false : versions.watch(key);
         long asked = System.nanoTime();
-        boolean asking = remote.holdsValues && name != null && !outbox.covers(name);
+        boolean asking = remote.holdsValues && named != null && named.unique() && !outbox.covers(named.text());
         return then.apply(
                 asking
                         ? remote.call(link -> link.readOrLease(remote.keyPrefix + name), Optional.empty())
@@ -104,18 +105,18 @@ final class SharedStore {
     }
 
     CompletableFuture<Void> overwrite(Object key, @Nullable Object value) {
-        String name = remote.name(key);
+        KeyFormat.Name name = remote.name(key);
         if (name == null) {
             local.remove(key);
             return DONE;
         }
         long life = life(key, value);
-        Outbox.Change change = new Outbox.Change(cell(value, life), life);
+        Outbox.Change change = new Outbox.Change(name.unique() ? cell(value, life) : null, life);
         CompletableFuture<Void> sent;
         BooleanSupplier latest;
         // Together, so that of two writers the same one wins here and in Redis.
         synchronized (outbox) {
-            sent = outbox.add(name, change);
+            sent = outbox.add(name.text(), change);
             versions.invalidate(key);
             latest = versions.watch(key);
         }
@@ -133,8 +134,8 @@ final class SharedStore {
 
     /** Queues the removal of a key. The caller then removes its own copy with {@link #drop}. */
     CompletableFuture<Void> removeElsewhere(Object key) {
-        String name = remote.name(key);
-        return name == null ? DONE : outbox.add(name, Outbox.Change.REMOVAL);
+        KeyFormat.Name name = remote.name(key);
+        return name == null ? DONE : outbox.add(name.text(), Outbox.Change.REMOVAL);
     }
 
     boolean drop(Object key) {
@@ -160,9 +161,12 @@ final class SharedStore {
         }
     }
 
-    /** The life in Redis, 0 for none. Redis cannot see local reads, so there max-idle counts from the write. */
+    /**
+     * The life in Redis, 0 for none. Redis cannot see local reads, so there max-idle counts from the write. A cache that
+     * shares only invalidations keeps its own settings, but is bounded by local-ttl too while none can arrive.
+     */
     private long life(Object key, @Nullable Object value) {
-        return remote.holdsValues
+        return remote.holdsValues || remote.link() == null
                 ? local.ttlFor(key, value)
                         .map(Duration::toMillis)
                         .orElseGet(

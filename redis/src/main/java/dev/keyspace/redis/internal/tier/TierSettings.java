@@ -47,6 +47,6 @@ public record TierSettings(LettuceConnectionFactory connections, String prefix, 
     Supervisor.Settings supervision() {
         String name = Escapes.escape(prefix);
         return new Supervisor.Settings(
-                name + ":events:" + connections.getDatabase(), name + ":epoch", timeout, localTtl);
+                name + ":events:" + connections.getDatabase(), name + ":epoch", timeout);
     }
 }

@@ -1,0 +1,138 @@
+package dev.keyspace.redis;
+
+import dev.keyspace.redis.internal.tier.RedisTier;
+import dev.keyspace.spring.KeyspaceCacheManager;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.concurrent.Callable;
+import java.util.stream.Stream;
+import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
+import org.springframework.boot.builder.SpringApplicationBuilder;
+import org.springframework.cache.Cache;
+import org.springframework.cache.annotation.CacheEvict;
+import org.springframework.cache.annotation.CachePut;
+import org.springframework.cache.annotation.Cacheable;
+import org.springframework.cache.annotation.EnableCaching;
+import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.context.annotation.Configuration;
+import org.springframework.context.annotation.Import;
+import reactor.core.publisher.Mono;
+
+/** One instance of an application with a cache of each shared kind. */
+final class Node implements AutoCloseable {
+    final ConfigurableApplicationContext context;
+    final KeyspaceCacheManager manager;
+    final Methods methods;
+
+    /** Each method runs the body that it is given, and is cached under its first argument. */
+    static class Methods {
+        @Cacheable(cacheNames = "values", key = "#p0")
+        public Object values(Object key, Callable<Object> body) throws Exception {
+            return body.call();
+        }
+
+        @Cacheable(cacheNames = "invalidate", key = "#p0")
+        public Object invalidate(Object key, Callable<Object> body) throws Exception {
+            return body.call();
+        }
+
+        @Cacheable(cacheNames = "values", key = "#p0", sync = true)
+        public Object sync(Object key, Callable<Object> body) throws Exception {
+            return body.call();
+        }
+
+        @Cacheable(cacheNames = "values", key = "#p0")
+        public Mono<Object> mono(Object key, Mono<Object> body) {
+            return body;
+        }
+
+        @Cacheable(cacheNames = "values", key = "#p0", sync = true)
+        public Mono<Object> syncMono(Object key, Mono<Object> body) {
+            return body;
+        }
+
+        @CachePut(
+                cacheNames = {"values", "invalidate"},
+                key = "#p0")
+        public Object put(Object key, Object value) {
+            return value;
+        }
+
+        @Cacheable(cacheNames = "invalidate", key = "#p0", cacheManager = "cacheManager", unless = "#result == null")
+        public Object named(Object key, Callable<Object> body) throws Exception {
+            return body.call();
+        }
+
+        @CacheEvict(cacheNames = "values", key = "#p0")
+        public Mono<String> evictReactively(Object key) {
+            return Mono.just("done");
+        }
+    }
+
+    @Configuration(proxyBeanMethods = false)
+    @EnableAutoConfiguration
+    @EnableCaching
+    @Import(Methods.class)
+    static class Application {}
+
+    Node(String... properties) {
+        context = new SpringApplicationBuilder(Application.class)
+                .properties(
+                        "spring.application.name=shop",
+                        "spring.main.banner-mode=off",
+                        "spring.data.redis.host=" + Server.HOST,
+                        "spring.data.redis.repositories.enabled=false",
+                        "management.endpoints.web.exposure.include=health",
+                        "keyspace.redis.timeout=5s",
+                        "keyspace.caches.values.shared=values",
+                        "keyspace.caches.invalidate.shared=invalidate")
+                .run(Arrays.stream(properties).map(property -> "--" + property).toArray(String[]::new));
+        manager = context.getBean(KeyspaceCacheManager.class);
+        methods = context.getBean(Methods.class);
+    }
+
+    static Node at(int port, String... more) {
+        return new Node(Stream.concat(
+                        Stream.of("spring.data.redis.port=" + port, "spring.data.redis.password=" + Server.PASSWORD),
+                        Stream.of(more))
+                .toArray(String[]::new));
+    }
+
+    static void await(Callable<Boolean> condition) {
+        org.awaitility.Awaitility.await()
+                .pollInterval(Duration.ofMillis(5))
+                .atMost(Duration.ofSeconds(60))
+                .until(condition);
+    }
+
+    Cache cache(String name) {
+        return manager.getCache(name);
+    }
+
+    boolean holds(String cache, Object key) {
+        return manager.getNativeCache(cache).containsKey(key);
+    }
+
+    Object state(String name) {
+        return context.getBean(RedisTier.class).describe().get(name);
+    }
+
+    Node connected() {
+        await(() ->
+                state("state").equals("connected") && state("pending_changes").equals(0L));
+        return this;
+    }
+
+    /** Returns once this node has applied everything that {@code other} has sent. */
+    void catchUpWith(Node other) {
+        other.connected();
+        manager.getNativeCache("invalidate").put("marker", 1);
+        other.cache("invalidate").evict("marker");
+        await(() -> !holds("invalidate", "marker"));
+    }
+
+    @Override
+    public void close() {
+        context.close();
+    }
+}

@@ -1,0 +1,100 @@
+package dev.keyspace.redis;
+
+import java.io.IOException;
+import java.net.ConnectException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.net.Socket;
+import java.nio.charset.StandardCharsets;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Predicate;
+
+/** Stands between one node and the test's Redis, where it can cut connections or hold back replies. */
+final class Relay implements AutoCloseable {
+    private final ServerSocket listener = new ServerSocket(0, 50, InetAddress.getLoopbackAddress());
+    private final ExecutorService threads = Executors.newCachedThreadPool();
+    private final Set<Socket> sockets = ConcurrentHashMap.newKeySet();
+    private final int target;
+
+    final AtomicInteger held = new AtomicInteger();
+    private volatile Predicate<String> holding = reply -> false;
+    private volatile CompletableFuture<Void> released = new CompletableFuture<>();
+    private volatile boolean refusing;
+
+    Relay(int target) throws IOException {
+        this.target = target;
+        threads.submit(() -> {
+            while (true) {
+                accept(listener.accept());
+            }
+        });
+    }
+
+    int port() {
+        return listener.getLocalPort();
+    }
+
+    /** Stalls each connection at its first reply that matches. */
+    void hold(Predicate<String> replies) {
+        released = new CompletableFuture<>();
+        holding = replies;
+    }
+
+    void cut() throws IOException {
+        refusing = true;
+        for (Socket socket : sockets) {
+            socket.close();
+        }
+    }
+
+    void mend() {
+        refusing = false;
+        holding = reply -> false;
+        released.complete(null);
+    }
+
+    private void accept(Socket node) throws IOException {
+        try {
+            if (refusing) {
+                throw new ConnectException();
+            }
+            Socket redis = new Socket(Server.HOST, target);
+            sockets.addAll(List.of(node, redis));
+            threads.submit(() -> copy(node, redis, false));
+            threads.submit(() -> copy(redis, node, true));
+        } catch (ConnectException down) {
+            node.close();
+        }
+    }
+
+    private Void copy(Socket from, Socket to, boolean replies) throws Exception {
+        try (from;
+                to) {
+            to.setTcpNoDelay(true);
+            byte[] buffer = new byte[1 << 16];
+            for (int length = from.getInputStream().read(buffer);
+                    length > 0;
+                    length = from.getInputStream().read(buffer)) {
+                if (replies && holding.test(new String(buffer, 0, length, StandardCharsets.ISO_8859_1))) {
+                    held.incrementAndGet();
+                    released.get();
+                }
+                to.getOutputStream().write(buffer, 0, length);
+            }
+            return null;
+        }
+    }
+
+    @Override
+    public void close() throws IOException {
+        listener.close();
+        cut();
+        threads.shutdownNow();
+    }
+}

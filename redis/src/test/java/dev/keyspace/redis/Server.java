@@ -1,0 +1,60 @@
+package dev.keyspace.redis;
+
+import java.nio.file.Files;
+import java.nio.file.Path;
+import io.lettuce.core.RedisClient;
+import io.lettuce.core.api.sync.RedisCommands;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.time.Duration;
+import java.util.function.Function;
+import redis.embedded.RedisServer;
+
+/** A real Redis process on a free loopback port, and a client for looking into it. */
+final class Server implements AutoCloseable {
+    static final String HOST = "127.0.0.1";
+    static final String PASSWORD = "not-a-secret";
+
+    final int port = freePort();
+    final Path folder = Files.createTempDirectory("redis");
+    private final RedisServer process;
+    private final RedisClient client = RedisClient.create("redis://" + PASSWORD + "@" + HOST + ":" + port);
+
+    Server() throws IOException {
+        process = RedisServer.newRedisServer()
+                .bind(HOST)
+                .port(port)
+                .setting("save \"\"")
+                .setting("dir " + folder).setting("requirepass " + PASSWORD)
+                .build();
+        process.start();
+    }
+
+    static int freePort() {
+        try (ServerSocket free = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
+            return free.getLocalPort();
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    <T> T call(Function<RedisCommands<String, String>, T> command) {
+        try (var connection = client.connect()) {
+            return command.apply(connection.sync());
+        }
+    }
+
+    void restart() throws IOException {
+        process.stop();
+        process.start();
+    }
+
+    @Override
+    public void close() throws IOException {
+        client.shutdown(Duration.ZERO, Duration.ofSeconds(5));
+        process.stop();
+        org.springframework.util.FileSystemUtils.deleteRecursively(folder);
+    }
+}
