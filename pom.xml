@@ -91,6 +91,10 @@
           <version>3.14.1</version>
         </plugin>
         <plugin>
+          <artifactId>maven-clean-plugin</artifactId>
+          <version>3.4.1</version>
+        </plugin>
+        <plugin>
           <artifactId>maven-resources-plugin</artifactId>
           <version>3.3.1</version>
         </plugin>
@@ -145,6 +149,13 @@
       <id>slow</id>
       <properties>
         <excludedGroups/>
+      </properties>
+    </profile>
+    <profile>
+      <!-- With surefire:test after a normal build, runs the same classes and tests on Boot 4. -->
+      <id>boot4</id>
+      <properties>
+        <spring-boot.version>4.2.0</spring-boot.version>
       </properties>
     </profile>
     <profile>

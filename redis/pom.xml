@@ -78,4 +78,14 @@
       <scope>provided</scope>
     </dependency>
   </dependencies>
+
+  <profiles>
+    <profile>
+      <id>boot4</id>
+      <properties>
+        <spring-boot-health.version>${spring-boot.version}</spring-boot-health.version>
+        <maven.test.dependency.excludes>none:none</maven.test.dependency.excludes>
+      </properties>
+    </profile>
+  </profiles>
 </project>

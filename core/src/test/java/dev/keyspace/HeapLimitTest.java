@@ -25,13 +25,27 @@ class HeapLimitTest {
 
     @Tag("slow")
     @ParameterizedTest
-    @ValueSource(strings = {"-XX:+UseParallelGC", "-XX:+UseSerialGC", "-XX:+UseZGC"})
+    @ValueSource(strings = {"-XX:+UseParallelGC", "-XX:+UseSerialGC"})
     void survives(String collector) throws Exception {
         String output = Fork.run(Squeeze.class, "-Xmx256m " + collector);
         assertThat(output).doesNotContain("OutOfMemoryError");
         assertThat(figure(output, "lowest with garbage only")).isGreaterThan(0.9);
         assertThat(figure(output, "under pressure")).isLessThan(0.9);
         assertThat(figure(output, "afterwards")).isGreaterThan(0.9);
+    }
+
+    /** Before it had generations, ZGC could fail on this small heap at 83% live, below any useful limit. */
+    @Tag("slow")
+    @Test
+    void onZgc() throws Exception {
+        if (Runtime.version().feature() >= 24) {
+            survives("-XX:+UseZGC");
+        } else {
+            assertThat(figure(
+                            Fork.run(Squeeze.class, "-Xmx256m -XX:+UseZGC", "garbage only"),
+                            "lowest with garbage only"))
+                    .isGreaterThan(0.9);
+        }
     }
 
     private static double figure(String output, String name) {
@@ -54,6 +68,9 @@ class HeapLimitTest {
                     .settings(KeyspaceSettings.defaults().withMaxmemory(HEAP / 2))
                     .build()) {
                 System.out.println("lowest with garbage only " + write(keyspace, 10, false));
+                if (arguments.length > 0) {
+                    return;
+                }
                 write(keyspace, 10, true);
                 System.out.println("under pressure " + write(keyspace, 3, false));
                 APPLICATION.clear();

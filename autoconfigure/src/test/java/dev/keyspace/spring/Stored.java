@@ -76,10 +76,11 @@ final class Stored {
 
     static List<Object> values() {
         Item item = new Item(1, "λ\uD83D\uDE00", Colour.GREEN, List.of(new Item(2, null, Colour.RED, List.of())));
-        return Stream.concat(objectsAndCollections(item).stream(), valuesAndArrays(item).stream()).toList();
+        return Stream.concat(objectsAndCollections(item).stream(), valuesAndArrays(item).stream())
+                .toList();
     }
 
-    private static List<Object> objectsAndCollections(Item item) { 
+    private static List<Object> objectsAndCollections(Item item) {
         Map<Object, Object> pairs = Map.of(1L, item);
         TreeMap<String, Integer> sorted = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
         sorted.put("A", 1);

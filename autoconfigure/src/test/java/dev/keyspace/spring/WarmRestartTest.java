@@ -4,7 +4,6 @@ import static dev.keyspace.spring.Contexts.manager;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.keyspace.Codec;
-import java.io.File;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;

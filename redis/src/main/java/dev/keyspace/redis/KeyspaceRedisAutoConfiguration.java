@@ -1,6 +1,5 @@
 package dev.keyspace.redis;
 
-import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import dev.keyspace.redis.internal.health.Boot3Indicator;
 import dev.keyspace.redis.internal.health.Boot4Indicator;
 import dev.keyspace.redis.internal.tier.CallResolver;
@@ -11,7 +10,7 @@ import dev.keyspace.redis.internal.tier.TierSettings;
 import dev.keyspace.spring.autoconfigure.KeyspaceAutoConfiguration;
 import dev.keyspace.spring.internal.config.KeyspaceProperties;
 import io.micrometer.core.instrument.binder.MeterBinder;
-import org.springframework.beans.factory.ListableBeanFactory;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnBean;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;

@@ -1,6 +1,5 @@
 package dev.keyspace.redis;
 
-import java.nio.file.Files;
 import static dev.keyspace.redis.Node.await;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -8,6 +7,7 @@ import dev.keyspace.redis.internal.tier.RedisTier;
 import dev.keyspace.spring.autoconfigure.KeyspaceConfiguration;
 import io.lettuce.core.api.sync.RedisCommands;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.AfterAll;
@@ -81,7 +81,9 @@ class OutageTest {
         redis.restart();
         await(() -> !b.state("local_flushes").equals(flushes));
         assertThat(b.connected().cache("values").get("k")).isNull();
-        assertThat(redis.<String>call(commands -> commands.info("commandstats"))).as("the dump was loaded").contains("cmdstat_unlink");
+        assertThat(redis.<String>call(commands -> commands.info("commandstats")))
+                .as("the dump was loaded")
+                .contains("cmdstat_unlink");
         Files.delete(redis.folder.resolve("dump.rdb"));
     }
 

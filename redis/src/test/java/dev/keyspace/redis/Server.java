@@ -1,13 +1,13 @@
 package dev.keyspace.redis;
 
-import java.nio.file.Files;
-import java.nio.file.Path;
 import io.lettuce.core.RedisClient;
 import io.lettuce.core.api.sync.RedisCommands;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.function.Function;
 import redis.embedded.RedisServer;
@@ -27,7 +27,8 @@ final class Server implements AutoCloseable {
                 .bind(HOST)
                 .port(port)
                 .setting("save \"\"")
-                .setting("dir " + folder).setting("requirepass " + PASSWORD)
+                .setting("dir " + folder)
+                .setting("requirepass " + PASSWORD)
                 .build();
         process.start();
     }

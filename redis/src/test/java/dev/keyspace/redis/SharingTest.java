@@ -1,7 +1,5 @@
 package dev.keyspace.redis;
 
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CountDownLatch;
 import static dev.keyspace.redis.Node.await;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -12,6 +10,8 @@ import java.io.IOException;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterAll;
@@ -215,11 +215,14 @@ class SharingTest {
     void asynchronousLoadersMayWaitForOneAnother() {
         CountDownLatch all = new CountDownLatch(40);
         List<CompletableFuture<Boolean>> results = IntStream.range(0, 40)
-                .mapToObj(key -> CompletableFuture.supplyAsync(() -> a.cache("values").retrieve(key, () -> {
-                    all.countDown();
-                    await(() -> all.getCount() == 0);
-                    return CompletableFuture.completedFuture(true);
-                }), task -> new Thread(task).start()).thenCompose(result -> result))
+                .mapToObj(key -> CompletableFuture.supplyAsync(
+                                () -> a.cache("values").retrieve(key, () -> {
+                                    all.countDown();
+                                    await(() -> all.getCount() == 0);
+                                    return CompletableFuture.completedFuture(true);
+                                }),
+                                task -> new Thread(task).start())
+                        .thenCompose(result -> result))
                 .toList();
         assertThat(results).allMatch(CompletableFuture::join);
     }

@@ -89,7 +89,7 @@ class TopologyTest {
             ports.add(port);
         }
         String nodes = ports.stream().map(port -> "127.0.0.1:" + port).collect(Collectors.joining(" "));
-        
+
         for (int port : ports) {
             await(() -> cli(port, "cluster info").contains("cluster_state:ok"));
         }

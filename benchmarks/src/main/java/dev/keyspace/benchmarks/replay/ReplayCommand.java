@@ -1,6 +1,5 @@
 package dev.keyspace.benchmarks.replay;
 
-import java.util.stream.IntStream;
 import static dev.keyspace.benchmarks.report.Report.number;
 
 import dev.keyspace.EvictionPolicy;
@@ -15,6 +14,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Callable;
+import java.util.stream.IntStream;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
@@ -105,7 +105,10 @@ public final class ReplayCommand implements Callable<Integer> {
     /** A short trace is over within one time slice, so a single run would mostly measure the scheduler. */
     private static double withTwoThreads(Replay replay, Trace trace) {
         int runs = trace.requests().length < 100_000 ? 15 : 1;
-        return IntStream.range(0, runs).mapToDouble(run -> replay.keyspace(DEFAULT, 2, false)).sorted().toArray()[runs / 2];
+        return IntStream.range(0, runs)
+                .mapToDouble(run -> replay.keyspace(DEFAULT, 2, false))
+                .sorted()
+                .toArray()[runs / 2];
     }
 
     private static void advisor(List<Trace> traces, Report report) {

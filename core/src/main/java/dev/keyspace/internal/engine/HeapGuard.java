@@ -11,8 +11,8 @@ public final class HeapGuard {
 
     /** Starts watching, and returns how to stop. {@code onExcess} is called when entries have to go. */
     public static Runnable start(Engine engine, double limitShare, Runnable onExcess) {
-        HeapPressure pressure = new HeapPressure(Runtime.getRuntime().maxMemory(), limitShare);
         try {
+            HeapPressure pressure = CollectionWatch.pressure(limitShare);
             CollectionWatch watch = new CollectionWatch(reading -> {
                 engine.heapCeiling(pressure.onCollection(reading, engine.budget.used(), engine.maxmemory()));
                 if (engine.budget.isExceeded()) {

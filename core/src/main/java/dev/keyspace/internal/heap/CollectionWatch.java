@@ -49,6 +49,13 @@ public final class CollectionWatch implements AutoCloseable {
         }
     }
 
+    /** ZGC leaves a page alone until a quarter of it is garbage, so there evicting a little would free nothing. */
+    public static HeapPressure pressure(double limitShare) {
+        boolean zgc = ManagementFactory.getGarbageCollectorMXBeans().stream()
+                .anyMatch(collector -> collector.getName().startsWith("ZGC"));
+        return new HeapPressure(Runtime.getRuntime().maxMemory(), limitShare, zgc ? 0.15 : 0.05);
+    }
+
     private synchronized void onNotification(Notification notification) {
         if (!GarbageCollectionNotificationInfo.GARBAGE_COLLECTION_NOTIFICATION.equals(notification.getType())) {
             return;
@@ -81,7 +88,8 @@ public final class CollectionWatch implements AutoCloseable {
         // lag so far measures that offset.
         long now = ManagementFactory.getRuntimeMXBean().getUptime();
         offsetMillis = Math.min(offsetMillis, now - collection.getEndTime());
-        observer.accept(new HeapPressure.Reading(kind, after, collection.getEndTime() + offsetMillis, now));
+        observer.accept(new HeapPressure.Reading(
+                kind, after, collection.getStartTime() + offsetMillis, collection.getEndTime() + offsetMillis, now));
     }
 
     private long used(Map<String, MemoryUsage> pools, String namePart) {

@@ -13,16 +13,19 @@ public final class HeapPressure {
     public static final long NONE = Long.MAX_VALUE;
 
     private static final int ROUNDS_TO_CONFIRM = 3;
-    /** Shrinking aims this share of the heap below the limit, so that it does not flap at the limit. */
-    private static final double MARGIN = 0.05;
+    /** The share of the limit by which the budget creeps back. */
+    private static final double STEP = 0.025;
 
     private static final long PROBE_MILLIS = 10_000;
+    private static final long EVICTING_MILLIS = 50;
 
     private final long limit;
     private final long margin;
+    private final long step;
     private long ceiling = NONE;
     private long reportedAt = -1;
     private long cachedThen;
+    private long cachedBefore;
     private long probeAt;
     private int rounds;
     private long lowestOther = Long.MAX_VALUE;
@@ -34,27 +37,34 @@ public final class HeapPressure {
         FULL
     }
 
-    public HeapPressure(long maxHeap, double limitShare) {
+    /** Shrinking aims {@code marginShare} of the limit below it, so that the budget does not flap there. */
+    public HeapPressure(long maxHeap, double limitShare, double marginShare) {
         this.limit = (long) (maxHeap * limitShare);
-        this.margin = (long) (limit * MARGIN);
+        this.margin = (long) (limit * marginShare);
+        this.step = (long) (limit * STEP);
     }
 
-    /** A collection that ended at {@code endMillis} and left {@code after} bytes; it is reported at {@code nowMillis}. */
-    public record Reading(Kind kind, long after, long endMillis, long nowMillis) {}
+    /** A collection that left {@code after} bytes, and is reported at {@code nowMillis}. */
+    public record Reading(Kind kind, long after, long startMillis, long endMillis, long nowMillis) {}
 
     /** Takes in a collection, given the bytes that are cached now, and returns the ceiling. */
     public synchronized long onCollection(Reading reading, long cached, long budget) {
         Kind kind = reading.kind;
         long after = reading.after;
-        // Reports lag. What has been evicted since this collection ended was still in the heap that it measured.
-        cachedThen = reading.endMillis <= reportedAt ? Math.max(cachedThen, cached) : cached;
+        // What has been evicted since this collection started was still in the heap that it measured. Reports lag, and
+        // a concurrent collection starts right after the previous one, before the evictions that it has called for.
+        long earlier = reading.endMillis <= reportedAt
+                ? cachedThen
+                : reading.startMillis <= reportedAt + EVICTING_MILLIS ? cachedBefore : 0;
+        cachedThen = Math.max(earlier, cached);
+        cachedBefore = cached;
         reportedAt = reading.nowMillis;
         long other = Math.max(0, after - (after <= limit ? cached : cachedThen));
         if (after <= limit) {
             forget();
             long room = limit - margin - other;
             if (ceiling != NONE && room > ceiling) {
-                ceiling = room >= Math.min(budget, limit - 2 * margin) ? NONE : room;
+                ceiling = room >= Math.min(budget, limit - margin - 2 * step) ? NONE : room;
             }
             return ceiling;
         }
@@ -67,7 +77,7 @@ public final class HeapPressure {
         } else if (ceiling != NONE && reading.nowMillis >= probeAt) {
             // The pressure may have ended unseen, its objects lying dead in the old generation. Growing a little
             // brings on the collection that tells.
-            ceiling = ceiling + margin / 2 >= budget ? NONE : ceiling + margin / 2;
+            ceiling = ceiling + step >= budget ? NONE : ceiling + step;
             probeAt = reading.nowMillis + PROBE_MILLIS;
         }
         return ceiling;

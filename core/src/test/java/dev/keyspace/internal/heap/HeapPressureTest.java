@@ -10,12 +10,12 @@ import org.junit.jupiter.api.Test;
 
 /** A heap of 1,000 bytes with a limit of 90%, and a budget of 500. */
 class HeapPressureTest {
-    private final HeapPressure pressure = new HeapPressure(1_000, 0.9);
+    private final HeapPressure pressure = new HeapPressure(1_000, 0.9, 0.05);
     private long now;
 
     private long collect(HeapPressure.Kind kind, long after, long cached) {
-        now += 10;
-        return pressure.onCollection(new HeapPressure.Reading(kind, after, now, now), cached, 500);
+        now += 100;
+        return pressure.onCollection(new HeapPressure.Reading(kind, after, now, now, now), cached, 500);
     }
 
     @Test
@@ -44,7 +44,7 @@ class HeapPressureTest {
     @Test
     void aLateReportDoesNotShrinkTwice() {
         assertThat(collect(FULL, 950, 500)).isEqualTo(405);
-        assertThat(pressure.onCollection(new HeapPressure.Reading(FULL, 950, now, now + 50), 405, 500))
+        assertThat(pressure.onCollection(new HeapPressure.Reading(FULL, 950, now, now, now + 50), 405, 500))
                 .isEqualTo(405);
     }
 

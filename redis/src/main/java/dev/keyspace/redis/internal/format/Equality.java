@@ -1,13 +1,15 @@
 package dev.keyspace.redis.internal.format;
 
 import static java.util.Objects.requireNonNull;
-import org.springframework.util.ClassUtils;
-import java.util.concurrent.ConcurrentHashMap;
+
+import dev.keyspace.spring.internal.codec.Shape;
 import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
-import org.jspecify.annotations.Nullable;
 import java.util.Set;
-import dev.keyspace.spring.internal.codec.Shape;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+import org.springframework.util.ClassUtils;
+
 /**
  * Finds out whether every field of a key class takes part in its {@code equals}. If one does not, as in an entity that
  * is compared by id, equal keys have different texts, and evicting one would leave the other's value in Redis.
@@ -16,19 +18,23 @@ final class Equality {
     private final Set<Field> proven = ConcurrentHashMap.newKeySet();
 
     boolean coversAllFields(Shape shape, Object key) {
-        return isGenerated(shape.type) || shape.fields.stream().allMatch(field -> proven.contains(field) || prove(shape, key, field));
+        return isGenerated(shape.type)
+                || shape.fields.stream().allMatch(field -> proven.contains(field) || prove(shape, key, field));
     }
 
     /** The compiler makes a record's {@code equals} final, which people seldom do. */
     private static boolean isGenerated(Class<?> type) {
-        return type.isRecord() && Modifier.isFinal(ClassUtils.getMethod(type, "equals", Object.class).getModifiers());
+        return type.isRecord()
+                && Modifier.isFinal(
+                        ClassUtils.getMethod(type, "equals", Object.class).getModifiers());
     }
 
     private boolean prove(Shape shape, Object key, Field changed) {
         Object other = otherThan(shape.get(key, changed), changed.getType());
         boolean matters;
         try {
-            matters = !key.equals(shape.build(allocated -> {}, field -> field.equals(changed) ? other : shape.get(key, field)));
+            matters = !key.equals(
+                    shape.build(allocated -> {}, field -> field.equals(changed) ? other : shape.get(key, field)));
         } catch (RuntimeException e) {
             // An equals that trips over the null has read the field. A constructor that refuses it proves nothing.
             matters = e instanceof NullPointerException;

@@ -1,6 +1,5 @@
 package dev.keyspace.redis.internal.link;
 
-import java.util.stream.Collectors;
 import dev.keyspace.redis.internal.format.Cell;
 import dev.keyspace.redis.internal.format.Message;
 import io.lettuce.core.AbstractRedisClient;
@@ -29,6 +28,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
+import java.util.stream.Collectors;
 
 /**
  * Two connections of our own from the application's Lettuce client, one of them subscribed. Lettuce would reconnect
@@ -172,7 +172,11 @@ public final class Link implements AutoCloseable {
         return CompletableFuture.allOf(infos.toArray(CompletableFuture<?>[]::new))
                 .handle((all, failure) -> failure != null
                         ? ""
-                        : infos.stream().flatMap(info -> info.join().lines()).filter(line -> line.startsWith("run_id")).sorted().collect(Collectors.joining()));
+                        : infos.stream()
+                                .flatMap(info -> info.join().lines())
+                                .filter(line -> line.startsWith("run_id"))
+                                .sorted()
+                                .collect(Collectors.joining()));
     }
 
     /** A random mark that stays the same until Redis loses its data. */

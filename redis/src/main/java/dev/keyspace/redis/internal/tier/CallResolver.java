@@ -1,7 +1,7 @@
 package dev.keyspace.redis.internal.tier;
 
 import static java.util.Objects.requireNonNull;
-import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+
 import dev.keyspace.spring.internal.cache.Transactions;
 import java.lang.reflect.Method;
 import java.util.ArrayList;
@@ -9,8 +9,8 @@ import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
-import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.beans.factory.SmartInitializingSingleton;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.cache.Cache;
 import org.springframework.cache.CacheManager;
 import org.springframework.cache.interceptor.CacheAspectSupport;
@@ -69,7 +69,8 @@ public final class CallResolver implements CacheResolver {
         public void afterSingletonsInstantiated() {
             for (CacheAspectSupport interceptor :
                     beans.getBeansOfType(CacheAspectSupport.class).values()) {
-                interceptor.setCacheOperationSource(new NamedResolvers(requireNonNull(interceptor.getCacheOperationSource()), beans));
+                interceptor.setCacheOperationSource(
+                        new NamedResolvers(requireNonNull(interceptor.getCacheOperationSource()), beans));
                 CacheResolver own = interceptor.getCacheResolver();
                 interceptor.setCacheResolver(new CallResolver(
                         own != null ? own : new SimpleCacheResolver(beans.getBean(CacheManager.class))));

@@ -1,20 +1,20 @@
 package dev.keyspace.redis.internal.tier;
 
-import org.springframework.cache.CacheManager;
-import org.springframework.cache.interceptor.CacheResolver;
-import org.springframework.cache.interceptor.CacheableOperation;
-import java.util.Collection;
-import java.util.concurrent.ConcurrentHashMap;
-import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
-import java.util.Map;
 import java.lang.reflect.Method;
-import org.jspecify.annotations.Nullable;
+import java.util.Collection;
+import java.util.Map;
 import java.util.Objects;
-import org.springframework.cache.interceptor.SimpleCacheResolver;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.cache.CacheManager;
 import org.springframework.cache.interceptor.CacheEvictOperation;
 import org.springframework.cache.interceptor.CacheOperation;
 import org.springframework.cache.interceptor.CacheOperationSource;
 import org.springframework.cache.interceptor.CachePutOperation;
+import org.springframework.cache.interceptor.CacheResolver;
+import org.springframework.cache.interceptor.CacheableOperation;
+import org.springframework.cache.interceptor.SimpleCacheResolver;
 
 /**
  * Brings a {@link CallResolver} to the annotations that name their own {@code cacheManager} or {@code cacheResolver},
@@ -36,7 +36,9 @@ final class NamedResolvers implements CacheOperationSource {
         if (operations != null) {
             for (CacheOperation operation : operations) {
                 if (namesItsOwn(operation)) {
-                    return operations.stream().map(each -> namesItsOwn(each) ? copyOf(each) : each).toList();
+                    return operations.stream()
+                            .map(each -> namesItsOwn(each) ? copyOf(each) : each)
+                            .toList();
                 }
             }
         }
@@ -44,7 +46,8 @@ final class NamedResolvers implements CacheOperationSource {
     }
 
     private static boolean namesItsOwn(CacheOperation operation) {
-        return !operation.getCacheManager().isEmpty() || !operation.getCacheResolver().isEmpty();
+        return !operation.getCacheManager().isEmpty()
+                || !operation.getCacheResolver().isEmpty();
     }
 
     private CacheOperation copyOf(CacheOperation operation) {
@@ -95,6 +98,7 @@ final class NamedResolvers implements CacheOperationSource {
     }
 
     private <T> T qualified(Class<T> type, String name) {
-        return org.springframework.beans.factory.annotation.BeanFactoryAnnotationUtils.qualifiedBeanOfType(beans, type, name);
+        return org.springframework.beans.factory.annotation.BeanFactoryAnnotationUtils.qualifiedBeanOfType(
+                beans, type, name);
     }
 }

@@ -1,6 +1,7 @@
 package dev.keyspace.redis.internal.tier;
 
 import static java.util.Objects.requireNonNull;
+
 import dev.keyspace.redis.internal.format.Message;
 import dev.keyspace.redis.internal.link.Link;
 import java.util.LinkedHashMap;
@@ -25,13 +26,12 @@ final class Outbox {
 
     private static final long MOST_BYTES = 32 << 20;
     private static final int KEYS_PER_MESSAGE = 100;
-    
+
     private static final CompletableFuture<Void> DONE = CompletableFuture.completedFuture(null);
 
     private final Remote remote;
     private Batch waiting = new Batch();
     private @Nullable Batch sending;
-    
 
     /** A cell to store with its life, or with a null cell a removal. */
     @SuppressWarnings("ArrayRecordComponent")
@@ -149,10 +149,10 @@ final class Outbox {
 
     private void finish(Link link, Batch batch, long sentAt, @Nullable Throwable failure) {
         Batch overtaken = null;
-        
+
         synchronized (this) {
             sending = null;
-            
+
             if (failure != null) {
                 overtaken = waiting;
                 waiting = asRemovals(batch, overtaken);

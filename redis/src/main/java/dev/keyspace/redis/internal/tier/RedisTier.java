@@ -1,13 +1,9 @@
 package dev.keyspace.redis.internal.tier;
 
-import java.util.concurrent.ExecutorService;
-import java.util.concurrent.Executors;
-import java.util.concurrent.ForkJoinPool;
 import static java.util.Objects.requireNonNull;
 
 import dev.keyspace.Codec;
 import dev.keyspace.KeyspaceCache;
-import dev.keyspace.internal.engine.Workers;
 import dev.keyspace.internal.log.Text;
 import dev.keyspace.internal.log.Warnings;
 import dev.keyspace.internal.time.Clock;
@@ -29,6 +25,9 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.ExecutionException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ForkJoinPool;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
@@ -45,8 +44,6 @@ public final class RedisTier implements SharedTier, SmartLifecycle, DisposableBe
     /** Start-up waits this long for Redis at most, and shutdown for changes that are still queued. */
     private static final Duration PATIENCE = Duration.ofSeconds(3);
 
-    
-
     final TierSettings settings;
     final LongAdder unreadableMessages = new LongAdder();
     final LongAdder flushes = new LongAdder();
@@ -59,6 +56,7 @@ public final class RedisTier implements SharedTier, SmartLifecycle, DisposableBe
         thread.setDaemon(true);
         return thread;
     });
+
     private final Warnings warnings = newWarnings();
     private volatile @Nullable Supervisor supervisor;
     private @Nullable KeyFormat keys;

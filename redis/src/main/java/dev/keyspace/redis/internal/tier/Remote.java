@@ -9,7 +9,6 @@ import dev.keyspace.redis.internal.format.Cell;
 import dev.keyspace.redis.internal.format.KeyFormat;
 import dev.keyspace.redis.internal.link.Link;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cache.Cache;
@@ -17,7 +16,6 @@ import org.springframework.cache.support.SimpleValueWrapper;
 
 /** One cache's side of Redis: names, encoding and reads. Nothing here throws or fails a future; trouble is a miss. */
 final class Remote {
-    
 
     final String cache;
     final String keyPrefix;
@@ -27,7 +25,7 @@ final class Remote {
     private final RedisTier tier;
     private final KeyFormat keys;
     private final @Nullable Codec codec;
-    
+
     private final Warnings unsharable = RedisTier.newWarnings();
     private final Warnings trouble = RedisTier.newWarnings();
 
@@ -57,7 +55,10 @@ final class Remote {
                         "a " + key.getClass().getName() + " does not equal a copy of itself");
             }
             if (holdsValues && !name.unique()) {
-                unsharable.warn(() -> "Shared cache " + Text.quote(cache) + " shares only invalidations for a " + key.getClass().getName() + ", since an equals there may ignore a field", null);
+                unsharable.warn(
+                        () -> "Shared cache " + Text.quote(cache) + " shares only invalidations for a "
+                                + key.getClass().getName() + ", since an equals there may ignore a field",
+                        null);
             }
             return name;
         } catch (RuntimeException e) {

@@ -1,12 +1,12 @@
 package dev.keyspace.redis.internal.tier;
 
-import java.lang.System.Logger.Level;
-import dev.keyspace.internal.log.Warnings;
 import dev.keyspace.WriteRefusedException;
 import dev.keyspace.internal.engine.Fresh;
 import dev.keyspace.internal.engine.Nulls;
+import dev.keyspace.internal.log.Warnings;
 import dev.keyspace.spring.internal.cache.LoadTimes;
 import dev.keyspace.spring.internal.cache.SpringCache;
+import java.lang.System.Logger.Level;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.Callable;

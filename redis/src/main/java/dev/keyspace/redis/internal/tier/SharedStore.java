@@ -1,10 +1,10 @@
 package dev.keyspace.redis.internal.tier;
 
-import dev.keyspace.redis.internal.format.KeyFormat;
 import dev.keyspace.KeyspaceCache;
 import dev.keyspace.internal.engine.Fresh;
 import dev.keyspace.internal.time.Clock;
 import dev.keyspace.redis.internal.format.Cell;
+import dev.keyspace.redis.internal.format.KeyFormat;
 import dev.keyspace.redis.internal.format.Message;
 import dev.keyspace.redis.internal.link.Link;
 import java.time.Duration;

@@ -46,7 +46,6 @@ public record TierSettings(LettuceConnectionFactory connections, String prefix, 
     /** Channels ignore the database, so its number is in the name. */
     Supervisor.Settings supervision() {
         String name = Escapes.escape(prefix);
-        return new Supervisor.Settings(
-                name + ":events:" + connections.getDatabase(), name + ":epoch", timeout);
+        return new Supervisor.Settings(name + ":events:" + connections.getDatabase(), name + ":epoch", timeout);
     }
 }
