@@ -70,7 +70,7 @@ final class TwoNodes {
                                 "keyspace.caches.values.shared", "values",
                                 "keyspace.caches.zipf.shared", "values",
                                 // Holds so many of the keys that about 95% of the reads are local.
-                                "keyspace.caches.zipf.max-entries", KEYS * 63 / 100)));
+                                "keyspace.caches.zipf.max-entries", KEYS * 67 / 100)));
         context.registerBean(
                 LettuceConnectionFactory.class, () -> new LettuceConnectionFactory("127.0.0.1", redis.port));
         context.register(KeyspaceConfiguration.class, KeyspaceRedisAutoConfiguration.class);

@@ -33,7 +33,7 @@ public final class Advisor implements Tap {
     public static final int ENOUGH_READS = 5_000;
 
     private static final int MOST_ENTRIES = 12_000;
-    private static final int IDLE_PER_BUSY = 30;
+    private static final int IDLE_PER_BUSY = 50;
     private static final double HALF_LIFE_NANOS = Duration.ofMinutes(30).toNanos();
     private static final int MOST_HALVINGS = 20;
 
@@ -70,6 +70,13 @@ public final class Advisor implements Tap {
 
     @Override
     public void onRead(Store store, int hash, @Nullable Entry hit) {
+        // Under heavy traffic recording is mostly paused, and then this is all that a read pays.
+        if (threshold != 0) {
+            sampleRead(store, hash, hit);
+        }
+    }
+
+    private void sampleRead(Store store, int hash, @Nullable Entry hit) {
         long id = store.table.spread(hash);
         if (place(id) < threshold) {
             if (hit == null) {

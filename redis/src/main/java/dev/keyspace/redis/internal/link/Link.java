@@ -25,8 +25,10 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 
@@ -111,9 +113,11 @@ public final class Link implements AutoCloseable {
         return subscription.async().subscribe(channel).toCompletableFuture();
     }
 
-    /** The cell under a key, after putting a lease there if it was empty. */
-    public CompletableFuture<Optional<Found>> readOrLease(String key) {
-        return this.<List<Object>>script(READ, ScriptOutputType.MULTI, key, Cell.lease(), digits(LEASE.toMillis()))
+    /** The cell under a key, after putting a lease there if it was empty. With {@code blocking} it waits here. */
+    public CompletableFuture<Optional<Found>> readOrLease(String key, boolean blocking) {
+        RedisFuture<List<Object>> command =
+                commands.eval(READ, ScriptOutputType.MULTI, new String[] {key}, Cell.lease(), digits(LEASE.toMillis()));
+        return (blocking ? awaited(command) : timed(command))
                 .thenApply(reply -> reply.isEmpty()
                         ? Optional.empty()
                         : Optional.of(new Found((byte[]) reply.get(0), (Long) reply.get(1))));
@@ -121,7 +125,7 @@ public final class Link implements AutoCloseable {
 
     /** Replaces the cell that has this header, and says whether it was still there. A life of 0 is none. */
     public CompletableFuture<Boolean> fill(String key, byte[] header, byte[] cell, long life) {
-        return script(FILL, ScriptOutputType.BOOLEAN, key, header, cell, digits(life));
+        return timed(commands.eval(FILL, ScriptOutputType.BOOLEAN, new String[] {key}, header, cell, digits(life)));
     }
 
     public CompletableFuture<?> set(String key, byte[] cell, long life) {
@@ -190,8 +194,16 @@ public final class Link implements AutoCloseable {
                 .thenApply(mark -> new String(mark, StandardCharsets.ISO_8859_1));
     }
 
-    private <T> CompletableFuture<T> script(String script, ScriptOutputType type, String key, byte[]... arguments) {
-        return timed(commands.<T>eval(script, type, new String[] {key}, arguments));
+    /** A caller that waits anyway keeps its own time, which spares waking a timer thread for each read. */
+    private <T> CompletableFuture<T> awaited(RedisFuture<T> command) {
+        try {
+            return CompletableFuture.completedFuture(command.get(timeoutNanos, TimeUnit.NANOSECONDS));
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            return timed(command);
+        } catch (ExecutionException | TimeoutException e) {
+            return CompletableFuture.failedFuture(e);
+        }
     }
 
     private <T> CompletableFuture<T> timed(RedisFuture<T> command) {

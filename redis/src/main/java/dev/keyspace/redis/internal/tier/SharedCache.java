@@ -156,13 +156,14 @@ final class SharedCache extends SpringCache {
 
     /** A thread that must not wait takes the silence for a miss. */
     private SharedStore.Miss look(Object key) {
-        return store.look(key, (answer, read) -> read.apply(mayWait() ? answer.join() : Optional.empty()));
+        return store.look(key, mayWait(), (answer, read) -> read.apply(mayWait() ? answer.join() : Optional.empty()));
     }
 
     /** What follows the answer is the application's code, which must not run on Lettuce's event loop. */
     private CompletableFuture<SharedStore.Miss> lookAsync(Object key) {
         return store.look(
                 key,
+                false,
                 (answer, read) ->
                         answer.isDone() ? answer.thenApply(read) : answer.thenApplyAsync(read, tier::continueCall));
     }

@@ -57,6 +57,7 @@ final class SharedStore {
     /** Asks Redis about a key that is missing here. {@code then} decides on which thread the answer is decoded. */
     <T> T look(
             Object key,
+            boolean blocking,
             BiFunction<CompletableFuture<Optional<Link.Found>>, Function<Optional<Link.Found>, Miss>, T> then) {
         KeyFormat.Name named = remote.name(key);
         String name = named == null ? null : named.text();
@@ -65,7 +66,7 @@ final class SharedStore {
         boolean asking = remote.holdsValues && named != null && named.unique() && !outbox.covers(named.text());
         return then.apply(
                 asking
-                        ? remote.call(link -> link.readOrLease(remote.keyPrefix + name), Optional.empty())
+                        ? remote.call(link -> link.readOrLease(remote.keyPrefix + name, blocking), Optional.empty())
                         : CompletableFuture.completedFuture(Optional.empty()),
                 answer -> {
                     Fresh found =
