@@ -70,13 +70,8 @@ public final class CollectionWatch implements AutoCloseable {
         } else if (info.getGcName().endsWith("Cycles")) {
             // What was allocated while the cycle ran survives it, garbage or not.
             after = Math.max(0, after - allocatedDuring(collection.getDuration()));
-            // Without generations a cycle covers the whole heap, and no full collection would follow before it runs
-            // out.
-            kind = switch (info.getGcName()) {
-                case "ZGC Minor Cycles" -> HeapPressure.Kind.YOUNG;
-                case "ZGC Cycles" -> HeapPressure.Kind.FULL;
-                default -> HeapPressure.Kind.OLD_ROUND;
-            };
+            // That is only an estimate, so one cycle is no proof of pressure.
+            kind = info.getGcName().contains("Minor") ? HeapPressure.Kind.YOUNG : HeapPressure.Kind.OLD_ROUND;
         } else {
             // G1 reclaims its old generation in a series of mixed collections, which counts once, at its end.
             boolean mixed =
