@@ -36,6 +36,13 @@ class LoadingTest extends EngineFixture {
         return gate.get();
     }
 
+    /** A cache with a TTL of ten seconds that queues a refresh after two. */
+    private KeyspaceCache<String, String> refreshingInto(Deque<Runnable> queued) {
+        CacheSettings settings =
+                CacheSettings.defaults().withTtl(Duration.ofSeconds(10)).withRefreshAfter(Duration.ofSeconds(2));
+        return open(unlimited().refreshExecutor(queued::add).cacheSettings(name -> settings));
+    }
+
     /** Starts a caller and returns once it is blocked, in its loader or waiting for another's. */
     private Caller blocked(Callable<String> call) {
         FutureTask<String> result = new FutureTask<>(call);
@@ -155,10 +162,7 @@ class LoadingTest extends EngineFixture {
     @Test
     void refreshServesTheOldValueReloadsOnceAndSurvivesFailure() throws Exception {
         Deque<Runnable> queued = new ArrayDeque<>();
-        CacheSettings settings =
-                CacheSettings.defaults().withTtl(Duration.ofSeconds(10)).withRefreshAfter(Duration.ofSeconds(2));
-        KeyspaceCache<String, String> cache =
-                open(unlimited().refreshExecutor(queued::add).cacheSettings(name -> settings));
+        KeyspaceCache<String, String> cache = refreshingInto(queued);
         cache.put("k", "old");
         assertThat(cache.get("k", () -> "early")).isEqualTo("old");
         assertThat(queued).isEmpty();
@@ -178,10 +182,7 @@ class LoadingTest extends EngineFixture {
     @Test
     void aMissDoesNotWaitForARefreshThatIsStillQueued() throws Exception {
         Deque<Runnable> queued = new ArrayDeque<>();
-        CacheSettings settings =
-                CacheSettings.defaults().withTtl(Duration.ofSeconds(10)).withRefreshAfter(Duration.ofSeconds(2));
-        KeyspaceCache<String, String> cache =
-                open(unlimited().refreshExecutor(queued::add).cacheSettings(name -> settings));
+        KeyspaceCache<String, String> cache = refreshingInto(queued);
         cache.put("k", "old");
         clock.advance(Duration.ofSeconds(3));
         cache.get("k", () -> "refreshed too late");

@@ -2,6 +2,7 @@ package dev.keyspace.internal.engine;
 
 import java.util.concurrent.Executor;
 import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 
@@ -16,12 +17,22 @@ public final class Workers implements Executor, AutoCloseable {
 
     public Workers(String name, int threads) {
         pool = new ThreadPoolExecutor(
-                threads, threads, IDLE_SECONDS, TimeUnit.SECONDS, new LinkedBlockingQueue<>(QUEUE_LENGTH), task -> {
-                    Thread thread = new Thread(null, task, name, 0, false);
-                    thread.setDaemon(true);
-                    return thread;
-                });
+                threads,
+                threads,
+                IDLE_SECONDS,
+                TimeUnit.SECONDS,
+                new LinkedBlockingQueue<>(QUEUE_LENGTH),
+                daemons(name));
         pool.allowCoreThreadTimeOut(true);
+    }
+
+    /** Makes daemon threads that inherit no thread-locals from the caller that happens to start them. */
+    public static ThreadFactory daemons(String name) {
+        return task -> {
+            Thread thread = new Thread(null, task, name, 0, false);
+            thread.setDaemon(true);
+            return thread;
+        };
     }
 
     @Override

@@ -44,13 +44,7 @@ public final class Writer {
             // Sizing stopped early, so this figure must not be used even if the limit has risen since.
             outcome = Outcome.TOO_LARGE;
         } else if (payload >= 0) {
-            outcome = write(
-                    key,
-                    value,
-                    payload + overhead(deadline) + engine.eviction().policy().bytesPerEntry(),
-                    deadline,
-                    condition,
-                    false);
+            outcome = write(key, value, charge(payload, deadline), deadline, condition, false);
         } else {
             outcome = payload == DeepSizer.TOO_MANY_OBJECTS ? Outcome.TOO_MANY_OBJECTS : Outcome.UNSIZABLE;
         }
@@ -66,7 +60,7 @@ public final class Writer {
     public boolean restore(Object key, Object value, long deadline, Consumer<Entry> backdate) {
         long largest = store.room.largest();
         long payload = payload(key, value, largest);
-        long size = payload + overhead(deadline) + engine.eviction().policy().bytesPerEntry();
+        long size = charge(payload, deadline);
         if (payload < 0
                 || payload > largest
                 || write(key, value, size, deadline, Objects::isNull, true) != Outcome.STORED) {
@@ -121,6 +115,11 @@ public final class Writer {
             sizerFailures.warn(() -> "Sizing an entry of cache " + Text.quote(store.name) + " failed", failure);
             return DeepSizer.CHANGING;
         }
+    }
+
+    /** What a new entry costs the budget. */
+    private long charge(long payload, long deadline) {
+        return payload + overhead(deadline) + engine.eviction().policy().bytesPerEntry();
     }
 
     private long overhead(long deadline) {

@@ -40,6 +40,10 @@ final class EvictionPool extends SpinLock {
         }
     }
 
+    static long name(int table, int hash) {
+        return (long) table << 32 | Integer.toUnsignedLong(hash);
+    }
+
     boolean isEmpty() {
         return size == 0;
     }
@@ -48,7 +52,7 @@ final class EvictionPool extends SpinLock {
         if (size == SIZE && score <= scores[0]) {
             return;
         }
-        long name = (long) table << 32 | Integer.toUnsignedLong(hash);
+        long name = name(table, hash);
         int hole = size == SIZE ? 0 : size;
         for (int i = 0; i < size; i++) {
             if (names[i] == name && positions[i] == position) {

@@ -47,7 +47,7 @@ public final class Evictor {
 
     /** Names the entry that a write is about to add. */
     public static long name(Table table, int hash) {
-        return (long) table.id << 32 | Integer.toUnsignedLong(hash);
+        return EvictionPool.name(table.id, hash);
     }
 
     /** The next victim, to make room for {@code newcomer}; or null if the policy allows none. */

@@ -222,14 +222,12 @@ public final class Table {
 
     /** Trims all segments, and merges neighbours that have become small. */
     public void compact() {
-        int deepest = 0;
         for (long cursor = 0; cursor < PREFIXES; ) {
             Segment segment = segmentAt(cursor);
             if (mergeWithPrevious(segment)) {
                 continue;
             }
             trim(segment);
-            deepest = Math.max(deepest, segment.depth);
             cursor = segment.end();
         }
         if (directory.length > 1) {

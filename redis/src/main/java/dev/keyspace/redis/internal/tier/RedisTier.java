@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.keyspace.Codec;
 import dev.keyspace.KeyspaceCache;
+import dev.keyspace.internal.engine.Workers;
 import dev.keyspace.internal.log.Text;
 import dev.keyspace.internal.log.Warnings;
 import dev.keyspace.internal.time.Clock;
@@ -51,11 +52,7 @@ public final class RedisTier implements SharedTier, SmartLifecycle, DisposableBe
     private final Map<String, SharedStore> stores = new ConcurrentHashMap<>();
     private final List<Consumer<SharedStore>> observers = new CopyOnWriteArrayList<>();
     /** It grows on demand: the methods that run here may block, even on one another. */
-    private final ExecutorService callbacks = Executors.newCachedThreadPool(task -> {
-        Thread thread = new Thread(null, task, "keyspace-redis-callback", 0, false);
-        thread.setDaemon(true);
-        return thread;
-    });
+    private final ExecutorService callbacks = Executors.newCachedThreadPool(Workers.daemons("keyspace-redis-callback"));
 
     private final Warnings warnings = newWarnings();
     private volatile @Nullable Supervisor supervisor;
