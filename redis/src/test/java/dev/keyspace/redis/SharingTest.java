@@ -258,6 +258,37 @@ class SharingTest {
     }
 
     @Test
+    void theReleasedMetersAndEndpointFieldsKeepTheirNames() {
+        assertThat(a.context.getBean(MeterRegistry.class).getMeters().stream()
+                        .map(meter ->
+                                meter.getId().getName() + " " + meter.getId().getType() + " "
+                                        + meter.getId().getTags().stream()
+                                                .map(tag -> tag.getKey())
+                                                .toList()))
+                .contains(
+                        "keyspace.shared.gets COUNTER [cache, result]",
+                        "keyspace.shared.invalidations COUNTER [cache, direction]",
+                        "keyspace.shared.errors COUNTER [cache, kind]",
+                        "keyspace.shared.flushes COUNTER []",
+                        "keyspace.shared.connected GAUGE []",
+                        "keyspace.shared.pending GAUGE []");
+        assertThat(List.of(
+                        "state",
+                        "prefix",
+                        "timeout_ms",
+                        "local_ttl_ms",
+                        "pending_changes",
+                        "hits",
+                        "misses",
+                        "errors",
+                        "invalidations_sent",
+                        "invalidations_received",
+                        "local_flushes",
+                        "caches"))
+                .allMatch(field -> a.state(field) != null);
+    }
+
+    @Test
     void putIfAbsentHasOneWinnerAcrossNodes() {
         assertThat(a.cache("values").putIfAbsent("k", "first")).isNull();
         assertThat(b.cache("values").putIfAbsent("k", "second").get()).isEqualTo("first");
