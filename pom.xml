@@ -35,7 +35,9 @@
     <!-- spring-boot:run applies to the sample alone. -->
     <spring-boot.run.skip>true</spring-boot.run.skip>
     <excludedGroups>slow</excludedGroups>
-    <argLine/>
+    <!-- Quick tests end before the optimising compiler pays off. The slow profile runs with the JVM's defaults. -->
+    <argLine>-XX:TieredStopAtLevel=1</argLine>
+    <forkCount>2</forkCount>
   </properties>
 
   <dependencyManagement>
@@ -149,6 +151,8 @@
       <id>slow</id>
       <properties>
         <excludedGroups/>
+        <argLine/>
+        <forkCount>1</forkCount>
       </properties>
     </profile>
     <profile>

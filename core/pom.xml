@@ -56,15 +56,13 @@
     </dependency>
   </dependencies>
 
-  <build>
-    <plugins>
-      <plugin>
-        <artifactId>maven-surefire-plugin</artifactId>
-        <configuration>
-          <!-- Lincheck instruments every loaded class, which takes minutes once other tests have loaded Hibernate. -->
-          <reuseForks>false</reuseForks>
-        </configuration>
-      </plugin>
-    </plugins>
-  </build>
+  <profiles>
+    <profile>
+      <id>slow</id>
+      <properties>
+        <!-- Lincheck instruments every loaded class, which takes minutes once other tests have loaded Hibernate. -->
+        <reuseForks>false</reuseForks>
+      </properties>
+    </profile>
+  </profiles>
 </project>

@@ -1,10 +1,8 @@
 package dev.keyspace;
 
-import dev.keyspace.internal.expiry.Lifetime;
-import dev.keyspace.internal.time.Clock;
+import dev.keyspace.internal.settings.Checks;
+import dev.keyspace.internal.settings.NamedValues;
 import java.time.Duration;
-import java.util.List;
-import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -12,165 +10,131 @@ import org.jspecify.annotations.Nullable;
  * and each {@code with} method throws {@link IllegalArgumentException} for a value that is not allowed.
  */
 public final class CacheSettings {
-    private final Values values;
+    private static final CacheSettings DEFAULTS = new CacheSettings(NamedValues.NONE, false)
+            .with("ttl", Duration.ZERO)
+            .withMaxIdle(Duration.ZERO)
+            .with("null-ttl", Duration.ZERO)
+            .withTtlJitter(0)
+            .withCacheNullValues(true)
+            .withMaxmemory(0)
+            .withMaxEntries(0)
+            .withRefreshAfter(Duration.ZERO)
+            .withSerialized(false);
 
-    private static final class Values implements Cloneable {
-        Duration ttl = Duration.ZERO;
-        Duration maxIdle = Duration.ZERO;
+    private final NamedValues values;
 
-        @Nullable
-        Duration nullTtl;
+    private final boolean ownNullTtl;
 
-        double ttlJitter;
-        boolean cacheNullValues = true;
-        long maxmemory;
-        long maxEntries;
-        Duration refreshAfter = Duration.ZERO;
-        boolean serialized;
-
-        Values copy() {
-            try {
-                return (Values) clone();
-            } catch (CloneNotSupportedException e) {
-                throw new AssertionError(e);
-            }
-        }
-    }
-
-    private CacheSettings(Values values) {
+    private CacheSettings(NamedValues values, boolean ownNullTtl) {
         this.values = values;
+        this.ownNullTtl = ownNullTtl;
     }
 
     /** No expiry, no caps, and nulls are cached. */
     public static CacheSettings defaults() {
-        return new CacheSettings(new Values());
+        return DEFAULTS;
     }
 
     /** An entry's life from its last write. */
     public Duration ttl() {
-        return values.ttl;
+        return values.get("ttl", Duration.class);
     }
 
     public CacheSettings withTtl(Duration ttl) {
-        return with(copy -> copy.ttl = Checks.notNegative("ttl", ttl));
+        CacheSettings changed = with("ttl", Checks.notNegative("ttl", ttl));
+        return ownNullTtl ? changed : changed.with("null-ttl", ttl);
     }
 
     /** An entry's life from its last read or write. */
     public Duration maxIdle() {
-        return values.maxIdle;
+        return values.get("max-idle", Duration.class);
     }
 
     public CacheSettings withMaxIdle(Duration maxIdle) {
-        return with(copy -> copy.maxIdle = Checks.notNegative("max-idle", maxIdle));
+        return with("max-idle", Checks.notNegative("max-idle", maxIdle));
     }
 
     /** The life of a cached null; the same as {@link #ttl} unless it was set. */
     public Duration nullTtl() {
-        Duration nullTtl = values.nullTtl;
-        return nullTtl == null ? values.ttl : nullTtl;
+        return values.get("null-ttl", Duration.class);
     }
 
     public CacheSettings withNullTtl(Duration nullTtl) {
-        return with(copy -> copy.nullTtl = Checks.notNegative("null-ttl", nullTtl));
+        return new CacheSettings(values.with("null-ttl", Checks.notNegative("null-ttl", nullTtl)), true);
     }
 
     /** The largest share, from 0 to 1, by which a life is shortened at random. */
     public double ttlJitter() {
-        return values.ttlJitter;
+        return values.get("ttl-jitter", Double.class);
     }
 
     public CacheSettings withTtlJitter(double share) {
         Checks.require(share >= 0 && share <= 1, "ttl-jitter", "from 0% to 100%", share * 100 + "%");
-        return with(copy -> copy.ttlJitter = share);
+        return with("ttl-jitter", share);
     }
 
     /** If false, writing null stores nothing and removes the key's old value. */
     public boolean cacheNullValues() {
-        return values.cacheNullValues;
+        return values.get("cache-null-values", Boolean.class);
     }
 
     public CacheSettings withCacheNullValues(boolean cacheNullValues) {
-        return with(copy -> copy.cacheNullValues = cacheNullValues);
+        return with("cache-null-values", cacheNullValues);
     }
 
     /** This cache's cap in bytes inside the shared budget. */
     public long maxmemory() {
-        return values.maxmemory;
+        return values.get("maxmemory", Long.class);
     }
 
     public CacheSettings withMaxmemory(long bytes) {
-        return with(copy -> copy.maxmemory = Checks.fitsHeap("maxmemory", bytes));
+        return with("maxmemory", Checks.fitsHeap("maxmemory", bytes));
     }
 
     /** This cache's cap in entries. */
     public long maxEntries() {
-        return values.maxEntries;
+        return values.get("max-entries", Long.class);
     }
 
     public CacheSettings withMaxEntries(long entries) {
         Checks.require(entries >= 0, "max-entries", "0 or more", entries);
-        return with(copy -> copy.maxEntries = entries);
+        return with("max-entries", entries);
     }
 
     /** The age from which a read that brings a loader also reloads the entry in the background. */
     public Duration refreshAfter() {
-        return values.refreshAfter;
+        return values.get("refresh-after", Duration.class);
     }
 
     public CacheSettings withRefreshAfter(Duration age) {
-        return with(copy -> copy.refreshAfter = Checks.notNegative("refresh-after", age));
+        return with("refresh-after", Checks.notNegative("refresh-after", age));
     }
 
     /** Whether values are kept as the {@link Codec}'s bytes, so that each read gets a copy of its own. */
     public boolean serialized() {
-        return values.serialized;
+        return values.get("serialized", Boolean.class);
     }
 
     public CacheSettings withSerialized(boolean serialized) {
-        return with(copy -> copy.serialized = serialized);
+        return with("serialized", serialized);
     }
 
-    Lifetime lifetime() {
-        return new Lifetime(millis(ttl()), millis(nullTtl()), ttlJitter(), millis(maxIdle()), millis(refreshAfter()));
-    }
-
-    private static long millis(Duration duration) {
-        long millis = Clock.toMillis(duration);
-        return Clock.deadline(0, millis) == Clock.NEVER ? 0 : millis;
-    }
-
-    private CacheSettings with(Consumer<Values> change) {
-        Values copy = values.copy();
-        change.accept(copy);
-        return new CacheSettings(copy);
-    }
-
-    private List<Object> all() {
-        return List.of(
-                ttl(),
-                maxIdle(),
-                nullTtl(),
-                ttlJitter(),
-                cacheNullValues(),
-                maxmemory(),
-                maxEntries(),
-                refreshAfter(),
-                serialized());
+    private CacheSettings with(String name, Object value) {
+        return new CacheSettings(values.with(name, value), ownNullTtl);
     }
 
     @Override
     public boolean equals(@Nullable Object other) {
-        return other instanceof CacheSettings that && all().equals(that.all());
+        return other instanceof CacheSettings that && values.equals(that.values);
     }
 
     @Override
     public int hashCode() {
-        return all().hashCode();
+        return values.hashCode();
     }
 
     @Override
     public String toString() {
-        return "ttl=%s, max-idle=%s, null-ttl=%s, ttl-jitter=%s, cache-null-values=%s, maxmemory=%s, max-entries=%s, refresh-after=%s, serialized=%s"
-                .formatted(all().toArray());
+        return values.toString();
     }
 }

@@ -1,6 +1,6 @@
 package dev.keyspace;
 
-import dev.keyspace.internal.engine.Store;
+import dev.keyspace.internal.store.Store;
 import dev.keyspace.internal.table.Entry;
 import dev.keyspace.internal.time.Clock;
 import dev.keyspace.internal.time.Stamp;
@@ -21,13 +21,13 @@ public final class EntryInfo<K> {
     private final int frequency;
 
     EntryInfo(K key, Entry entry, Store store, Clock clock) {
-        long now = store.ranking.now();
+        long now = store.ranking().now();
         long deadline = entry.deadline();
         this.key = key;
-        this.memoryUsage = entry.size;
+        this.memoryUsage = entry.size();
         this.ttlMillis = deadline == Clock.NEVER ? -1 : Math.max(0, deadline - clock.millis());
-        this.idleMillis = Stamp.millisSince(entry.stamp, now);
-        this.frequency = store.policy().frequency(entry.stamp, now);
+        this.idleMillis = Stamp.millisSince(entry.stamp(), now);
+        this.frequency = store.scorer().frequency(entry.stamp(), now);
     }
 
     public K key() {

@@ -1,12 +1,14 @@
 package dev.keyspace;
 
 import dev.keyspace.internal.advisor.Advisor;
-import dev.keyspace.internal.engine.Background;
-import dev.keyspace.internal.engine.Engine;
-import dev.keyspace.internal.engine.HeapGuard;
-import dev.keyspace.internal.engine.Maintenance;
-import dev.keyspace.internal.engine.Workers;
+import dev.keyspace.internal.cache.LocalCache;
+import dev.keyspace.internal.concurrent.Workers;
 import dev.keyspace.internal.log.Text;
+import dev.keyspace.internal.memory.Budget;
+import dev.keyspace.internal.settings.Checks;
+import dev.keyspace.internal.store.Background;
+import dev.keyspace.internal.store.Engine;
+import dev.keyspace.internal.store.Maintenance;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -52,7 +54,7 @@ public final class Keyspace implements AutoCloseable {
     private final Engine engine;
     private final Maintenance maintenance;
     private final Background background;
-    private final KeyspaceCache.Options options;
+    private final LocalCache.Services services;
     private final KeyspaceStats stats;
     private final @Nullable Advisor advisor;
     private final Object changing = new Object();
@@ -61,24 +63,23 @@ public final class Keyspace implements AutoCloseable {
     Keyspace(KeyspaceBuilder builder) {
         Workers callbacks = new Workers("keyspace-listener", 1);
         Workers refreshers = new Workers("keyspace-refresh", REFRESH_THREADS);
-        this.engine = builder.newEngine(callbacks, name -> cache(name).reads());
+        this.engine = builder.newEngine();
         this.cacheSettings = builder.cacheSettings;
-        this.options = builder.options(refreshers);
+        this.services = builder.services(engine, callbacks, refreshers);
         this.settings = builder.settings;
         this.stats = new KeyspaceStats(engine);
-        this.maintenance = new Maintenance(engine);
+        this.maintenance = new Maintenance(
+                engine, () -> caches.values().forEach(cache -> cache.local().tidy()));
         this.background = new Background(engine, maintenance);
         this.advisor = builder.advisor ? new Advisor(engine) : null;
         if (advisor != null) {
-            engine.tap(advisor);
+            engine.observe(advisor);
+            advisor.restart(settings);
         }
-        apply(settings);
-        closers.addAll(List.of(engine::close, background::close, callbacks::close, refreshers::close));
+        closers.addAll(
+                List.of(engine::close, this::clearCaches, background::close, callbacks::close, refreshers::close));
         if (builder.backgroundThread) {
-            background.start();
-            if (builder.heapLimit < 1) {
-                closers.addFirst(HeapGuard.start(engine, builder.heapLimit, background::wake));
-            }
+            background.start(builder.heapLimit);
         }
     }
 
@@ -139,9 +140,9 @@ public final class Keyspace implements AutoCloseable {
     }
 
     private void apply(KeyspaceSettings next) {
-        Policies.apply(next, engine, Policies.limit(next.maxmemory()));
+        engine.configure(next, Budget.limitOf(next.maxmemory()));
         if (advisor != null) {
-            advisor.restart((miniature, bytes) -> Policies.apply(next, miniature, bytes));
+            advisor.restart(next);
         }
     }
 
@@ -164,7 +165,7 @@ public final class Keyspace implements AutoCloseable {
     }
 
     private Codec codec() {
-        Codec codec = options.codec();
+        Codec codec = services.codec();
         if (codec == null) {
             throw new IllegalStateException("Serialized caches and snapshots need KeyspaceBuilder.codec");
         }
@@ -182,6 +183,10 @@ public final class Keyspace implements AutoCloseable {
         for (Runnable closer = closers.poll(); closer != null; closer = closers.poll()) {
             closer.run();
         }
+    }
+
+    private void clearCaches() {
+        caches.values().forEach(KeyspaceCache::clear);
     }
 
     /** Lets an audit see the engine at rest. */
@@ -211,7 +216,7 @@ public final class Keyspace implements AutoCloseable {
                 throw new IllegalStateException("Cannot create cache " + Text.quote(name) + ": there are " + MAX_CACHES
                         + " caches already. Put the varying part of a name, such as a tenant, into the key instead.");
             }
-            cache = new KeyspaceCache<>(engine, name, chosen, options);
+            cache = new KeyspaceCache<>(new LocalCache(name, chosen, services), engine);
             caches.put(name, cache);
             toTell = List.copyOf(observers);
         }

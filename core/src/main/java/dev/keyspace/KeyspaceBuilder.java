@@ -2,7 +2,11 @@ package dev.keyspace;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.keyspace.internal.engine.Engine;
+import dev.keyspace.internal.cache.LocalCache;
+import dev.keyspace.internal.cache.Notifier;
+import dev.keyspace.internal.cache.WaitGraph;
+import dev.keyspace.internal.settings.Checks;
+import dev.keyspace.internal.store.Engine;
 import dev.keyspace.internal.time.Clock;
 import java.util.ArrayList;
 import java.util.List;
@@ -123,21 +127,22 @@ public final class KeyspaceBuilder {
         return new Keyspace(this);
     }
 
-    Engine newEngine(Executor defaultListenerExecutor, Function<String, Reads> values) {
+    Engine newEngine() {
         Clock time = clock == null ? new Clock(System::nanoTime, backgroundThread) : new Clock(clock, false);
-
-        return new Engine(
-                time,
-                random,
-                sizers.isEmpty() ? null : firstOf(sizers.toArray(Sizer[]::new)),
-                listeners.isEmpty()
-                        ? null
-                        : new Notifier(listeners, values, listenerExecutor, defaultListenerExecutor, time));
+        return new Engine(settings, time, random, sizers.isEmpty() ? null : firstOf(sizers.toArray(Sizer[]::new)));
     }
 
-    KeyspaceCache.Options options(Executor defaultRefresher) {
-        return new KeyspaceCache.Options(
-                throwWhenFull, ttlFunction, codec, refreshExecutor == null ? defaultRefresher : refreshExecutor);
+    LocalCache.Services services(Engine engine, Executor ownListenerThread, Executor ownRefreshThreads) {
+        return new LocalCache.Services(
+                engine,
+                new WaitGraph(),
+                refreshExecutor == null ? ownRefreshThreads : refreshExecutor,
+                ttlFunction,
+                codec,
+                listeners.isEmpty()
+                        ? null
+                        : new Notifier(listeners, listenerExecutor, ownListenerThread, engine.clock()),
+                throwWhenFull ? WriteRefusedException::new : null);
     }
 
     private static ToLongFunction<Object> firstOf(Sizer[] sizers) {

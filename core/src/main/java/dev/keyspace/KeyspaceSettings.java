@@ -1,12 +1,10 @@
 package dev.keyspace;
 
-import static java.util.Objects.requireNonNull;
-
-import dev.keyspace.internal.eviction.Eviction;
+import dev.keyspace.internal.eviction.VictimRule;
+import dev.keyspace.internal.settings.Checks;
+import dev.keyspace.internal.settings.NamedValues;
 import dev.keyspace.internal.time.Stamp;
 import java.time.Duration;
-import java.util.List;
-import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -14,123 +12,107 @@ import org.jspecify.annotations.Nullable;
  * {@link IllegalArgumentException} for a value that is not allowed.
  */
 public final class KeyspaceSettings {
-    private final Values values;
+    private static final KeyspaceSettings DEFAULTS = new KeyspaceSettings(NamedValues.NONE)
+            .withMaxmemory(Runtime.getRuntime().maxMemory() / 10)
+            .withPolicy(EvictionPolicy.ALLKEYS_ADAPTIVE)
+            .withSamples(5)
+            .withLfuLogFactor(10)
+            .withLfuDecayTime(Duration.ofMinutes(1))
+            .withHz(10)
+            .withActiveExpireEffort(1);
 
-    private static final class Values implements Cloneable {
-        long maxmemory = Runtime.getRuntime().maxMemory() / 10;
-        EvictionPolicy policy = EvictionPolicy.ALLKEYS_ADAPTIVE;
-        int samples = 5;
-        int lfuLogFactor = 10;
-        Duration lfuDecayTime = Duration.ofMinutes(1);
-        int hz = 10;
-        int activeExpireEffort = 1;
+    private final NamedValues values;
 
-        Values copy() {
-            try {
-                return (Values) clone();
-            } catch (CloneNotSupportedException e) {
-                throw new AssertionError(e);
-            }
-        }
-    }
-
-    private KeyspaceSettings(Values values) {
+    private KeyspaceSettings(NamedValues values) {
         this.values = values;
     }
 
     /** A tenth of the maximum heap, the default policy, and Redis's defaults for the rest. */
     public static KeyspaceSettings defaults() {
-        return new KeyspaceSettings(new Values());
+        return DEFAULTS;
     }
 
     /** The bytes for all caches together; 0 is no limit. */
     public long maxmemory() {
-        return values.maxmemory;
+        return values.get("maxmemory", Long.class);
     }
 
     public KeyspaceSettings withMaxmemory(long bytes) {
-        return with(copy -> copy.maxmemory = Checks.fitsHeap("maxmemory", bytes));
+        return with("maxmemory", Checks.fitsHeap("maxmemory", bytes));
     }
 
     public EvictionPolicy policy() {
-        return values.policy;
+        return values.get("policy", EvictionPolicy.class);
     }
 
     public KeyspaceSettings withPolicy(EvictionPolicy policy) {
-        return with(copy -> copy.policy = requireNonNull(policy, "policy"));
+        return with("policy", policy);
     }
 
     /** The entries sampled for each eviction, from 1 to 64. */
     public int samples() {
-        return values.samples;
+        return values.get("samples", Integer.class);
     }
 
     public KeyspaceSettings withSamples(int samples) {
-        return with(copy -> copy.samples = Checks.between("samples", samples, 1, Eviction.MAX_SAMPLES));
+        return with("samples", Checks.between("samples", samples, 1, VictimRule.MAX_SAMPLES));
     }
 
     /** How reluctantly the LFU counter rises; with 0 every hit adds one. */
     public int lfuLogFactor() {
-        return values.lfuLogFactor;
+        return values.get("lfu-log-factor", Integer.class);
     }
 
     public KeyspaceSettings withLfuLogFactor(int factor) {
         Checks.require(factor >= 0, "lfu-log-factor", "0 or more", factor);
-        return with(copy -> copy.lfuLogFactor = factor);
+        return with("lfu-log-factor", factor);
     }
 
     /** The idle time that takes one off the LFU counter; zero is never. */
     public Duration lfuDecayTime() {
-        return values.lfuDecayTime;
+        return values.get("lfu-decay-time", Duration.class);
     }
 
     public KeyspaceSettings withLfuDecayTime(Duration time) {
         boolean measurable = time.compareTo(Duration.ofMillis(Stamp.MILLIS_PER_TENTH)) >= 0;
         Checks.require(time.isZero() || measurable, "lfu-decay-time", "0, or 100ms or more", time);
-        return with(copy -> copy.lfuDecayTime = time);
+        return with("lfu-decay-time", time);
     }
 
     /** The background cycles a second, from 1 to 500. */
     public int hz() {
-        return values.hz;
+        return values.get("hz", Integer.class);
     }
 
     public KeyspaceSettings withHz(int hz) {
-        return with(copy -> copy.hz = Checks.between("hz", hz, 1, 500));
+        return with("hz", Checks.between("hz", hz, 1, 500));
     }
 
     /** How much time goes into finding expired entries, from 1 to 10. */
     public int activeExpireEffort() {
-        return values.activeExpireEffort;
+        return values.get("active-expire-effort", Integer.class);
     }
 
     public KeyspaceSettings withActiveExpireEffort(int effort) {
-        return with(copy -> copy.activeExpireEffort = Checks.between("active-expire-effort", effort, 1, 10));
+        return with("active-expire-effort", Checks.between("active-expire-effort", effort, 1, 10));
     }
 
-    private KeyspaceSettings with(Consumer<Values> change) {
-        Values copy = values.copy();
-        change.accept(copy);
-        return new KeyspaceSettings(copy);
-    }
-
-    private List<Object> all() {
-        return List.of(maxmemory(), policy(), samples(), lfuLogFactor(), lfuDecayTime(), hz(), activeExpireEffort());
+    private KeyspaceSettings with(String name, Object value) {
+        return new KeyspaceSettings(values.with(name, value));
     }
 
     @Override
     public boolean equals(@Nullable Object other) {
-        return other instanceof KeyspaceSettings that && all().equals(that.all());
+        return other instanceof KeyspaceSettings that && values.equals(that.values);
     }
 
     @Override
     public int hashCode() {
-        return all().hashCode();
+        return values.hashCode();
     }
 
     @Override
     public String toString() {
-        return "maxmemory=%s, policy=%s, samples=%s, lfu-log-factor=%s, lfu-decay-time=%s, hz=%s, active-expire-effort=%s"
-                .formatted(all().toArray());
+        return values.toString();
     }
 }

@@ -1,9 +1,9 @@
 package dev.keyspace;
 
-import dev.keyspace.internal.snapshot.Loader;
+import dev.keyspace.internal.snapshot.Restorer;
 import dev.keyspace.internal.snapshot.Saver;
 import dev.keyspace.internal.snapshot.SnapshotFile;
-import dev.keyspace.internal.snapshot.Subject;
+import dev.keyspace.internal.store.Store;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
@@ -32,12 +32,12 @@ public final class Snapshot {
 
     /** Replaces the file atomically. After a failure the previous file is whole. */
     public synchronized SnapshotResult save() throws IOException {
-        List<Subject> subjects = keyspace.caches().stream()
+        List<Store> stores = keyspace.caches().stream()
                 .filter(cache -> caches.test(cache.name()))
-                .map(Snapshot::subject)
+                .map(KeyspaceCache::store)
                 .toList();
-        Saver saver = new Saver(keyspace.engine(), codec::encode);
-        return new SnapshotResult(file.replace(out -> saver.save(subjects, out, wallMillis.getAsLong())));
+        Saver saver = new Saver(keyspace.engine(), codec);
+        return new SnapshotResult(file.replace(out -> saver.save(stores, out, wallMillis.getAsLong())));
     }
 
     /**
@@ -46,13 +46,10 @@ public final class Snapshot {
      * renamed so that a save does not overwrite it.
      */
     public synchronized SnapshotResult load() throws IOException {
-        Loader loader = new Loader(
-                keyspace.engine(), codec::decode, name -> caches.test(name) ? subject(keyspace.cache(name)) : null);
-        return new SnapshotResult(file.read(in -> loader.load(in, wallMillis.getAsLong())));
-    }
-
-    private static Subject subject(KeyspaceCache<?, ?> cache) {
-        return new Subject(
-                cache.store(), cache.settings().serialized(), cache.settings().cacheNullValues());
+        Restorer restorer = new Restorer(
+                keyspace.engine(),
+                codec,
+                name -> caches.test(name) ? keyspace.cache(name).store() : null);
+        return new SnapshotResult(file.read(in -> restorer.restore(in, wallMillis.getAsLong())));
     }
 }

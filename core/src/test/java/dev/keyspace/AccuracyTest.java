@@ -2,8 +2,8 @@ package dev.keyspace;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.keyspace.internal.sizing.DeepSizer;
-import dev.keyspace.internal.sizing.Layout;
+import dev.keyspace.internal.memory.sizing.DeepSizer;
+import dev.keyspace.internal.memory.sizing.Layout;
 import java.lang.management.ManagementFactory;
 import java.lang.management.MemoryType;
 import java.time.Duration;
@@ -12,11 +12,13 @@ import java.util.function.LongFunction;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.openjdk.jol.info.GraphLayout;
 
 /** Compares the sizer with JOL and with the heap itself, under each object layout that this JVM has. */
+@Tag("slow")
 class AccuracyTest {
     private static final long BUDGET = 32 << 20;
 

@@ -1,12 +1,17 @@
 package dev.keyspace;
 
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.belongToAnyOf;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAPackage;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAnyPackage;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideOutsideOfPackage;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.fields;
-import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
 
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
+import java.util.ArrayList;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 
 class ArchitectureTest {
@@ -14,9 +19,70 @@ class ArchitectureTest {
             .withImportOption(new ImportOption.DoNotIncludeTests())
             .importPackages("dev.keyspace");
 
+    /** Each package may use those in the rows above its own. */
+    private static final List<List<String>> LAYERS = List.of(
+            List.of("log", "concurrent", "settings"),
+            List.of("time"),
+            List.of("memory", "table"),
+            List.of("eviction", "expiry"),
+            List.of("store"),
+            List.of("snapshot", "advisor"),
+            List.of("spi"),
+            List.of("cache"));
+
+    /** The public types that internal code may use: they hold values or are the application's callbacks. */
+    private static final Class<?>[] VALUE_TYPES = {
+        CacheSettings.class,
+        KeyspaceSettings.class,
+        EvictionPolicy.class,
+        RefusalReason.class,
+        RemovalCause.class,
+        Codec.class,
+        RemovalListener.class,
+        TtlFunction.class
+    };
+
     @Test
-    void packagesFormNoCycle() {
-        slices().matching("dev.(**)").should().beFreeOfCycles().check(CORE);
+    void internalPackagesUseOnlyLowerLayersAndPublicValueTypes() {
+        List<String> below = new ArrayList<>();
+        for (List<String> layer : LAYERS) {
+            List<String> packages = layer.stream()
+                    .map(name -> "dev.keyspace.internal." + name + "..")
+                    .toList();
+            for (String own : packages) {
+                classes()
+                        .that()
+                        .resideInAPackage(own)
+                        .should()
+                        .onlyDependOnClassesThat(resideOutsideOfPackage("dev.keyspace..")
+                                .or(resideInAPackage(own))
+                                .or(resideInAnyPackage(below.toArray(String[]::new)))
+                                .or(belongToAnyOf(VALUE_TYPES)))
+                        .check(CORE);
+            }
+            below.addAll(packages);
+        }
+        below.add("dev.keyspace");
+        classes().should().resideInAnyPackage(below.toArray(String[]::new)).check(CORE);
+    }
+
+    @Test
+    void thePublicPackageHoldsOnlyPublicTypes() {
+        classes()
+                .that()
+                .resideInAPackage("dev.keyspace")
+                .and()
+                .areTopLevelClasses()
+                .and()
+                .doNotHaveSimpleName("package-info")
+                .should()
+                .bePublic()
+                .check(CORE);
+    }
+
+    @Test
+    void onlyConstantsArePublicFields() {
+        fields().that().arePublic().should().beStatic().check(CORE);
     }
 
     @Test

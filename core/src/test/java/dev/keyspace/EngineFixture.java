@@ -2,7 +2,7 @@ package dev.keyspace;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.keyspace.internal.engine.EngineAudit;
+import dev.keyspace.internal.store.EngineAudit;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -91,6 +91,9 @@ abstract class EngineFixture {
         for (Keyspace each : keyspaces) {
             each.stopBackgroundThread();
             EngineAudit.audit(each.engine());
+            assertThat(each.caches())
+                    .as("loads left in flight")
+                    .noneMatch(cache -> cache.local().hasOpenTickets());
             each.close();
         }
     }

@@ -232,7 +232,7 @@ class EvictionTest extends EngineFixture {
         KeyspaceCache<Long, Long> cache = open(unlimited());
         // 2^32 tenths of a second, less one second.
         pass(Duration.ofMillis((1L << 32) * 100 - 1_000));
-        keyspace.engine().accessClock.advance(Stamp.TICK_MASK - 100);
+        keyspace.engine().accessClock().advance(Stamp.TICK_MASK - 100);
         fill(cache, FIRST, 200);
         pass(Duration.ofSeconds(3));
         fill(cache, 5_000, 200);

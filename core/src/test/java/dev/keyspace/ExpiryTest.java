@@ -3,6 +3,7 @@ package dev.keyspace;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.keyspace.internal.expiry.ExpireCycle;
+import dev.keyspace.internal.table.TableAudit;
 import dev.keyspace.internal.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
@@ -127,7 +128,7 @@ class ExpiryTest extends EngineFixture {
         assertThat(cache.stats().expiredKeys()).isEqualTo(100_000);
         assertThat(keyspace.stats().usedMemory()).isZero();
         assertThat(keyspace.stats().expiredStaleRatio()).isPositive();
-        assertThat(cache.store().table.capacity()).isLessThan(10);
+        assertThat(TableAudit.capacity(cache.store().table())).isLessThan(10);
     }
 
     @Test
@@ -148,7 +149,7 @@ class ExpiryTest extends EngineFixture {
         fill(cache, FIRST, 50_000);
         clock.advance(Duration.ofSeconds(11));
         clock.advanceOnEveryRead(Duration.ofNanos(1_000));
-        boolean behind = keyspace.engine().expireCycle.run(ExpireCycle.Effort.of(hz, effort), fast);
+        boolean behind = keyspace.engine().expireCycle().run(ExpireCycle.Effort.of(hz, effort), fast);
         assertThat(behind).isTrue();
         assertThat(keyspace.stats().expireCycleTime().toNanos() / 1_000).isBetween(micros, micros + 250);
         assertThat(keyspace.stats().expireTimeCapReached()).isOne();

@@ -17,15 +17,11 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Runs a cache of half the heap against real collectors. */
+@Tag("slow")
 class HeapLimitTest {
-    @Test
-    void survivesOnTheDefaultCollector() throws Exception {
-        survives("-XX:+UseG1GC");
-    }
 
-    @Tag("slow")
     @ParameterizedTest
-    @ValueSource(strings = {"-XX:+UseParallelGC", "-XX:+UseSerialGC"})
+    @ValueSource(strings = {"-XX:+UseG1GC", "-XX:+UseParallelGC", "-XX:+UseSerialGC"})
     void survives(String collector) throws Exception {
         String output = Fork.run(Squeeze.class, "-Xmx256m " + collector);
         assertThat(output).doesNotContain("OutOfMemoryError");
@@ -35,7 +31,6 @@ class HeapLimitTest {
     }
 
     /** Before it had generations, ZGC could fail on this small heap at 83% live, below any useful limit. */
-    @Tag("slow")
     @Test
     void onZgc() throws Exception {
         if (Runtime.version().feature() >= 24) {

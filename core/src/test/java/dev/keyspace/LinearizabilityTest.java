@@ -11,6 +11,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Lincheck over the core operations. The table starts one entry short of full, so scenarios make it grow. */
+@Tag("slow")
 @Param(name = "key", gen = IntGen.class, conf = "1:3")
 @Param(name = "value", gen = IntGen.class, conf = "1:9")
 public class LinearizabilityTest {
@@ -68,19 +69,9 @@ public class LinearizabilityTest {
 
     @Test
     void underModelChecking() {
-        modelCheck(6, 100);
-    }
-
-    @Test
-    @Tag("slow")
-    void underLongModelChecking() {
-        modelCheck(30, 500);
-    }
-
-    private void modelCheck(int scenarios, int interleavings) {
         new ModelCheckingOptions()
-                .iterations(scenarios)
-                .invocationsPerIteration(interleavings)
+                .iterations(30)
+                .invocationsPerIteration(500)
                 .actorsBefore(1)
                 .actorsPerThread(3)
                 .actorsAfter(2)

@@ -2,7 +2,7 @@ package dev.keyspace;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.keyspace.internal.engine.EngineAudit;
+import dev.keyspace.internal.store.EngineAudit;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;

@@ -21,6 +21,7 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -145,6 +146,7 @@ class SnapshotTest extends EngineFixture {
     }
 
     @Test
+    @Tag("slow")
     void seededDamageNeverGivesAWrongEntryOrNeedsMuchMemory() throws Exception {
         saveEntries(3_000);
         assertThat(Fork.run(Damage.class, "-Xmx24m", file().toString())).contains("300 files read");
@@ -181,6 +183,7 @@ class SnapshotTest extends EngineFixture {
     }
 
     @Test
+    @Tag("slow")
     void twoProcessesDoNotDamageOneFile() throws Exception {
         Callable<String> saver = () -> Fork.run(Saving.class, "-Xmx128m", file().toString(), "often");
         for (Future<String> output : threads.invokeAll(List.of(saver, saver))) {
@@ -191,6 +194,7 @@ class SnapshotTest extends EngineFixture {
     }
 
     @Test
+    @Tag("slow")
     void savingAndLoadingNeedNoSecondCopyOfTheCache() throws Exception {
         assertThat(Fork.run(Large.class, "-Xmx150m -XX:+UseG1GC", file().toString()))
                 .contains("1000000 loaded");

@@ -2,7 +2,8 @@ package dev.keyspace;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.keyspace.internal.engine.EngineAudit;
+import dev.keyspace.internal.store.EngineAudit;
+import dev.keyspace.internal.table.TableAudit;
 import java.lang.management.ManagementFactory;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -83,7 +84,7 @@ class TableTest extends EngineFixture {
         fill(cache, FIRST, 300_000);
         assertThat(cache.clear()).isEqualTo(300_000);
         assertThat(keyspace.stats().usedMemory()).isZero();
-        assertThat(cache.store().table.capacity()).isLessThan(10);
+        assertThat(TableAudit.capacity(cache.store().table())).isLessThan(10);
     }
 
     @Test

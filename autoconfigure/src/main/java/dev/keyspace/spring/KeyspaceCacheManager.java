@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.keyspace.Keyspace;
 import dev.keyspace.KeyspaceCache;
 import dev.keyspace.spring.internal.cache.SpringCache;
-import dev.keyspace.spring.internal.cache.Transactions;
+import dev.keyspace.spring.internal.call.Transactions;
 import java.util.Collection;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;

@@ -1,19 +1,31 @@
 package dev.keyspace.spring;
 
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAPackage;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideOutsideOfPackages;
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
 
+import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
 import org.junit.jupiter.api.Test;
 
 class ArchitectureTest {
+    private static final JavaClasses MODULE = new ClassFileImporter()
+            .withImportOption(new ImportOption.DoNotIncludeTests())
+            .importPackages("dev.keyspace.spring");
+
     @Test
     void packagesFormNoCycle() {
-        slices().matching("dev.(**)")
+        slices().matching("dev.(**)").should().beFreeOfCycles().check(MODULE);
+    }
+
+    @Test
+    void usesOnlyTheSpiAndTheLogOfCoresInternals() {
+        noClasses()
                 .should()
-                .beFreeOfCycles()
-                .check(new ClassFileImporter()
-                        .withImportOption(new ImportOption.DoNotIncludeTests())
-                        .importPackages("dev.keyspace"));
+                .dependOnClassesThat(resideInAPackage("dev.keyspace.internal..")
+                        .and(resideOutsideOfPackages("dev.keyspace.internal.spi", "dev.keyspace.internal.log")))
+                .check(MODULE);
     }
 }

@@ -27,6 +27,7 @@ import java.util.Random;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -177,6 +178,7 @@ class CodecTest {
     }
 
     @Test
+    @Tag("slow")
     void damagedBytesNeverCostMuchMemory() {
         byte[] original = codec.encode(new ArrayList<>(Stored.values()));
         var memory = (com.sun.management.ThreadMXBean) ManagementFactory.getThreadMXBean();

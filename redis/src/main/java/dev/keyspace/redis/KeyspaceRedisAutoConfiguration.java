@@ -1,8 +1,5 @@
 package dev.keyspace.redis;
 
-import dev.keyspace.redis.internal.health.Boot3Indicator;
-import dev.keyspace.redis.internal.health.Boot4Indicator;
-import dev.keyspace.redis.internal.tier.CallResolver;
 import dev.keyspace.redis.internal.tier.OnSharedCache;
 import dev.keyspace.redis.internal.tier.RedisTier;
 import dev.keyspace.redis.internal.tier.TierMeters;
@@ -10,7 +7,8 @@ import dev.keyspace.redis.internal.tier.TierSettings;
 import dev.keyspace.spring.autoconfigure.KeyspaceAutoConfiguration;
 import dev.keyspace.spring.internal.config.KeyspaceProperties;
 import io.micrometer.core.instrument.binder.MeterBinder;
-import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.boot.actuate.health.Health;
+import org.springframework.boot.actuate.health.HealthIndicator;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnBean;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
@@ -47,11 +45,6 @@ public final class KeyspaceRedisAutoConfiguration {
         return new RedisTier(TierSettings.of(properties, context));
     }
 
-    @Bean
-    static CallResolver.Installer keyspaceCallResolver(ConfigurableListableBeanFactory beans) {
-        return new CallResolver.Installer(beans);
-    }
-
     @Configuration(proxyBeanMethods = false)
     @ConditionalOnClass(MeterBinder.class)
     static class Meters {
@@ -67,14 +60,14 @@ public final class KeyspaceRedisAutoConfiguration {
         @Bean({OUR_INDICATOR, BOOTS_INDICATOR})
         @ConditionalOnProperty(name = BOOTS_SWITCH, havingValue = "false", matchIfMissing = true)
         @ConditionalOnMissingBean(name = BOOTS_INDICATOR)
-        Boot3Indicator insteadOfBoots(RedisTier tier) {
-            return new Boot3Indicator(tier);
+        HealthIndicator insteadOfBoots(RedisTier tier) {
+            return besideBoots(tier);
         }
 
         @Bean(OUR_INDICATOR)
         @ConditionalOnMissingBean(name = OUR_INDICATOR)
-        Boot3Indicator besideBoots(RedisTier tier) {
-            return new Boot3Indicator(tier);
+        HealthIndicator besideBoots(RedisTier tier) {
+            return () -> Health.up().withDetails(tier.describe()).build();
         }
     }
 
@@ -84,14 +77,16 @@ public final class KeyspaceRedisAutoConfiguration {
         @Bean({OUR_INDICATOR, BOOTS_INDICATOR})
         @ConditionalOnProperty(name = BOOTS_SWITCH, havingValue = "false", matchIfMissing = true)
         @ConditionalOnMissingBean(name = BOOTS_INDICATOR)
-        Boot4Indicator insteadOfBoots(RedisTier tier) {
-            return new Boot4Indicator(tier);
+        org.springframework.boot.health.contributor.HealthIndicator insteadOfBoots(RedisTier tier) {
+            return besideBoots(tier);
         }
 
         @Bean(OUR_INDICATOR)
         @ConditionalOnMissingBean(name = OUR_INDICATOR)
-        Boot4Indicator besideBoots(RedisTier tier) {
-            return new Boot4Indicator(tier);
+        org.springframework.boot.health.contributor.HealthIndicator besideBoots(RedisTier tier) {
+            return () -> org.springframework.boot.health.contributor.Health.up()
+                    .withDetails(tier.describe())
+                    .build();
         }
     }
 }

@@ -13,6 +13,7 @@ import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -24,6 +25,7 @@ import reactor.core.publisher.Mono;
 
 /** Node {@code a} reaches Redis through a relay that fails in various ways; {@code b} reaches it directly. */
 @Timeout(180)
+@Tag("slow")
 class OutageTest {
     private static Server redis;
     private static Relay relay;

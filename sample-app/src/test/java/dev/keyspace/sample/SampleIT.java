@@ -10,13 +10,22 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
 
 class SampleIT {
-    @ParameterizedTest(name = "ahead of time: {0}")
-    @ValueSource(booleans = {false, true})
-    void cachesEvictsAndExpiresWithinItsBudget(boolean aheadOfTime) throws Exception {
+    @Test
+    void worksAsPackaged() throws Exception {
+        cachesEvictsAndExpiresWithinItsBudget(false);
+    }
+
+    @Test
+    @Tag("slow")
+    void worksAheadOfTime() throws Exception {
+        cachesEvictsAndExpiresWithinItsBudget(true);
+    }
+
+    private void cachesEvictsAndExpiresWithinItsBudget(boolean aheadOfTime) throws Exception {
         try (PackagedSample sample = new PackagedSample("-Dspring.aot.enabled=" + aheadOfTime)) {
             assertThat(sample.log()).contains("Keyspace started").doesNotContain("WARN");
             assertThat(sample.get("/products/7")).isEqualTo(sample.get("/products/7"));

@@ -1,7 +1,7 @@
 package dev.keyspace.benchmarks.speed;
 
-import dev.keyspace.internal.sizing.DeepSizer;
-import dev.keyspace.internal.sizing.Layout;
+import dev.keyspace.internal.memory.sizing.DeepSizer;
+import dev.keyspace.internal.memory.sizing.Layout;
 import java.util.stream.IntStream;
 import org.ehcache.sizeof.SizeOf;
 import org.ehcache.sizeof.impl.ReflectionSizeOf;

@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNull;
 import static org.openjdk.jcstress.annotations.Expect.ACCEPTABLE;
 
 import dev.keyspace.internal.table.Entry;
-import dev.keyspace.internal.table.Segment;
 import dev.keyspace.internal.table.Table;
+import dev.keyspace.internal.time.Clock;
 import org.openjdk.jcstress.annotations.Actor;
 import org.openjdk.jcstress.annotations.JCStressTest;
 import org.openjdk.jcstress.annotations.Outcome;
@@ -36,16 +36,17 @@ public final class Publication {
     }
 
     private static void put(Table table, int key, int number, boolean inPlace) {
-        Segment segment = table.lockWithRoom(key);
-        Entry old = table.find(key, key);
-        if (old == null) {
-            table.link(segment, new Entry(key, key, new Box(number), 0));
-        } else if (inPlace) {
-            old.setValue(new Box(number));
-        } else {
-            table.replace(segment, old, new Entry(key, key, new Box(number), 0));
-        }
-        segment.unlock();
+        table.write(key, true, segment -> {
+            Entry old = table.find(key, key);
+            if (old == null) {
+                table.link(segment, new Entry(key, key, new Box(number), 0));
+            } else if (inPlace) {
+                old.overwrite(new Box(number), 0, Clock.NEVER);
+            } else {
+                table.replace(segment, old, new Entry(key, key, new Box(number), 0));
+            }
+            return segment;
+        });
     }
 
     private static int get(Table table, int key) {
@@ -114,9 +115,7 @@ public final class Publication {
 
         @Actor
         public void write() {
-            Segment segment = table.lock(0);
-            table.unlink(segment, requireNonNull(table.find(0, 0)));
-            segment.unlock();
+            table.remove(requireNonNull(table.find(0, 0)), entry -> true, true);
             put(table, 9, 2, false);
         }
 

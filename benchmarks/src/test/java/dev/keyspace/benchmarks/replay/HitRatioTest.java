@@ -13,6 +13,7 @@ import java.util.Random;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
@@ -39,6 +40,7 @@ class HitRatioTest {
 
     @ParameterizedTest
     @MethodSource("rows")
+    @Tag("slow")
     void adaptiveKeepsUpWithCaffeineAndLruAndSampledLruWithExactLru(String name, long capacity) {
         Replay replay = new Replay(trace(name), capacity);
         double lru = replay.exactLru();
@@ -50,6 +52,7 @@ class HitRatioTest {
 
     @ParameterizedTest
     @CsvSource({"zipf,5000,ALLKEYS_ADAPTIVE", "scan,5000,ALLKEYS_LRU", "mixed sizes,8000000,ALLKEYS_ADAPTIVE"})
+    @Tag("slow")
     void theAdvisorIsWithinThreePointsOfARealReplay(String name, long capacity, EvictionPolicy policy) {
         assertThat(new Replay(trace(name), capacity).advisorErrors(policy).values())
                 .hasSize(4)
@@ -112,6 +115,7 @@ class HitRatioTest {
 
     @ParameterizedTest
     @ValueSource(strings = {"zipf", "scan", "loop"})
+    @Tag("slow")
     void worksUnderACapBesideALargeCache(String name) {
         Replay replay = new Replay(trace(name), 5_000);
         try (Keyspace keyspace = Keyspace.builder()

@@ -1,10 +1,11 @@
 package dev.keyspace.internal.advisor;
 
-import dev.keyspace.internal.engine.Budget;
-import dev.keyspace.internal.engine.Engine;
-import dev.keyspace.internal.engine.Store;
-import dev.keyspace.internal.engine.Tap;
-import dev.keyspace.internal.stats.Counters;
+import dev.keyspace.KeyspaceSettings;
+import dev.keyspace.internal.concurrent.Counters;
+import dev.keyspace.internal.memory.Budget;
+import dev.keyspace.internal.store.Engine;
+import dev.keyspace.internal.store.Store;
+import dev.keyspace.internal.store.TrafficObserver;
 import dev.keyspace.internal.table.Entry;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -14,7 +15,6 @@ import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.function.ObjLongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -26,7 +26,7 @@ import org.jspecify.annotations.Nullable;
  * that the miniature saved on the same sample. If the buffer fills, recording pauses until it has been replayed, and
  * replaying is kept to a small share of one processor.
  */
-public final class Advisor implements Tap {
+public final class Advisor implements TrafficObserver {
     public static final List<Double> FACTORS = List.of(0.25, 0.5, 2.0, 4.0);
 
     /** With this many reads, chance moves a hit ratio by less than a point. */
@@ -47,7 +47,7 @@ public final class Advisor implements Tap {
 
     private volatile long pausedAt;
     private volatile Estimate estimate = new Estimate(0, Map.of());
-    private ObjLongConsumer<Engine> configure = (miniature, bytes) -> {};
+    private KeyspaceSettings settings = KeyspaceSettings.defaults();
     private long budget = Budget.UNLIMITED;
     private int halvings;
     private long warmUp;
@@ -72,50 +72,41 @@ public final class Advisor implements Tap {
     public void onRead(Store store, int hash, @Nullable Entry hit) {
         // Under heavy traffic recording is mostly paused, and then this is all that a read pays.
         if (threshold != 0) {
-            sampleRead(store, hash, hit);
-        }
-    }
-
-    private void sampleRead(Store store, int hash, @Nullable Entry hit) {
-        long id = store.table.spread(hash);
-        if (place(id) < threshold) {
             if (hit == null) {
-                record(Events.Kind.MISS, store, id, 0, 0);
+                record(Events.Kind.MISS, store, hash, 0, 0);
             } else {
-                record(Events.Kind.HIT, store, id, hit.size, hit.writeDeadline());
+                record(Events.Kind.HIT, store, hash, hit.size(), hit.writeDeadline());
             }
         }
     }
 
     @Override
     public void onWrite(Store store, int hash, long size, long deadline, boolean overwrite) {
-        long id = store.table.spread(hash);
-        if (place(id) < threshold) {
-            record(overwrite ? Events.Kind.OVERWRITE : Events.Kind.INSERT, store, id, size, deadline);
-        }
+        record(overwrite ? Events.Kind.OVERWRITE : Events.Kind.INSERT, store, hash, size, deadline);
     }
 
     @Override
     public void onRemove(Store store, int hash) {
-        long id = store.table.spread(hash);
-        if (place(id) < threshold) {
-            record(Events.Kind.REMOVE, store, id, 0, 0);
-        }
+        record(Events.Kind.REMOVE, store, hash, 0, 0);
     }
 
     @Override
     public void onClear(Store store) {
-        cleared.add(store.table.id);
+        cleared.add(store.table().id());
     }
 
-    /** Bits that neither the real table nor its ghosts use. */
+    /** Uses bits that neither the real table nor its ghosts do, so that the sample is independent of both. */
     private static int place(long id) {
         return (int) id & ((1 << MOST_HALVINGS) - 1);
     }
 
-    private void record(Events.Kind kind, Store store, long id, long size, long deadline) {
-        if (!events.add(kind, store.table.id, id, size, engine.clock.millis(), deadline) && threshold != 0) {
-            pausedAt = engine.clock.nanos();
+    private void record(Events.Kind kind, Store store, int hash, long size, long deadline) {
+        long id = store.table().spread(hash);
+        if (place(id) < threshold
+                && !events.add(
+                        kind, store.table().id(), id, size, engine.clock().millis(), deadline)
+                && threshold != 0) {
+            pausedAt = engine.clock().nanos();
             threshold = 0;
         }
     }
@@ -124,9 +115,9 @@ public final class Advisor implements Tap {
         return estimate;
     }
 
-    /** Starts afresh under new settings, which {@code settings} applies to a miniature with a given budget. */
-    public synchronized void restart(ObjLongConsumer<Engine> settings) {
-        configure = settings;
+    /** Starts afresh under new settings. */
+    public synchronized void restart(KeyspaceSettings newSettings) {
+        settings = newSettings;
         threshold = 0;
         events.drain(event -> {});
         long before = budget;
@@ -139,10 +130,10 @@ public final class Advisor implements Tap {
             // The sample would be too thin for so much smaller a budget, and it cannot grow.
             halvings = 0;
             miniatures.clear();
-            FACTORS.forEach(factor -> miniatures.add(new Miniature(engine, factor, 1, configure)));
+            FACTORS.forEach(factor -> miniatures.add(new Miniature(engine, factor, 1, settings)));
         }
         // If the real cache is warm, the miniatures need time to catch up with it.
-        warmUp = Math.min(8 * engine.populations.all().size(), 2L * MOST_ENTRIES);
+        warmUp = Math.min(8 * engine.frame().all().size(), 2L * MOST_ENTRIES);
         forget();
         estimate = new Estimate(0, Map.of());
         lastHits = total(Counters.HITS);
@@ -153,7 +144,7 @@ public final class Advisor implements Tap {
     /** Replays what has been recorded. */
     @Override
     public synchronized void run() {
-        long start = engine.clock.nanos();
+        long start = engine.clock().nanos();
         if (miniatures.isEmpty() || start < dueNanos) {
             return;
         }
@@ -173,7 +164,7 @@ public final class Advisor implements Tap {
             forget();
         }
         publish();
-        long end = engine.clock.nanos();
+        long end = engine.clock().nanos();
         dueNanos = end + (end - start) * IDLE_PER_BUSY;
         resume();
     }
@@ -206,7 +197,7 @@ public final class Advisor implements Tap {
 
     private void rebuild() {
         miniatures.replaceAll(old -> {
-            Miniature smaller = new Miniature(engine, old.factor, 1.0 / (1 << halvings), configure);
+            Miniature smaller = new Miniature(engine, old.factor, 1.0 / (1 << halvings), settings);
             smaller.inherit(old, id -> place(id) < 1 << (MOST_HALVINGS - halvings));
             return smaller;
         });
@@ -225,7 +216,7 @@ public final class Advisor implements Tap {
     }
 
     private void resume() {
-        lastNanos = engine.clock.nanos();
+        lastNanos = engine.clock().nanos();
         threshold = miniatures.isEmpty() ? 0 : 1 << (MOST_HALVINGS - halvings);
     }
 
@@ -239,8 +230,6 @@ public final class Advisor implements Tap {
     }
 
     private long total(int kind) {
-        return engine.stores().stream()
-                .mapToLong(store -> store.counters.sum(kind))
-                .sum();
+        return engine.stores().stream().mapToLong(store -> store.total(kind)).sum();
     }
 }

@@ -1,16 +1,16 @@
 package dev.keyspace.internal.advisor;
 
-import dev.keyspace.internal.engine.Budget;
-import dev.keyspace.internal.engine.Engine;
-import dev.keyspace.internal.engine.Store;
-import dev.keyspace.internal.expiry.Lifetime;
+import dev.keyspace.CacheSettings;
+import dev.keyspace.KeyspaceSettings;
+import dev.keyspace.internal.store.Engine;
+import dev.keyspace.internal.store.Placement;
+import dev.keyspace.internal.store.Store;
 import dev.keyspace.internal.time.Clock;
 import dev.keyspace.internal.time.Stamp;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.LongPredicate;
-import java.util.function.ObjLongConsumer;
 
 /** The real engine and policy, scaled down to a sample of the keys, at one multiple of the budget. */
 final class Miniature {
@@ -28,16 +28,16 @@ final class Miniature {
     private final Map<Integer, Store> stores = new HashMap<>();
     private long millis;
 
-    Miniature(Engine real, double factor, double rate, ObjLongConsumer<Engine> configure) {
+    Miniature(Engine real, double factor, double rate, KeyspaceSettings settings) {
         this.real = real;
         this.factor = factor;
         this.rate = rate;
-        this.engine = new Engine(new Clock(() -> millis * 1_000_000, false), real.random, null, null);
-        configure.accept(engine, scale(real.maxmemory(), factor * rate));
+        this.engine = new Engine(settings, new Clock(() -> millis * 1_000_000, false), real.random(), null);
+        engine.configure(settings, scale(real.maxmemory(), factor * rate));
     }
 
     long entries() {
-        return engine.populations.all().size();
+        return engine.frame().all().size();
     }
 
     void apply(Events.Event event) {
@@ -70,20 +70,22 @@ final class Miniature {
     }
 
     void maintain() {
-        engine.accessClock.tick();
-        engine.expireCycle.run(engine.effort(), false);
+        engine.accessClock().catchUp();
+        engine.expireCycle().run(engine.effort(), false);
     }
 
     /** Takes over the entries of {@code other} that are still in the sample. */
     void inherit(Miniature other, LongPredicate sampled) {
         misses = other.misses;
         advanceTo(other.millis);
-        engine.accessClock.advance(Stamp.ticks(other.engine.accessClock.now()));
+        engine.accessClock().advance(Stamp.ticks(other.engine.accessClock().now()));
         other.stores.forEach((cache, from) -> from.forEach((entry, value) -> {
             Store to = store(cache);
-            if (sampled.test((Long) entry.key)) {
-                to.writer.putSized(entry.key, value, entry.size, entry.writeDeadline());
-                Optional.ofNullable(to.find(entry.key)).ifPresent(copy -> copy.stamp = entry.stamp);
+            if (sampled.test((Long) entry.key())) {
+                new Placement(to, entry.key(), value, entry.writeDeadline())
+                        .sized(entry.size())
+                        .run();
+                Optional.ofNullable(to.find(entry.key())).ifPresent(copy -> copy.setStamp(entry.stamp()));
             }
         }));
     }
@@ -91,26 +93,27 @@ final class Miniature {
     private void advanceTo(long time) {
         if (time > millis) {
             millis = time;
-            engine.accessClock.tick();
+            engine.accessClock().catchUp();
         }
     }
 
     private static void put(Store store, Long key, Events.Event event) {
-        store.writer.putSized(key, true, event.size(), event.deadline());
+        new Placement(store, key, true, event.deadline()).sized(event.size()).run();
     }
 
     private Store store(int cache) {
         return stores.computeIfAbsent(Math.min(cache, CACHES), id -> {
-            if (id == CACHES) {
-                return engine.newStore("", Lifetime.NONE, Budget.UNLIMITED, Budget.UNLIMITED);
-            }
-            Store original = real.stores().get(id);
-            return engine.newStore(
-                    "", original.lifetime, scale(original.maxBytes, rate), scale(original.maxEntries, rate));
+            CacheSettings original = id == CACHES
+                    ? CacheSettings.defaults()
+                    : real.stores().get(id).settings();
+            CacheSettings scaled = original.withMaxmemory(scale(original.maxmemory(), rate))
+                    .withMaxEntries(scale(original.maxEntries(), rate));
+            return engine.newStore("", scaled, null);
         });
     }
 
+    /** A limit of 0 is none, and stays so. */
     private static long scale(long limit, double by) {
-        return limit == Budget.UNLIMITED ? limit : Math.max(1, Math.round(limit * by));
+        return limit == 0 ? 0 : Math.max(1, Math.round(limit * by));
     }
 }

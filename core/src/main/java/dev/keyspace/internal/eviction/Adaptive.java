@@ -1,9 +1,9 @@
 package dev.keyspace.internal.eviction;
 
+import dev.keyspace.internal.concurrent.SpinLock;
 import dev.keyspace.internal.table.Entry;
 import dev.keyspace.internal.table.Population;
 import dev.keyspace.internal.table.Segment;
-import dev.keyspace.internal.table.SpinLock;
 import dev.keyspace.internal.time.Stamp;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  * {@link Ghosts} return an evicted key to its class, and show the hits that entries would have had if they had stayed.
  * Ages are in ticks of the access clock, so they are relative to the capacity whatever that is.
  */
-public final class Adaptive implements Policy {
+public final class Adaptive implements Scorer {
     /** The entries and the ghosts that each tick looks at. */
     private static final int CENSUS = 8;
 
@@ -122,15 +122,16 @@ public final class Adaptive implements Policy {
     /** Counts the time that entries spent in each class and at each age up to the last tick, from a few of them. */
     private void observe(int ticks, long now) {
         Segment segment = population.drawAny(random);
-        Ranking ranking = segment == null ? null : rankings.apply(segment.table.id);
-        if (segment != null && ranking != null && ranking.policy(shared) == this) {
+        Ranking ranking =
+                segment == null ? null : rankings.apply(segment.table().id());
+        if (segment != null && ranking != null && ranking.scorer(shared) == this) {
             double weight = (double) ticks * population.estimate() / Math.min(CENSUS, Math.max(1, segment.count()));
             for (int i = segment.sample(false, false, random, CENSUS, census) - 1; i >= 0; i--) {
                 Entry entry = segment.at(census[i]);
                 if (entry != null) {
                     model.addTime(
-                            ReuseClass.of(entry.stamp),
-                            Stamp.ticksSince(entry.stamp, Stamp.later(ranking.now(), -1)),
+                            ReuseClass.of(entry.stamp()),
+                            Stamp.ticksSince(entry.stamp(), Stamp.later(ranking.now(), -1)),
                             weight);
                 }
             }
@@ -165,7 +166,7 @@ public final class Adaptive implements Policy {
     }
 
     @Override
-    public synchronized Policy forCappedCache(Population own, long now) {
+    public synchronized Scorer forCappedCache(Population own, long now) {
         for (Adaptive other : apart) {
             if (other.population == own) {
                 return other;
@@ -181,9 +182,10 @@ public final class Adaptive implements Policy {
 
     @Override
     public long score(Entry entry, long now) {
-        long stamp = entry.stamp;
+        long stamp = entry.stamp();
         // The bits of positive floats are ordered as the floats are.
-        return -Float.floatToRawIntBits(model.density(ReuseClass.of(stamp), Stamp.ticksSince(stamp, now)) / entry.size);
+        return -Float.floatToRawIntBits(
+                model.density(ReuseClass.of(stamp), Stamp.ticksSince(stamp, now)) / entry.size());
     }
 
     @Override

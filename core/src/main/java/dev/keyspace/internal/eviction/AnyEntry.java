@@ -3,7 +3,7 @@ package dev.keyspace.internal.eviction;
 import dev.keyspace.internal.table.Entry;
 
 /** Evicts a random entry. */
-public final class AnyEntry implements Policy {
+final class AnyEntry implements Scorer {
     @Override
     public long score(Entry entry, long now) {
         return 0;

@@ -1,6 +1,6 @@
 package dev.keyspace.internal.eviction;
 
-import dev.keyspace.internal.table.SpinLock;
+import dev.keyspace.internal.concurrent.SpinLock;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -14,7 +14,7 @@ final class EvictionPool extends SpinLock {
     static final int SIZE = 16;
 
     /** Scratch space for the positions of one sample. */
-    final int[] sample = new int[2 * Eviction.MAX_SAMPLES];
+    final int[] sample = new int[2 * VictimRule.MAX_SAMPLES];
 
     /** Never read; storing it keeps the compiler from dropping the loads that produced it. */
     long fetched;
@@ -29,13 +29,13 @@ final class EvictionPool extends SpinLock {
     private final long[] names = new long[SIZE];
     private final int[] positions = new int[SIZE];
     private int size;
-    private @Nullable Eviction scoredUnder;
+    private @Nullable VictimRule scoredUnder;
 
     /** Forgets candidates that were scored under other settings. */
     @SuppressWarnings("ReferenceEquality")
-    void use(Eviction eviction) {
-        if (scoredUnder != eviction) {
-            scoredUnder = eviction;
+    void use(VictimRule rule) {
+        if (scoredUnder != rule) {
+            scoredUnder = rule;
             size = 0;
         }
     }

@@ -4,10 +4,10 @@ import dev.keyspace.internal.table.Entry;
 import dev.keyspace.internal.time.Stamp;
 
 /** Evicts the entry with the lowest {@link LfuCounter}, and among equals the one unused for longest. */
-public final class Lfu implements Policy {
+final class Lfu implements Scorer {
     private final LfuCounter counter;
 
-    public Lfu(LfuCounter counter) {
+    Lfu(LfuCounter counter) {
         this.counter = counter;
     }
 
@@ -18,7 +18,7 @@ public final class Lfu implements Policy {
 
     @Override
     public long score(Entry entry, long now) {
-        long stamp = entry.stamp;
+        long stamp = entry.stamp();
         return ((long) (LfuCounter.MAX - frequency(stamp, now)) << Stamp.TICK_BITS) + Stamp.ticksSince(stamp, now);
     }
 

@@ -7,7 +7,7 @@ import java.util.function.LongSupplier;
  * Redis's access counter: eight bits that rise ever more reluctantly (after Morris, 1978) and fall while the entry is
  * idle. It starts above zero so that a new entry has time to earn hits.
  */
-public final class LfuCounter {
+final class LfuCounter {
     public static final int INITIAL = 5;
     static final int MAX = 255;
 
@@ -16,7 +16,7 @@ public final class LfuCounter {
     private final LongSupplier random;
 
     /** With {@code decayMillis} of 0 the counter never falls. */
-    public LfuCounter(int logFactor, long decayMillis, LongSupplier random) {
+    LfuCounter(int logFactor, long decayMillis, LongSupplier random) {
         this.decayMillis = decayMillis;
         this.random = random;
         Arrays.setAll(chances, count -> Long.MAX_VALUE / ((long) Math.max(count - INITIAL, 0) * logFactor + 1));

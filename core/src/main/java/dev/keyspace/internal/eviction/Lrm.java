@@ -3,8 +3,8 @@ package dev.keyspace.internal.eviction;
 import dev.keyspace.internal.time.AccessClock;
 
 /** Evicts the entry that was written longest ago; reads leave no mark. */
-public final class Lrm extends Lru {
-    public Lrm(AccessClock clock) {
+final class Lrm extends Lru {
+    Lrm(AccessClock clock) {
         super(clock);
     }
 

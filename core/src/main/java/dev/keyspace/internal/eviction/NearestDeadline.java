@@ -3,7 +3,7 @@ package dev.keyspace.internal.eviction;
 import dev.keyspace.internal.table.Entry;
 
 /** Evicts the entry that would expire first. */
-public final class NearestDeadline implements Policy {
+final class NearestDeadline implements Scorer {
     @Override
     public long score(Entry entry, long now) {
         return -entry.deadline();

@@ -8,13 +8,13 @@ import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The time and the policy by which one cache's entries are marked and scored.
+ * The time and the scorer by which one cache's entries are marked and scored.
  *
  * <p>Normally those are the keyspace's. But a cache that evicts at its own cap may turn over thousands of times while
  * the keyspace does once. So its evictions add ticks that only it sees, and a policy that learns learns apart for it.
  */
 public final class Ranking {
-    public final Table table;
+    private final Table table;
 
     private final AccessClock clock;
     private final Population entries;
@@ -22,7 +22,7 @@ public final class Ranking {
     private volatile int extraTicks;
     private volatile @Nullable Own own;
 
-    private record Own(Policy shared, Policy policy) {}
+    private record Own(Scorer shared, Scorer scorer) {}
 
     /** {@code entries} is the cache's own population if it has a cap. */
     public Ranking(Table table, AccessClock clock, Population entries, LongSupplier random) {
@@ -32,29 +32,33 @@ public final class Ranking {
         this.random = random;
     }
 
+    public Table table() {
+        return table;
+    }
+
     public long now() {
         return Stamp.later(clock.now(), extraTicks);
     }
 
-    public Policy policy(Policy shared) {
+    public Scorer scorer(Scorer shared) {
         Own current = own;
-        return current != null && current.shared == shared ? current.policy : shared;
+        return current != null && current.shared == shared ? current.scorer : shared;
     }
 
     /** Lets time pass for a write that the policy counts. */
-    public void onWrite(Policy shared) {
+    public void onWrite(Scorer shared) {
         if (clock.onWrite()) {
             shared.onTick(clock.now());
         }
-        Policy policy = policy(shared);
-        if (policy != shared) {
-            policy.onTick(now());
+        Scorer scorer = scorer(shared);
+        if (scorer != shared) {
+            scorer.onTick(now());
         }
     }
 
     /** Lets time pass for an eviction at the cache's own cap, where it holds {@code count} entries. */
     @SuppressWarnings("NonAtomicVolatileUpdate") // A lost tick is harmless.
-    public void onEvictionAtCap(Policy shared, long count) {
+    public void onEvictionAtCap(Scorer shared, long count) {
         Own current = own;
         if (current == null || current.shared != shared) {
             own = new Own(shared, shared.forCappedCache(entries, now()));
@@ -65,12 +69,12 @@ public final class Ranking {
     }
 
     /** Gives back the memory of an own policy that is no longer needed. */
-    public void tidy(Policy shared) {
+    public void tidy(Scorer shared) {
         Own current = own;
         if (current != null && current.shared != shared) {
             own = null;
-        } else if (current != null && current.policy != shared) {
-            current.policy.tidy();
+        } else if (current != null && current.scorer != shared) {
+            current.scorer.tidy();
         }
     }
 }

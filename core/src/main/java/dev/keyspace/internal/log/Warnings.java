@@ -1,10 +1,10 @@
 package dev.keyspace.internal.log;
 
-import dev.keyspace.internal.time.Clock;
 import java.lang.System.Logger;
 import java.lang.System.Logger.Level;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.LongAdder;
+import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -14,16 +14,20 @@ public final class Warnings {
 
     private static final long QUIET_MILLIS = 60_000;
 
-    private final Clock clock;
-    private final AtomicLong quietUntil = new AtomicLong();
+    private final LongSupplier clock;
+    private final AtomicLong quietUntil = new AtomicLong(Long.MIN_VALUE);
     private final LongAdder suppressed = new LongAdder();
 
-    public Warnings(Clock clock) {
-        this.clock = clock;
+    public Warnings() {
+        this(() -> System.nanoTime() / 1_000_000);
+    }
+
+    public Warnings(LongSupplier millis) {
+        this.clock = millis;
     }
 
     public void warn(Supplier<String> message, @Nullable Throwable cause) {
-        long now = clock.millis();
+        long now = clock.getAsLong();
         long until = quietUntil.get();
         if (now < until || !quietUntil.compareAndSet(until, now + QUIET_MILLIS)) {
             suppressed.increment();

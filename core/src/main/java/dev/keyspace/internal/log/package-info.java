@@ -1,4 +1,4 @@
-/** Warnings that cannot flood or forge a log. */
+/** Warnings at a limited rate, and safe quoting of users' text. */
 @NullMarked
 package dev.keyspace.internal.log;
 

@@ -1,4 +1,4 @@
-/** Access to fields with a chosen memory ordering. */
+/** The budget in bytes. */
 @NullMarked
 package dev.keyspace.internal.memory;
 

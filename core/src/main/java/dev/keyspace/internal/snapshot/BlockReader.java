@@ -18,7 +18,7 @@ final class BlockReader {
 
     /** Given each entry, with its cache's name and the TTL that the cache had. */
     interface Visitor {
-        void visit(String cache, long ttl, Saved entry);
+        void visit(String cache, long ttl, FileEntry entry);
     }
 
     BlockReader(FileChannel in) throws IOException {
@@ -78,12 +78,12 @@ final class BlockReader {
 
     private static int visitEntries(ByteBuffer payload, Visitor visitor) {
         long ttl = payload.getLong();
-        String cache = ByteBuffer.wrap(Saved.bytes(payload, Character.BYTES * payload.getInt()))
+        String cache = ByteBuffer.wrap(FileEntry.bytes(payload, Character.BYTES * payload.getInt()))
                 .asCharBuffer()
                 .toString();
         int count = 0;
         for (; payload.hasRemaining(); count++) {
-            visitor.visit(cache, ttl, Saved.read(payload));
+            visitor.visit(cache, ttl, FileEntry.read(payload));
         }
         return count;
     }

@@ -34,7 +34,7 @@ final class BlockWriter {
         prefix = block.position();
     }
 
-    void add(Saved entry) throws IOException {
+    void add(FileEntry entry) throws IOException {
         if (block.position() + entry.length() > BLOCK_BYTES) {
             flush();
         }

@@ -5,8 +5,8 @@ package dev.keyspace.internal.snapshot;
  * the rank at the limit as many as still fit.
  */
 final class Quota {
-    private final long[] demand = new long[Saved.RANKS];
-    private int lastRank = Saved.RANKS;
+    private final long[] demand = new long[FileEntry.RANKS];
+    private int lastRank = FileEntry.RANKS;
     private long left;
 
     void demand(int rank, long amount) {
@@ -19,7 +19,7 @@ final class Quota {
 
     void settle(long room) {
         left = room;
-        for (lastRank = 0; lastRank < Saved.RANKS && demand[lastRank] <= left; lastRank++) {
+        for (lastRank = 0; lastRank < FileEntry.RANKS && demand[lastRank] <= left; lastRank++) {
             left -= demand[lastRank];
         }
     }

@@ -1,10 +1,11 @@
 package dev.keyspace.internal.snapshot;
 
-import dev.keyspace.internal.engine.Engine;
-import dev.keyspace.internal.engine.Nulls;
-import dev.keyspace.internal.engine.Store;
+import dev.keyspace.Codec;
 import dev.keyspace.internal.log.Text;
 import dev.keyspace.internal.log.Warnings;
+import dev.keyspace.internal.store.Engine;
+import dev.keyspace.internal.store.Nulls;
+import dev.keyspace.internal.store.Store;
 import dev.keyspace.internal.table.Entry;
 import dev.keyspace.internal.table.Segment;
 import dev.keyspace.internal.table.TrackedEntry;
@@ -17,7 +18,6 @@ import java.nio.channels.WritableByteChannel;
 import java.security.SecureRandom;
 import java.util.Arrays;
 import java.util.List;
-import java.util.function.Function;
 import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
@@ -27,23 +27,23 @@ public final class Saver {
     private static final int SAMPLE = 4_096;
 
     private final Engine engine;
-    private final Function<Object, byte[]> encoder;
+    private final Codec codec;
     private long skipped;
 
-    public Saver(Engine engine, Function<Object, byte[]> encoder) {
+    public Saver(Engine engine, Codec codec) {
         this.engine = engine;
-        this.encoder = encoder;
+        this.codec = codec;
     }
 
-    public Tally save(List<Subject> subjects, WritableByteChannel out, long wallMillis) throws IOException {
-        engine.accessClock.tick();
-        long origin = engine.clock.millis();
-        long[] scores = sampleScores(subjects);
+    public Tally save(List<Store> stores, WritableByteChannel out, long wallMillis) throws IOException {
+        engine.accessClock().catchUp();
+        long origin = engine.clock().millis();
+        long[] scores = sampleScores(stores);
         BlockWriter writer = new BlockWriter(out, wallMillis, new SecureRandom().nextLong());
         try {
-            for (Subject subject : subjects) {
-                writer.startCache(subject.store().name, subject.store().lifetime.ttl());
-                subject.store().forEach((entry, value) -> add(writer, describe(subject, entry, value, scores, origin)));
+            for (Store store : stores) {
+                writer.startCache(store.name(), store.lifetime().ttl());
+                store.forEach((entry, value) -> add(writer, describe(store, entry, value, scores, origin)));
             }
         } catch (UncheckedIOException e) {
             throw new IOException(e.getMessage(), e);
@@ -54,7 +54,7 @@ public final class Saver {
         return new Tally(writer.finish(), skipped, null);
     }
 
-    private static void add(BlockWriter writer, @Nullable Saved saved) {
+    private static void add(BlockWriter writer, @Nullable FileEntry saved) {
         try {
             if (saved != null) {
                 writer.add(saved);
@@ -64,27 +64,26 @@ public final class Saver {
         }
     }
 
-    private @Nullable Saved describe(Subject subject, Entry entry, Object value, long[] scores, long origin) {
-        Store store = subject.store();
-        long now = store.ranking.now();
+    private @Nullable FileEntry describe(Store store, Entry entry, Object value, long[] scores, long origin) {
+        long now = store.ranking().now();
         long writeDeadline = entry.writeDeadline();
         if (entry.value() != value) {
             // Overwritten just now, so that deadline may be the new value's.
             return null;
         }
         try {
-            int place = Arrays.binarySearch(scores, store.policy().score(entry, now));
-            Saved saved = new Saved(
-                    (place < 0 ? -place - 1 : place) * Saved.RANKS / (scores.length + 1),
-                    entry.size,
-                    Stamp.state(entry.stamp),
-                    Stamp.tenthsSince(entry.stamp, now),
-                    Stamp.ticksSince(entry.stamp, now),
+            int place = Arrays.binarySearch(scores, store.scorer().score(entry, now));
+            FileEntry saved = new FileEntry(
+                    (place < 0 ? -place - 1 : place) * FileEntry.RANKS / (scores.length + 1),
+                    entry.size(),
+                    Stamp.state(entry.stamp()),
+                    Stamp.tenthsSince(entry.stamp(), now),
+                    Stamp.ticksSince(entry.stamp(), now),
                     relative(writeDeadline, origin),
                     relative(Math.min(writeDeadline, entry.deadline()), origin),
-                    entry instanceof TrackedEntry tracked ? tracked.writtenAt - origin : 0,
-                    encoder.apply(entry.key),
-                    value == Nulls.NULL ? null : subject.serialized() ? (byte[]) value : encoder.apply(value));
+                    entry instanceof TrackedEntry tracked ? tracked.writtenAt() - origin : 0,
+                    codec.encode(entry.key()),
+                    value == Nulls.NULL ? null : store.settings().serialized() ? (byte[]) value : codec.encode(value));
             if (saved.length() > Frames.MAX_ENTRY_BYTES) {
                 throw new IllegalArgumentException("it takes more than 32 MB");
             }
@@ -93,7 +92,7 @@ public final class Saver {
             if (skipped++ == 0) {
                 Warnings.LOG.log(
                         Level.WARNING,
-                        "The snapshot leaves out entries, first one of cache " + Text.quote(store.name) + ": "
+                        "The snapshot leaves out entries, first one of cache " + Text.quote(store.name()) + ": "
                                 + e.getMessage());
             }
             return null;
@@ -104,13 +103,15 @@ public final class Saver {
         return deadline == Clock.NEVER ? Clock.NEVER : deadline - origin;
     }
 
-    private long[] sampleScores(List<Subject> subjects) {
-        double share = (double) SAMPLE / Math.max(1, engine.populations.all().size());
+    private long[] sampleScores(List<Store> stores) {
+        double share = (double) SAMPLE / Math.max(1, engine.frame().all().size());
         LongStream.Builder scores = LongStream.builder();
-        for (Subject subject : subjects) {
-            Store store = subject.store();
-            int wanted = (int) Math.min(SAMPLE, Math.ceil(share * store.table.sum(Segment::count)));
-            store.table.first(wanted).forEach(entry -> scores.add(store.policy().score(entry, store.ranking.now())));
+        for (Store store : stores) {
+            int wanted = (int) Math.min(SAMPLE, Math.ceil(share * store.table().sum(Segment::count)));
+            store.table()
+                    .first(wanted)
+                    .forEach(entry -> scores.add(
+                            store.scorer().score(entry, store.ranking().now())));
         }
         return scores.build().sorted().toArray();
     }

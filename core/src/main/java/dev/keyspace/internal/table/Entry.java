@@ -1,6 +1,6 @@
 package dev.keyspace.internal.table;
 
-import dev.keyspace.internal.memory.Handles;
+import dev.keyspace.internal.concurrent.Handles;
 import dev.keyspace.internal.time.Clock;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
@@ -10,15 +10,10 @@ import org.jspecify.annotations.Nullable;
 public class Entry {
     private static final VarHandle VALUE = Handles.field(MethodHandles.lookup(), "value", Object.class);
 
-    public final Object key;
-    public final int hash;
-
-    /** See {@link dev.keyspace.internal.time.Stamp}. Readers race to write it, and a lost mark is harmless. */
-    public long stamp;
-
-    /** The bytes charged to the budget for this entry. */
-    public int size;
-
+    private final Object key;
+    private final int hash;
+    private long stamp;
+    private int size;
     private volatile @Nullable Object value;
 
     public Entry(Object key, int hash, Object value, int size) {
@@ -28,12 +23,41 @@ public class Entry {
         VALUE.set(this, value);
     }
 
+    public final Object key() {
+        return key;
+    }
+
+    public final int hash() {
+        return hash;
+    }
+
+    /** See {@link dev.keyspace.internal.time.Stamp}. */
+    public final long stamp() {
+        return stamp;
+    }
+
+    /** Readers race to call this without a lock, and a lost mark is harmless. */
+    public final void setStamp(long newStamp) {
+        stamp = newStamp;
+    }
+
+    /** The bytes charged to the budget for this entry. */
+    public final int size() {
+        return size;
+    }
+
+    /** Overwrites in place. The entry must get a deadline if it had one, and none if it had none. */
+    public void overwrite(Object newValue, int newSize, long newDeadline) {
+        size = newSize;
+        setValue(newValue);
+    }
+
     /** The value, or null once the entry has left the table, which it never enters again. */
     public final @Nullable Object value() {
         return value;
     }
 
-    public final void setValue(@Nullable Object newValue) {
+    final void setValue(@Nullable Object newValue) {
         VALUE.setRelease(this, newValue);
     }
 

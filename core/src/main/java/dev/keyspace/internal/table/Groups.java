@@ -68,7 +68,7 @@ class Groups {
             long control = (long) CONTROL.getAcquire(words, group);
             for (long match = matches(control, spread); match != 0; match &= match - 1) {
                 Entry entry = slot(group * WIDTH + lane(match));
-                if (entry != null && entry.hash == hash && (entry.key == key || key.equals(entry.key))) {
+                if (entry != null && entry.hash() == hash && (entry.key() == key || key.equals(entry.key()))) {
                     return entry;
                 }
             }
@@ -88,7 +88,7 @@ class Groups {
             for (long match = matches(control, spread); match != 0; match &= match - 1) {
                 int slot = group * WIDTH + lane(match);
                 Entry entry = slots[slot];
-                if (entry != null && (wanted == null ? entry.hash == hash : entry == wanted)) {
+                if (entry != null && (wanted == null ? entry.hash() == hash : entry == wanted)) {
                     return slot;
                 }
             }

@@ -4,6 +4,7 @@ import java.util.LinkedHashSet;
 import java.util.Set;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.LongSupplier;
+import java.util.function.Supplier;
 import java.util.function.ToIntFunction;
 import org.jspecify.annotations.Nullable;
 
@@ -74,12 +75,7 @@ public final class Population {
     }
 
     void list(Segment segment) {
-        lock.lock();
-        try {
-            segments.add(segment);
-        } finally {
-            lock.unlock();
-        }
+        locked(() -> segments.add(segment));
     }
 
     /** Never waits, since a reader may call it. An empty segment that stays listed only costs a wasted draw. */
@@ -94,28 +90,18 @@ public final class Population {
     }
 
     void retire(Segment segment) {
-        lock.lock();
-        try {
-            segments.remove(segment);
+        locked(() -> {
             aliases = null;
-        } finally {
-            lock.unlock();
-        }
+            return segments.remove(segment);
+        });
     }
 
     /** The number of eligible entries, at a cost of one step per listed segment. */
     public long size() {
-        lock.lock();
-        try {
-            long size = 0;
-            for (Segment segment : segments) {
-                size += eligible.applyAsInt(segment);
-            }
-            estimate = size;
-            return size;
-        } finally {
-            lock.unlock();
-        }
+        long size =
+                locked(() -> segments.stream().mapToLong(eligible::applyAsInt).sum());
+        estimate = size;
+        return size;
     }
 
     /** The number of eligible entries at a recent draw. */
@@ -123,7 +109,7 @@ public final class Population {
         return estimate;
     }
 
-    /** Any segment in proportion to its entries, without disturbing the draws for runs of another length. */
+    /** Draws with whatever run length the alias table was built for, so that it need not be rebuilt. */
     public @Nullable Segment drawAny(LongSupplier random) {
         Aliases current = aliases;
         return draw(random, current == null ? 1 : current.run);
@@ -151,11 +137,13 @@ public final class Population {
     }
 
     private @Nullable Aliases rebuild(int run) {
+        return locked(() -> aliases = weigh(run));
+    }
+
+    private <T extends @Nullable Object> T locked(Supplier<T> action) {
         lock.lock();
         try {
-            Aliases rebuilt = weigh(run);
-            aliases = rebuilt;
-            return rebuilt;
+            return action.get();
         } finally {
             lock.unlock();
         }

@@ -2,6 +2,7 @@ package dev.keyspace.internal.table;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.keyspace.internal.concurrent.SpinLock;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.LongSupplier;
@@ -20,14 +21,14 @@ public final class Segment extends Groups {
     /** The position that stands for "any entry with this hash code". */
     public static final int BY_HASH = Integer.MIN_VALUE;
 
-    public final Table table;
+    private final Table table;
     final int depth;
     final long start;
-    final State state = new State();
+    private final State state = new State();
     private volatile @Nullable Spill spill;
 
     /** What writers change, kept apart from the fields that every reader loads. */
-    static final class State extends SpinLock {
+    private static final class State extends SpinLock {
         final Deadlines deadlines = new Deadlines();
         /** Where sampling resumes. Samplers race on it without the lock, which at worst repeats a sample. */
         int hand;
@@ -57,8 +58,25 @@ public final class Segment extends Groups {
         return state.deadlines.size();
     }
 
-    public void unlock() {
-        state.unlock();
+    public Table table() {
+        return table;
+    }
+
+    SpinLock lock() {
+        return state;
+    }
+
+    /** The entries that are in slots rather than in the spill. */
+    int placed() {
+        return state.placed;
+    }
+
+    boolean isRetired() {
+        return state.retired;
+    }
+
+    void retire() {
+        state.retired = true;
     }
 
     @Nullable
@@ -89,7 +107,7 @@ public final class Segment extends Groups {
         if (isCrowded(spread)) {
             Spill spilled = spill;
             if (spilled == null) {
-                spilled = new Spill(table.seed);
+                spilled = new Spill(table.spread(0));
                 spill = spilled;
             }
             spilled.add(entry);
@@ -103,7 +121,7 @@ public final class Segment extends Groups {
 
     void replace(Entry old, Entry entry, long spread) {
         state.deadlines.reserve(entry);
-        int slot = slotOf(old, old.hash, spread);
+        int slot = slotOf(old, old.hash(), spread);
         if (slot >= 0) {
             swap(slot, entry);
         } else {
@@ -114,7 +132,7 @@ public final class Segment extends Groups {
     }
 
     void remove(Entry entry, long spread) {
-        int slot = slotOf(entry, entry.hash, spread);
+        int slot = slotOf(entry, entry.hash(), spread);
         if (slot >= 0) {
             vacate(slot, spread);
             state.placed--;

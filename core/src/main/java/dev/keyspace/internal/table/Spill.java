@@ -30,18 +30,6 @@ final class Spill {
         }
     }
 
-    private record Rehashed(Object key, int hash) {
-        @Override
-        public int hashCode() {
-            return hash;
-        }
-
-        @Override
-        public boolean equals(@Nullable Object other) {
-            return other instanceof Rehashed that && key.equals(that.key);
-        }
-    }
-
     Spill(long seed) {
         this.seed = seed;
     }
@@ -61,14 +49,14 @@ final class Spill {
     Entry find(Object key, int hash) {
         Node node = byKey.get(mapKey(key));
         Entry entry = node == null ? null : node.entry;
-        return entry != null && entry.hash == hash ? entry : null;
+        return entry != null && entry.hash() == hash ? entry : null;
     }
 
     void add(Entry entry) {
         if (size == nodes.length) {
             nodes = Arrays.copyOf(nodes, size * 2);
         }
-        Node node = new Node(mapKey(entry.key), entry, size);
+        Node node = new Node(mapKey(entry.key()), entry, size);
         byKey.put(node.mapKey, node);
         byEntry.put(entry, node);
         nodes[size++] = node;
@@ -101,8 +89,8 @@ final class Spill {
                 hash = (hash ^ text.charAt(i)) * 0x9E37_79B9_7F4A_7C15L;
                 hash ^= hash >>> 29;
             }
-            return new Rehashed(key, Long.hashCode(hash));
+            return new HashedKey(key, Long.hashCode(hash));
         }
-        return key instanceof Long number ? new Rehashed(key, Long.hashCode(Table.mix(number ^ seed))) : key;
+        return key instanceof Long number ? new HashedKey(key, Long.hashCode(Table.mix(number ^ seed))) : key;
     }
 }

@@ -5,10 +5,9 @@ import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Set;
-import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.function.ToIntFunction;
 import org.jspecify.annotations.Nullable;
 
@@ -34,24 +33,29 @@ public final class Table {
     private static final int MAX_GROUPS = 1024;
     private static final int MERGE_BELOW = 256;
 
-    public final int id;
-    final long seed;
-    private final Populations[] populations;
+    private final int id;
+    private final long seed;
+    private final SamplingFrame[] frames;
     private volatile Segment[] directory;
 
     /** While all keys are ids, equal hash codes mean equal keys, and a hit need not fetch the key from memory. */
     private volatile boolean onlyIds = true;
 
-    /** The table's segments are listed in each of {@code populations} while they have entries. */
-    public Table(int id, long seed, Populations... populations) {
+    /** The table's segments are listed in each of {@code frames} while they have entries. */
+    public Table(int id, long seed, SamplingFrame... frames) {
         this.id = id;
         this.seed = seed;
-        this.populations = populations.clone();
+        this.frames = frames.clone();
         this.directory = new Segment[] {new Segment(this, 0, 0, 1)};
     }
 
+    /** The number of caches that were made before this table's. */
+    public int id() {
+        return id;
+    }
+
     /** Spreads every input bit over the high and middle bits. */
-    public static long mix(long bits) {
+    static long mix(long bits) {
         long mixed = bits * 0x9E37_79B9_7F4A_7C15L;
         return (mixed ^ (mixed >>> 32)) * 0xD6E8_FEB8_6659_FD93L;
     }
@@ -74,8 +78,8 @@ public final class Table {
         Segment segment = segmentAt(prefix(spread));
         Entry entry = segment.first(spread);
         if (entry != null
-                && entry.hash == hash
-                && ((isId(key) && onlyIds) || entry.key == key || key.equals(entry.key))) {
+                && entry.hash() == hash
+                && ((isId(key) && onlyIds) || entry.key() == key || key.equals(entry.key()))) {
             return entry;
         }
         return segment.find(key, hash, spread);
@@ -92,7 +96,7 @@ public final class Table {
         Segment segment = segmentAt(prefix(spread));
         int place = position == Segment.BY_HASH ? segment.slotOf(null, hash, spread) : position;
         Entry entry = position == Segment.BY_HASH && place < 0 ? null : segment.at(place);
-        return entry != null && entry.hash == hash ? entry : null;
+        return entry != null && entry.hash() == hash ? entry : null;
     }
 
     public boolean spills(int hash) {
@@ -100,70 +104,77 @@ public final class Table {
         return segmentAt(prefix(spread)).spills(spread);
     }
 
-    /** Locks the segment of a hash code. */
-    public Segment lock(int hash) {
-        return lockAt(prefix(spread(hash)));
+    /** Like {@link #find}, but it waits for a writer that may be linking the key just now. */
+    public @Nullable Entry findLocked(Object key, int hash) {
+        return write(hash, false, segment -> find(key, hash));
     }
 
-    /** Locks the segment of a hash code unless that would mean waiting. */
-    public @Nullable Segment tryLock(int hash) {
-        Segment segment = segmentAt(prefix(spread(hash)));
-        if (!segment.state.tryLock()) {
-            return null;
-        }
-        if (segment.state.retired) {
-            segment.unlock();
-            return null;
-        }
-        return segment;
+    /**
+     * Runs a change under the lock of a hash code's segment. With {@code inserting}, that segment has a free slot. The
+     * change may call {@link #link} and {@link #replace}.
+     */
+    public <R extends @Nullable Object> R write(int hash, boolean inserting, Function<Segment, R> change) {
+        return locked(prefix(spread(hash)), inserting, change);
     }
 
-    /** Locks the segment of a hash code, after giving it room for one more entry. */
-    public Segment lockWithRoom(int hash) {
-        while (true) {
-            Segment segment = lock(hash);
-            if (!segment.isFull()) {
-                return segment;
-            }
-            try {
-                grow(segment);
-            } finally {
-                segment.unlock();
-            }
-        }
-    }
-
-    /** Adds an entry to a segment from {@link #lockWithRoom}. */
     public void link(Segment locked, Entry entry) {
-        if (onlyIds && !isId(entry.key)) {
+        if (onlyIds && !isId(entry.key())) {
             onlyIds = false;
         }
         // Whatever allocates comes first, so that running out of memory leaves nothing linked.
         list(locked, locked.count() == 0, locked.expiring() == 0 && entry.deadline() != Clock.NEVER);
-        locked.add(entry, spread(entry.hash));
+        locked.add(entry, spread(entry.hash()));
     }
 
     public void replace(Segment locked, Entry old, Entry entry) {
         list(locked, false, locked.expiring() == 0 && entry.deadline() != Clock.NEVER);
-        locked.replace(old, entry, spread(old.hash));
+        locked.replace(old, entry, spread(old.hash()));
         old.setValue(null);
         unlistIfEmpty(locked, old);
     }
 
-    public void unlink(Segment locked, Entry entry) {
-        locked.remove(entry, spread(entry.hash));
-        entry.setValue(null);
-        unlistIfEmpty(locked, entry);
+    /**
+     * Removes an entry if it is still present and {@code condition} holds under the lock, and returns its value; or else
+     * null. Without {@code wait} it gives up if the lock is taken.
+     */
+    public @Nullable Object remove(Entry entry, Predicate<Entry> condition, boolean wait) {
+        long spread = spread(entry.hash());
+        while (true) {
+            Segment segment = segmentAt(prefix(spread));
+            if (wait) {
+                segment.lock().lock();
+            } else if (!segment.lock().tryLock()) {
+                return null;
+            }
+            try {
+                Object value = entry.value();
+                if (value == null || !condition.test(entry)) {
+                    return null;
+                }
+                if (!segment.isRetired()) {
+                    segment.remove(entry, spread);
+                    entry.setValue(null);
+                    unlistIfEmpty(segment, entry);
+                    return value;
+                }
+            } finally {
+                segment.lock().unlock();
+            }
+        }
     }
 
-    /** Visits, outside any lock, each entry that is present throughout, and no key twice. */
-    public void forEach(Consumer<Entry> action) {
+    /** Visits, outside any lock, each entry that is present throughout, and no key twice. It stops at a false. */
+    public void forEach(Predicate<Entry> action) {
         for (long cursor = 0; cursor < PREFIXES; ) {
-            Segment segment = lockAt(cursor);
-            for (Entry entry : entriesAndUnlock(segment)) {
+            List<Entry> entries = new ArrayList<>();
+            Segment segment = locked(cursor, false, held -> {
+                entries.addAll(held.entries());
+                return held;
+            });
+            for (Entry entry : entries) {
                 // After a merge, the segment also holds a range that has been visited.
-                if (segment.start == cursor || prefix(spread(entry.hash)) >= cursor) {
-                    action.accept(entry);
+                if ((segment.start == cursor || prefix(spread(entry.hash())) >= cursor) && !action.test(entry)) {
+                    return;
                 }
             }
             cursor = segment.end();
@@ -172,21 +183,9 @@ public final class Table {
 
     /** The first entries in the order of their hashes, which is as good as a random one. */
     public List<Entry> first(int limit) {
-        Set<Entry> entries = new LinkedHashSet<>();
-        for (long cursor = 0; cursor < PREFIXES && entries.size() < limit; ) {
-            Segment segment = lockAt(cursor);
-            entries.addAll(entriesAndUnlock(segment));
-            cursor = segment.end();
-        }
-        return entries.stream().limit(limit).toList();
-    }
-
-    private static List<Entry> entriesAndUnlock(Segment locked) {
-        try {
-            return locked.entries();
-        } finally {
-            locked.unlock();
-        }
+        List<Entry> entries = new ArrayList<>();
+        forEach(entry -> entries.size() < limit && entries.add(entry));
+        return entries;
     }
 
     public long sum(ToIntFunction<Segment> figure) {
@@ -199,23 +198,22 @@ public final class Table {
         return sum;
     }
 
-    /** The slots of all segments, used or not. */
-    public long capacity() {
-        return sum(Segment::slots);
+    /** Gives back the memory of a hash code's segment if that has become mostly empty. The caller holds no lock. */
+    public void trim(int hash) {
+        trim(segmentAt(prefix(spread(hash))));
     }
 
-    /** Gives back the memory of a segment that has become mostly empty. The caller holds no lock. */
-    public void trim(Segment segment) {
-        if (segment.isSparse() && segment.state.tryLock()) {
+    private void trim(Segment segment) {
+        if (segment.isSparse() && segment.lock().tryLock()) {
             try {
-                if (!segment.state.retired && segment.isSparse()) {
+                if (!segment.isRetired() && segment.isSparse()) {
                     rebuild(segment.depth, segment.start, segment.entries(), segment);
                 }
             } catch (OutOfMemoryError e) {
-                // The caller has room to account for, and a later trim will do as well.
+                // Trimming is optional, and the caller must go on to account for the entry that it removed.
                 return;
             } finally {
-                segment.unlock();
+                segment.lock().unlock();
             }
         }
     }
@@ -239,14 +237,21 @@ public final class Table {
         return spread >>> (Long.SIZE - MAX_DEPTH);
     }
 
-    private Segment lockAt(long prefix) {
+    private <R extends @Nullable Object> R locked(long prefix, boolean inserting, Function<Segment, R> action) {
         while (true) {
             Segment segment = segmentAt(prefix);
-            segment.state.lock();
-            if (!segment.state.retired) {
-                return segment;
+            segment.lock().lock();
+            try {
+                if (segment.isRetired()) {
+                    continue;
+                }
+                if (!inserting || !segment.isFull()) {
+                    return action.apply(segment);
+                }
+                grow(segment);
+            } finally {
+                segment.lock().unlock();
             }
-            segment.unlock();
         }
     }
 
@@ -261,7 +266,7 @@ public final class Table {
         List<Entry> low = new ArrayList<>(entries.size());
         List<Entry> high = new ArrayList<>(entries.size());
         for (Entry entry : entries) {
-            (prefix(spread(entry.hash)) < middle ? low : high).add(entry);
+            (prefix(spread(entry.hash())) < middle ? low : high).add(entry);
         }
         int depth = full.depth + 1;
         publish(
@@ -278,10 +283,10 @@ public final class Table {
         if (low.depth != high.depth || low.count() + high.count() >= MERGE_BELOW) {
             return false;
         }
-        low.state.lock();
-        high.state.lock();
+        low.lock().lock();
+        high.lock().lock();
         try {
-            if (low.state.retired || high.state.retired) {
+            if (low.isRetired() || high.isRetired()) {
                 return false;
             }
             List<Entry> entries = low.entries();
@@ -289,15 +294,15 @@ public final class Table {
             rebuild(low.depth - 1, low.start, entries, low, high);
             return true;
         } finally {
-            high.unlock();
-            low.unlock();
+            high.lock().unlock();
+            low.lock().unlock();
         }
     }
 
     private void rebuild(int depth, long start, List<Entry> entries, Segment... old) {
         int placed = 0;
         for (Segment segment : old) {
-            placed += segment.state.placed;
+            placed += segment.placed();
         }
         int groups = 1;
         while (Groups.capacity(groups) < placed + placed / 2) {
@@ -309,11 +314,11 @@ public final class Table {
     private Segment fill(int depth, long start, int groups, List<Entry> entries) {
         Segment segment = new Segment(this, depth, start, groups);
         for (Entry entry : entries) {
-            if (segment.state.placed == segment.slots()) {
+            if (segment.placed() == segment.slots()) {
                 // Entries that came out of the spill have taken the spare slots.
                 return fill(depth, start, groups * 2, entries);
             }
-            segment.add(entry, spread(entry.hash));
+            segment.add(entry, spread(entry.hash()));
         }
         return segment;
     }
@@ -332,10 +337,10 @@ public final class Table {
             directory = segments;
         }
         for (Segment segment : old) {
-            segment.state.retired = true;
+            segment.retire();
         }
         for (Segment segment : old) {
-            for (Populations listed : populations) {
+            for (SamplingFrame listed : frames) {
                 listed.all().retire(segment);
                 listed.expiring().retire(segment);
             }
@@ -361,20 +366,20 @@ public final class Table {
     }
 
     private void list(Segment segment, boolean amongAll, boolean amongExpiring) {
-        for (int i = 0; amongAll && i < populations.length; i++) {
-            populations[i].all().list(segment);
+        for (int i = 0; amongAll && i < frames.length; i++) {
+            frames[i].all().list(segment);
         }
-        for (int i = 0; amongExpiring && i < populations.length; i++) {
-            populations[i].expiring().list(segment);
+        for (int i = 0; amongExpiring && i < frames.length; i++) {
+            frames[i].expiring().list(segment);
         }
     }
 
     private void unlistIfEmpty(Segment segment, Entry left) {
-        for (int i = 0; segment.count() == 0 && i < populations.length; i++) {
-            populations[i].all().unlist(segment);
+        for (int i = 0; segment.count() == 0 && i < frames.length; i++) {
+            frames[i].all().unlist(segment);
         }
-        for (int i = 0; segment.expiring() == 0 && left.deadline() != Clock.NEVER && i < populations.length; i++) {
-            populations[i].expiring().unlist(segment);
+        for (int i = 0; segment.expiring() == 0 && left.deadline() != Clock.NEVER && i < frames.length; i++) {
+            frames[i].expiring().unlist(segment);
         }
     }
 }

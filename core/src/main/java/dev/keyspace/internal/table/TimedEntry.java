@@ -1,6 +1,6 @@
 package dev.keyspace.internal.table;
 
-import dev.keyspace.internal.memory.Handles;
+import dev.keyspace.internal.concurrent.Handles;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 
@@ -23,8 +23,16 @@ public class TimedEntry extends Entry {
         return deadline;
     }
 
+    @Override
+    public final void overwrite(Object newValue, int newSize, long newDeadline) {
+        // A reader in between sees either value with the nearer of the two deadlines, so neither outlives its own.
+        setDeadline(Math.min(deadline, newDeadline));
+        super.overwrite(newValue, newSize, newDeadline);
+        setDeadline(newDeadline);
+    }
+
     /** Moves the deadline to another one; neither may be "never". */
-    public final void setDeadline(long newDeadline) {
+    final void setDeadline(long newDeadline) {
         DEADLINE.setRelease(this, newDeadline);
     }
 }

@@ -1,7 +1,6 @@
 package dev.keyspace.internal.table;
 
-import dev.keyspace.internal.memory.Handles;
-import dev.keyspace.internal.time.Clock;
+import dev.keyspace.internal.concurrent.Handles;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 
@@ -13,13 +12,12 @@ public final class TrackedEntry extends TimedEntry {
     /** An executor may drop a task without a word, so a refresh counts as queued for this long at most. */
     private static final long QUEUED_MILLIS = 60_000;
 
-    public long writtenAt;
+    private long writtenAt;
     private final long writeDeadline;
     private volatile long refreshQueuedUntil;
 
-    public TrackedEntry(Object key, int hash, Object value, int size, long writtenAt, long writeDeadline) {
+    public TrackedEntry(Object key, int hash, Object value, int size, long writeDeadline) {
         super(key, hash, value, size, writeDeadline);
-        this.writtenAt = writtenAt;
         this.writeDeadline = writeDeadline;
     }
 
@@ -28,12 +26,14 @@ public final class TrackedEntry extends TimedEntry {
         return writeDeadline;
     }
 
-    /** Gives a restored entry the times that it had when it was saved. */
-    public void backdate(long savedWrittenAt, long savedDeadline) {
-        writtenAt = savedWrittenAt;
-        if (deadline() != Clock.NEVER) {
-            setDeadline(Math.min(deadline(), savedDeadline));
-        }
+    public long writtenAt() {
+        return writtenAt;
+    }
+
+    /** Gives a new or a restored entry its write time, and the deadline that max-idle allows it. */
+    public void setTimes(long newWrittenAt, long idleDeadline) {
+        writtenAt = newWrittenAt;
+        setDeadline(Math.min(deadline(), idleDeadline));
     }
 
     /** Returns whether the caller is the one to queue a refresh. */

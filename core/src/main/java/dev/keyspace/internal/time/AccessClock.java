@@ -1,13 +1,13 @@
 package dev.keyspace.internal.time;
 
-import dev.keyspace.internal.memory.Handles;
+import dev.keyspace.internal.concurrent.Handles;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.util.function.LongSupplier;
 import java.util.function.LongUnaryOperator;
 
 /**
- * The current {@link Stamp}.
+ * The current {@link Stamp}. A <em>tick</em> is one step of its logical time.
  *
  * <p>Reads never advance it, so a read-heavy load shares this cache line without contention and seldom rewrites an
  * entry's stamp. Writes advance it about {@link #TICKS_PER_TURNOVER} times while as many entries are written as the
@@ -79,8 +79,11 @@ public final class AccessClock {
         return update(stamp -> Stamp.later(stamp, ticks));
     }
 
-    /** Catches up with real time: in whole seconds, as each step makes readers rewrite stamps, unless all do anyway. */
-    public void tick() {
+    /**
+     * Catches up with real time. Each step makes readers rewrite stamps, so the steps are whole seconds, except under a
+     * policy that marks every hit anyway.
+     */
+    public void catchUp() {
         long exact = clock.millis() / Stamp.MILLIS_PER_TENTH;
         long current = Stamp.state(now) == 0 ? exact - exact % TENTHS_PER_SECOND : exact;
         if (current > tenths) {

@@ -20,12 +20,12 @@ public final class Clock {
     private final boolean cached;
     private volatile long horizon = NEVER;
 
-    /** Pass {@code cached} only if {@link #tick} will be called about once a second or more often. */
+    /** Pass {@code cached} only if {@link #moveHorizon} will be called about once a second or more often. */
     public Clock(LongSupplier nanos, boolean cached) {
         this.nanos = nanos;
         this.origin = nanos.getAsLong();
         this.cached = cached;
-        tick();
+        moveHorizon();
     }
 
     /** Whole milliseconds, rounded up so that a short life never becomes "none", and saturating. */
@@ -53,7 +53,7 @@ public final class Clock {
         return deadline < horizon && millis() > deadline;
     }
 
-    public void tick() {
+    public void moveHorizon() {
         if (cached) {
             horizon = millis() + HORIZON_MILLIS;
         }

@@ -10,6 +10,11 @@ import java.util.List;
 public final class TableAudit {
     private TableAudit() {}
 
+    /** The slots of all segments, used or not. */
+    public static long capacity(Table table) {
+        return table.sum(Segment::slots);
+    }
+
     /** Returns the table's entries. */
     public static List<Entry> audit(Table table) {
         List<Entry> all = new ArrayList<>();
@@ -17,19 +22,20 @@ public final class TableAudit {
             Segment segment = table.segmentAt(cursor);
             assertThat(segment.start).isEqualTo(cursor);
             assertThat(table.segmentAt(segment.end() - 1)).isSameAs(segment);
-            assertThat(segment.state.retired).isFalse();
-            assertThat(segment.state.tryLock()).as("no lock is left held").isTrue();
+            assertThat(segment.isRetired()).isFalse();
+            assertThat(segment.lock().tryLock()).as("no lock is left held").isTrue();
             List<Entry> entries = segment.entries();
-            segment.unlock();
+            segment.lock().unlock();
             assertThat(entries).hasSize(segment.count());
             int expiring = 0;
             for (Entry entry : entries) {
                 boolean timed = entry.deadline() != Clock.NEVER;
                 expiring += timed ? 1 : 0;
                 if (entry.value() == null
-                        || table.find(entry.key, entry.hash) != entry
-                        || (timed && segment.state.deadlines.get(((TimedEntry) entry).index) != entry)) {
-                    throw new AssertionError("Entry " + entry.key + " is dead, unreachable or not among the deadlines");
+                        || table.find(entry.key(), entry.hash()) != entry
+                        || (timed && segment.at(~((TimedEntry) entry).index) != entry)) {
+                    throw new AssertionError(
+                            "Entry " + entry.key() + " is dead, unreachable or not among the deadlines");
                 }
             }
             assertThat(segment.expiring()).isEqualTo(expiring);

@@ -3,7 +3,7 @@ package dev.keyspace.spring.internal.codec;
 import static dev.keyspace.spring.internal.codec.Container.fill;
 
 import dev.keyspace.internal.log.Text;
-import dev.keyspace.internal.sizing.SerialForm;
+import dev.keyspace.internal.spi.Internals;
 import java.io.Serializable;
 import java.math.BigDecimal;
 import java.math.BigInteger;
@@ -255,7 +255,7 @@ final class JdkTypes {
         containers.put(
                 wrap.apply(example).getClass(),
                 new Container(
-                        view -> List.of(SerialForm.wrapped(view).orElseGet(() -> copy.apply(view))),
+                        view -> List.of(Internals.wrappedBy(view).orElseGet(() -> copy.apply(view))),
                         parts -> wrap.apply(parts.get(0))));
     }
 

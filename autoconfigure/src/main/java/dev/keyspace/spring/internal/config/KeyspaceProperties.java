@@ -26,9 +26,9 @@ public final class KeyspaceProperties {
     public KeyspaceProperties(ConfigurableEnvironment environment) {
         mentions = Sources.read(environment).stream().map(Mention::of).toList();
         mentions.forEach(KeyspaceProperties::checkName);
-        settings = Settings.apply(Settings.LIVE, KeyspaceSettings.defaults(), in(Mention.Scope.GLOBAL));
-        startup = Settings.apply(Settings.FIXED, new Startup(), in(Mention.Scope.GLOBAL));
-        defaults = Settings.apply(Settings.PER_CACHE, CacheSettings.defaults(), in(Mention.Scope.DEFAULTS));
+        settings = PropertyTable.apply(PropertyTable.LIVE, KeyspaceSettings.defaults(), in(Mention.Scope.GLOBAL));
+        startup = PropertyTable.apply(PropertyTable.FIXED, new Startup(), in(Mention.Scope.GLOBAL));
+        defaults = PropertyTable.apply(PropertyTable.PER_CACHE, CacheSettings.defaults(), in(Mention.Scope.DEFAULTS));
         cacheNames.addAll(Binder.get(environment)
                 .bind("spring.cache.cache-names", Bindable.listOf(String.class))
                 .orElseGet(List::of));
@@ -51,7 +51,7 @@ public final class KeyspaceProperties {
                 .filter(given -> Names.uniform(given.property()).equals("keyspaceenabled"))
                 .map(Mention::of)
                 .toList();
-        return Settings.ENABLED.apply(new Startup(), mentions).enabled;
+        return PropertyTable.ENABLED.apply(new Startup(), mentions).enabled;
     }
 
     public static boolean areAnySet(ConfigurableEnvironment environment) {
@@ -76,15 +76,15 @@ public final class KeyspaceProperties {
     }
 
     public CacheSettings cacheSettings(String name) {
-        return Settings.apply(Settings.PER_CACHE, defaults, of(name));
+        return PropertyTable.apply(PropertyTable.PER_CACHE, defaults, of(name));
     }
 
     public Sharing sharing(String name) {
-        return Settings.SHARED.apply(defaultSharing(), of(name));
+        return PropertyTable.SHARED.apply(defaultSharing(), of(name));
     }
 
     private Sharing defaultSharing() {
-        return Settings.SHARED.apply(Sharing.NONE, in(Mention.Scope.DEFAULTS));
+        return PropertyTable.SHARED.apply(Sharing.NONE, in(Mention.Scope.DEFAULTS));
     }
 
     /** A setting that shares a cache, as text for a message; or null. */
@@ -125,8 +125,8 @@ public final class KeyspaceProperties {
 
     private static void checkName(Mention mention) {
         boolean global = mention.scope() == Mention.Scope.GLOBAL;
-        List<Setting<?>> valid = global ? Settings.global() : Settings.perCache();
-        if (mention.isEmptySection() || Settings.isAmong(mention.setting(), valid)) {
+        List<Setting<?>> valid = global ? PropertyTable.global() : PropertyTable.perCache();
+        if (mention.isEmptySection() || PropertyTable.isAmong(mention.setting(), valid)) {
             return;
         }
         String nearest = global
@@ -134,22 +134,24 @@ public final class KeyspaceProperties {
                 : (mention.scope() == Mention.Scope.DEFAULTS
                                 ? "keyspace.defaults."
                                 : "keyspace.caches[" + Text.line(mention.cache()) + "].")
-                        + Names.nearest(mention.setting(), Settings.names(valid));
-        if (!global && Settings.isAmong(mention.setting(), Settings.global())) {
+                        + Names.nearest(mention.setting(), PropertyTable.names(valid));
+        if (!global && PropertyTable.isAmong(mention.setting(), PropertyTable.global())) {
             nearest = nearestProperty(mention.setting());
         }
         throw new InvalidSettingException(
                 mention.given(),
                 "there is no such setting",
-                "The nearest valid name is " + nearest + ". Allowed here: " + String.join(", ", Settings.names(valid))
+                "The nearest valid name is " + nearest + ". Allowed here: "
+                        + String.join(", ", PropertyTable.names(valid))
                         + (global ? ", defaults.*, caches.<name>.*." : "."));
     }
 
     private static String nearestProperty(String typed) {
-        List<String> candidates = new ArrayList<>(Settings.propertyNames());
+        List<String> candidates = new ArrayList<>(PropertyTable.propertyNames());
         int lastDot = typed.lastIndexOf('.');
-        if (!Settings.isAmong(typed, Settings.global()) && Settings.isPerCache(typed.substring(lastDot + 1))) {
-            String setting = Names.nearest(typed.substring(lastDot + 1), Settings.names(Settings.perCache()));
+        if (!PropertyTable.isAmong(typed, PropertyTable.global())
+                && PropertyTable.isPerCache(typed.substring(lastDot + 1))) {
+            String setting = Names.nearest(typed.substring(lastDot + 1), PropertyTable.names(PropertyTable.perCache()));
             if (lastDot < 0) {
                 return "keyspace.defaults." + setting;
             }

@@ -13,7 +13,7 @@ public final class LiveChange {
     /** Throws {@link InvalidSettingException} for the first name or value that is wrong. */
     public static KeyspaceSettings apply(KeyspaceSettings settings, Map<?, ?> changes) {
         String allowed = "These can change while the application runs: "
-                + String.join(", ", Settings.names(Settings.LIVE)) + ".";
+                + String.join(", ", PropertyTable.names(PropertyTable.LIVE)) + ".";
         if (changes.isEmpty()) {
             throw new InvalidSettingException("The request names no setting.", allowed);
         }
@@ -21,17 +21,17 @@ public final class LiveChange {
         changes.forEach((key, value) -> {
             String name = key.toString().replaceFirst("^keyspace\\.", "");
             Given given = new Given(key.toString(), Objects.toString(value, ""), "the request", 0, false);
-            if (!Settings.isAmong(name, Settings.LIVE)) {
-                if (Settings.isAmong(name, Settings.global())
-                        || Settings.isPerCache(name.substring(name.lastIndexOf('.') + 1))) {
+            if (!PropertyTable.isAmong(name, PropertyTable.LIVE)) {
+                if (PropertyTable.isAmong(name, PropertyTable.global())
+                        || PropertyTable.isPerCache(name.substring(name.lastIndexOf('.') + 1))) {
                     throw new InvalidSettingException(given, "this setting is fixed at start-up", allowed);
                 }
-                String nearest = Names.nearest(name, Settings.names(Settings.LIVE));
+                String nearest = Names.nearest(name, PropertyTable.names(PropertyTable.LIVE));
                 throw new InvalidSettingException(
                         given, "there is no such setting", "The nearest valid name is " + nearest + ". " + allowed);
             }
             mentions.add(new Mention(given, Mention.Scope.GLOBAL, "", name));
         });
-        return Settings.apply(Settings.LIVE, settings, mentions);
+        return PropertyTable.apply(PropertyTable.LIVE, settings, mentions);
     }
 }

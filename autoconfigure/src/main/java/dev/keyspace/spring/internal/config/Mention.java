@@ -44,7 +44,7 @@ record Mention(Given given, Scope scope, String cache, String setting) {
         String setting = Objects.toString(plain.group(2), "");
         if (cache.contains(".")) {
             String afterFirst = cache.substring(cache.indexOf('.') + 1) + "." + setting;
-            if (!Settings.isPerCache(setting)) {
+            if (!PropertyTable.isPerCache(setting)) {
                 return new Mention(given, Scope.CACHE, cache.substring(0, cache.indexOf('.')), afterFirst);
             }
             throw new InvalidSettingException(
@@ -63,7 +63,7 @@ record Mention(Given given, Scope scope, String cache, String setting) {
         }
         String path = rest.substring(caches.length());
         int split = path.indexOf('.');
-        while (split >= 0 && split < path.lastIndexOf('.') && !Settings.isPerCache(path.substring(split + 1))) {
+        while (split >= 0 && split < path.lastIndexOf('.') && !PropertyTable.isPerCache(path.substring(split + 1))) {
             split = path.indexOf('.', split + 1);
         }
         return split < 0
@@ -90,7 +90,7 @@ record Mention(Given given, Scope scope, String cache, String setting) {
 
     /** Whether this is only a YAML key with nothing under it. */
     boolean isEmptySection() {
-        boolean section = scope == Scope.GLOBAL ? Settings.isSection(setting) : setting.isEmpty();
+        boolean section = scope == Scope.GLOBAL ? PropertyTable.isSection(setting) : setting.isEmpty();
         return section && given.value().isBlank();
     }
 }

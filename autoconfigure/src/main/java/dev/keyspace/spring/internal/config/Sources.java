@@ -56,7 +56,9 @@ final class Sources {
                 read(source, name);
             }
         } else if (!ConfigurationPropertySources.isAttachedConfigurationPropertySource(source)) {
-            Settings.propertyNames().stream().filter(source::containsProperty).forEach(name -> read(source, name));
+            PropertyTable.propertyNames().stream()
+                    .filter(source::containsProperty)
+                    .forEach(name -> read(source, name));
         }
     }
 

@@ -5,7 +5,7 @@ import java.time.Duration;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** The global settings that are fixed at start-up, with their defaults. Only {@link Settings} changes them. */
+/** The global settings that are fixed at start-up, with their defaults. Only {@link PropertyTable} changes them. */
 public final class Startup {
     boolean enabled = true;
     boolean throwWhenFull;

@@ -5,10 +5,10 @@ import dev.keyspace.Keyspace;
 import dev.keyspace.KeyspaceCache;
 import dev.keyspace.KeyspaceStats;
 import dev.keyspace.RefusalReason;
-import dev.keyspace.internal.advisor.Advisor;
+import dev.keyspace.internal.spi.Internals;
 import dev.keyspace.spring.KeyspaceCacheManager;
 import dev.keyspace.spring.internal.cache.SpringCache;
-import dev.keyspace.spring.internal.cache.Transactions;
+import dev.keyspace.spring.internal.call.Transactions;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -60,7 +60,7 @@ public final class KeyspaceMeters implements MeterBinder {
         FunctionCounter.builder("keyspace.expire.time.cap.reached", stats, KeyspaceStats::expireTimeCapReached)
                 .description("The expiry cycles that ran out of time")
                 .register(registry);
-        for (double factor : keyspace.advice().isPresent() ? Advisor.FACTORS : List.<Double>of()) {
+        for (double factor : keyspace.advice().isPresent() ? Internals.ADVISOR_FACTORS : List.<Double>of()) {
             Gauge.builder(
                             "keyspace.advisor.hit.ratio",
                             keyspace,

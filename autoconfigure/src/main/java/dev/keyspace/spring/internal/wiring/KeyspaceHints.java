@@ -1,8 +1,6 @@
 package dev.keyspace.spring.internal.wiring;
 
-import dev.keyspace.internal.table.Entry;
-import dev.keyspace.internal.table.TimedEntry;
-import dev.keyspace.internal.table.TrackedEntry;
+import dev.keyspace.internal.spi.Internals;
 import java.lang.reflect.AnnotatedElement;
 import java.lang.reflect.Type;
 import java.math.BigDecimal;
@@ -43,9 +41,6 @@ import org.springframework.util.ReflectionUtils;
  */
 final class KeyspaceHints implements RuntimeHintsRegistrar, BeanRegistrationAotProcessor {
     private static final List<Class<?>> SIZED = List.of(
-            Entry.class,
-            TimedEntry.class,
-            TrackedEntry.class,
             SimpleKey.class,
             String.class,
             BigInteger.class,
@@ -66,7 +61,8 @@ final class KeyspaceHints implements RuntimeHintsRegistrar, BeanRegistrationAotP
 
     @Override
     public void registerHints(RuntimeHints hints, @Nullable ClassLoader loader) {
-        SIZED.forEach(type -> ReflectionUtils.doWithFields(type, hints.reflection()::registerField));
+        Stream.concat(SIZED.stream(), Internals.ENTRY_TYPES.stream())
+                .forEach(type -> ReflectionUtils.doWithFields(type, hints.reflection()::registerField));
         for (String name : BootCustomizers.TYPES) {
             hints.reflection()
                     .registerTypeIfPresent(loader, name, MemberCategory.INVOKE_PUBLIC_METHODS)

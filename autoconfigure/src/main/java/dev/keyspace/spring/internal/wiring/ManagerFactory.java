@@ -9,11 +9,13 @@ import dev.keyspace.KeyspaceSettings;
 import dev.keyspace.internal.log.Text;
 import dev.keyspace.spring.KeyspaceCacheManager;
 import dev.keyspace.spring.KeyspaceCustomizer;
+import dev.keyspace.spring.internal.cache.SpringCache;
 import dev.keyspace.spring.internal.config.Display;
 import dev.keyspace.spring.internal.config.InvalidSettingException;
 import dev.keyspace.spring.internal.config.KeyspaceProperties;
 import dev.keyspace.spring.internal.config.Sharing;
 import dev.keyspace.spring.internal.config.Startup;
+import dev.keyspace.spring.internal.tier.SharedTier;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -56,10 +58,11 @@ public final class ManagerFactory {
         beans.getBeanProvider(KeyspaceCustomizer.class).orderedStream().forEach(each -> each.customize(builder));
         Keyspace keyspace = builder.build();
         KeyspaceCacheManager manager = new KeyspaceCacheManager(keyspace, cache -> {
+            KeyspaceCache<Object, Object> local = keyspace.cache(cache.getName());
             Sharing sharing = properties.sharing(cache.getName());
             return tier == null || sharing == Sharing.NONE
                     ? cache
-                    : tier.share(keyspace.cache(cache.getName()), sharing);
+                    : new SpringCache(local, tier.share(local, sharing == Sharing.VALUES));
         });
         try {
             if (tier != null) {

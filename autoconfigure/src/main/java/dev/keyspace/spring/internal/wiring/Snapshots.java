@@ -3,7 +3,7 @@ package dev.keyspace.spring.internal.wiring;
 import dev.keyspace.Keyspace;
 import dev.keyspace.Snapshot;
 import dev.keyspace.SnapshotResult;
-import dev.keyspace.internal.time.Clock;
+import dev.keyspace.internal.spi.Internals;
 import dev.keyspace.spring.KeyspaceCacheManager;
 import dev.keyspace.spring.internal.config.KeyspaceProperties;
 import dev.keyspace.spring.internal.config.Sharing;
@@ -68,13 +68,10 @@ public final class Snapshots implements SmartLifecycle, Section {
             return;
         }
 
-        ScheduledExecutorService started = Executors.newSingleThreadScheduledExecutor(task -> {
-            Thread thread = new Thread(task, "keyspace-snapshot");
-            thread.setDaemon(true);
-            return thread;
-        });
+        ScheduledExecutorService started =
+                Executors.newSingleThreadScheduledExecutor(Internals.daemons("keyspace-snapshot"));
         if (!interval.isZero()) {
-            long millis = Clock.toMillis(interval);
+            long millis = Internals.toMillis(interval);
             started.scheduleWithFixedDelay(
                     () -> run("save", snapshot::save, false), millis, millis, TimeUnit.MILLISECONDS);
         }

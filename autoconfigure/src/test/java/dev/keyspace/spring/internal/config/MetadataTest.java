@@ -21,13 +21,13 @@ class MetadataTest {
                 .results()
                 .map(m -> m.group(1))
                 .toList();
-        List<String> expected = new ArrayList<>(Settings.propertyNames());
+        List<String> expected = new ArrayList<>(PropertyTable.propertyNames());
         expected.add("keyspace.caches");
         assertThat(named).hasSameElementsAs(expected);
         assertThat(Values.policyNames()).allMatch(name -> json.contains("\"value\": \"" + name + "\""));
         assertThat(Arrays.stream(CacheProperties.class.getRecordComponents())
                         .map(part -> Names.uniform(part.getName())))
-                .hasSameElementsAs(Settings.names(Settings.perCache()).stream()
+                .hasSameElementsAs(PropertyTable.names(PropertyTable.perCache()).stream()
                         .map(Names::uniform)
                         .toList());
     }

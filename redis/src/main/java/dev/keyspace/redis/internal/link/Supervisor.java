@@ -1,6 +1,7 @@
 package dev.keyspace.redis.internal.link;
 
 import dev.keyspace.internal.log.Text;
+import dev.keyspace.internal.spi.Internals;
 import dev.keyspace.redis.internal.format.Message;
 import io.lettuce.core.AbstractRedisClient;
 import java.time.Duration;
@@ -68,18 +69,12 @@ public final class Supervisor implements AutoCloseable {
         this.settings = settings;
         this.listener = listener;
         this.thread = new ScheduledThreadPoolExecutor(
-                1,
-                task -> {
-                    Thread daemon = new Thread(task, "keyspace-redis");
-                    daemon.setDaemon(true);
-                    return daemon;
-                },
-                new ThreadPoolExecutor.DiscardPolicy());
+                1, Internals.daemons("keyspace-redis"), new ThreadPoolExecutor.DiscardPolicy());
     }
 
     /** Starts, and returns a future that completes when the first attempt to connect has ended either way. */
     public CompletableFuture<Void> start() {
-        thread.scheduleWithFixedDelay(this::tick, 0, BEAT_MILLIS, TimeUnit.MILLISECONDS);
+        thread.scheduleWithFixedDelay(this::check, 0, BEAT_MILLIS, TimeUnit.MILLISECONDS);
         return firstAttempt;
     }
 
@@ -101,7 +96,7 @@ public final class Supervisor implements AutoCloseable {
         }
     }
 
-    private void tick() {
+    private void check() {
         try {
             Link current = link.get();
             if (current == null) {
@@ -127,7 +122,7 @@ public final class Supervisor implements AutoCloseable {
                             if (link.get() == current && !mark.equals(epoch)) {
                                 LOG.warn("Redis has lost its data, so the local copies of shared caches are dropped");
                                 epoch = mark;
-                                doubt();
+                                listener.onDoubt();
                             }
                         },
                         thread);
@@ -155,7 +150,7 @@ public final class Supervisor implements AutoCloseable {
             throw e;
         }
         heardSelfAt = System.nanoTime();
-        doubt();
+        listener.onDoubt();
         link.set(fresh);
         if (ended.get() || thread.isShutdown()) {
             distrust(fresh, "the connection was closed");
@@ -178,26 +173,22 @@ public final class Supervisor implements AutoCloseable {
         } catch (RuntimeException unreadable) {
             thread.execute(() -> {
                 listener.onUnreadableMessage(unreadable);
-                doubt();
+                listener.onDoubt();
             });
         }
     }
 
     private void apply(Message message) {
         if (senders.showsGap(message)) {
-            doubt();
+            listener.onDoubt();
         }
         listener.onMessage(message);
     }
 
     private void settleDoubt() {
         if (doubtOwed.getAndSet(false)) {
-            doubt();
+            listener.onDoubt();
         }
-    }
-
-    private void doubt() {
-        listener.onDoubt();
     }
 
     private void reportDown(String reason) {

@@ -121,12 +121,12 @@ final class Outbox {
     }
 
     private CompletableFuture<Void> apply(Link link, Batch batch) {
-        if (!remote.holdsValues) {
+        if (!remote.holdsValues()) {
             return DONE;
         }
-        CompletableFuture<?> cleared = batch.clear ? link.unlinkAll(remote.keyPrefix) : DONE;
+        CompletableFuture<?> cleared = batch.clear ? link.unlinkAll(remote.keyPrefix()) : DONE;
         return cleared.thenCompose(done -> CompletableFuture.allOf(batch.changes.entrySet().stream()
-                .map(each -> write(link, remote.keyPrefix + each.getKey(), each.getValue()))
+                .map(each -> write(link, remote.keyPrefix() + each.getKey(), each.getValue()))
                 .toArray(CompletableFuture<?>[]::new)));
     }
 
@@ -136,13 +136,13 @@ final class Outbox {
 
     private CompletableFuture<Void> announce(Link link, Batch batch) {
         if (batch.clear) {
-            return CompletableFuture.allOf(link.publish(Message.Kind.CLEAR, remote.cache, List.of()));
+            return CompletableFuture.allOf(link.publish(Message.Kind.CLEAR, remote.cache(), List.of()));
         }
         List<String> keys = List.copyOf(batch.changes.keySet());
         return CompletableFuture.allOf(IntStream.iterate(0, from -> from < keys.size(), from -> from + KEYS_PER_MESSAGE)
                 .mapToObj(from -> link.publish(
                         Message.Kind.DROP,
-                        remote.cache,
+                        remote.cache(),
                         keys.subList(from, Math.min(keys.size(), from + KEYS_PER_MESSAGE))))
                 .toArray(CompletableFuture<?>[]::new));
     }
@@ -160,7 +160,7 @@ final class Outbox {
         }
         if (failure == null) {
             link.writes.onSuccess();
-            remote.stats.sent.add(batch.size());
+            remote.count(Count.SENT).add(batch.size());
         } else {
             remote.failed(link, failure, link.writes.onFailure(sentAt));
         }

@@ -4,18 +4,16 @@ import static java.util.Objects.requireNonNull;
 
 import dev.keyspace.Codec;
 import dev.keyspace.KeyspaceCache;
-import dev.keyspace.internal.engine.Workers;
 import dev.keyspace.internal.log.Text;
 import dev.keyspace.internal.log.Warnings;
-import dev.keyspace.internal.time.Clock;
+import dev.keyspace.internal.spi.Internals;
 import dev.keyspace.redis.internal.format.KeyFormat;
 import dev.keyspace.redis.internal.format.Message;
 import dev.keyspace.redis.internal.link.Link;
 import dev.keyspace.redis.internal.link.Supervisor;
 import dev.keyspace.spring.internal.codec.AllowedClasses;
-import dev.keyspace.spring.internal.config.Sharing;
 import dev.keyspace.spring.internal.endpoint.Section;
-import dev.keyspace.spring.internal.wiring.SharedTier;
+import dev.keyspace.spring.internal.tier.SharedTier;
 import java.lang.System.Logger.Level;
 import java.time.Duration;
 import java.util.LinkedHashMap;
@@ -34,10 +32,8 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Consumer;
-import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.DisposableBean;
-import org.springframework.cache.Cache;
 import org.springframework.context.SmartLifecycle;
 
 /** The shared caches of one application context, and their link to Redis from start-up to shutdown. */
@@ -45,16 +41,17 @@ public final class RedisTier implements SharedTier, SmartLifecycle, DisposableBe
     /** Start-up waits this long for Redis at most, and shutdown for changes that are still queued. */
     private static final Duration PATIENCE = Duration.ofSeconds(3);
 
-    final TierSettings settings;
+    private final TierSettings settings;
     final LongAdder unreadableMessages = new LongAdder();
     final LongAdder flushes = new LongAdder();
 
-    private final Map<String, SharedStore> stores = new ConcurrentHashMap<>();
-    private final List<Consumer<SharedStore>> observers = new CopyOnWriteArrayList<>();
+    private final Map<String, SharedCache> caches = new ConcurrentHashMap<>();
+    private final List<Consumer<SharedCache>> observers = new CopyOnWriteArrayList<>();
     /** It grows on demand: the methods that run here may block, even on one another. */
-    private final ExecutorService callbacks = Executors.newCachedThreadPool(Workers.daemons("keyspace-redis-callback"));
+    private final ExecutorService callbacks =
+            Executors.newCachedThreadPool(Internals.daemons("keyspace-redis-callback"));
 
-    private final Warnings warnings = newWarnings();
+    private final Warnings warnings = new Warnings();
     private volatile @Nullable Supervisor supervisor;
     private @Nullable KeyFormat keys;
     private @Nullable Codec codec;
@@ -63,20 +60,15 @@ public final class RedisTier implements SharedTier, SmartLifecycle, DisposableBe
         this.settings = settings;
     }
 
-    static Warnings newWarnings() {
-        return new Warnings(new Clock(System::nanoTime, false));
-    }
-
     /** Waits, but gives up in silence: whatever is unfinished stays queued. */
-    static boolean await(CompletableFuture<?> work, Duration longest) {
+    static void await(CompletableFuture<?> work, Duration longest) {
         try {
             work.get(longest.toNanos(), TimeUnit.NANOSECONDS);
-            return true;
+
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
-            return false;
         } catch (ExecutionException | TimeoutException e) {
-            return false;
+            Warnings.LOG.log(Level.DEBUG, "Stopped waiting for Redis", e);
         }
     }
 
@@ -88,19 +80,23 @@ public final class RedisTier implements SharedTier, SmartLifecycle, DisposableBe
     }
 
     @Override
-    public Cache share(KeyspaceCache<Object, Object> local, Sharing sharing) {
+    public Backing share(KeyspaceCache<Object, Object> local, boolean withValues) {
         Remote remote = new Remote(
-                this, local.name(), requireNonNull(keys), sharing == Sharing.VALUES ? requireNonNull(codec) : null);
-        SharedStore store = new SharedStore(local, remote, settings.localTtl());
-        stores.put(local.name(), store);
-        observers.forEach(observer -> observer.accept(store));
-        return new SharedCache(store, this);
+                this,
+                local.name(),
+                settings.keyPrefix(local.name()),
+                requireNonNull(keys),
+                withValues ? requireNonNull(codec) : null);
+        SharedCache shared = new SharedCache(local, this, remote, settings);
+        caches.put(local.name(), shared);
+        observers.forEach(observer -> observer.accept(shared));
+        return shared;
     }
 
-    /** A store that is being added just then may be shown twice. */
-    void observeStores(Consumer<SharedStore> observer) {
+    /** A cache that is being added just then may be shown twice. */
+    void observeCaches(Consumer<SharedCache> observer) {
         observers.add(observer);
-        stores.values().forEach(observer);
+        caches.values().forEach(observer);
     }
 
     @Nullable
@@ -126,9 +122,9 @@ public final class RedisTier implements SharedTier, SmartLifecycle, DisposableBe
 
     @Override
     public void onMessage(Message message) {
-        SharedStore store = stores.get(message.cache());
-        if (store != null && message.kind() != Message.Kind.BEAT) {
-            store.onMessage(message);
+        SharedCache shared = caches.get(message.cache());
+        if (shared != null && message.kind() != Message.Kind.BEAT) {
+            shared.onMessage(message);
         }
     }
 
@@ -142,26 +138,23 @@ public final class RedisTier implements SharedTier, SmartLifecycle, DisposableBe
 
     @Override
     public void onDoubt() {
-        for (SharedStore store : stores.values()) {
-            store.outbox.forgetValues();
-            store.dropAll();
-        }
+        caches.values().forEach(SharedCache::onDoubt);
         flushes.increment();
     }
 
     @Override
     @SuppressWarnings("FutureReturnValueIgnored") // Nobody waits for these.
     public void onOtherServer() {
-        for (SharedStore store : stores.values()) {
-            if (store.remote.holdsValues) {
-                store.outbox.clear();
+        for (SharedCache shared : caches.values()) {
+            if (shared.remote().holdsValues()) {
+                shared.outbox().clear();
             }
         }
     }
 
     @Override
     public void onConnected() {
-        stores.values().forEach(store -> store.outbox.send());
+        caches.values().forEach(shared -> shared.outbox().send());
     }
 
     @Override
@@ -179,8 +172,8 @@ public final class RedisTier implements SharedTier, SmartLifecycle, DisposableBe
         Supervisor running = supervisor;
         if (running != null) {
             await(
-                    CompletableFuture.allOf(stores.values().stream()
-                            .map(store -> store.outbox.flushed())
+                    CompletableFuture.allOf(caches.values().stream()
+                            .map(shared -> shared.outbox().flushed())
                             .toArray(CompletableFuture<?>[]::new)),
                     PATIENCE);
             supervisor = null;
@@ -211,7 +204,9 @@ public final class RedisTier implements SharedTier, SmartLifecycle, DisposableBe
     }
 
     long pending() {
-        return sum(store -> store.outbox.size());
+        return caches.values().stream()
+                .mapToLong(shared -> shared.outbox().size())
+                .sum();
     }
 
     @Override
@@ -227,20 +222,26 @@ public final class RedisTier implements SharedTier, SmartLifecycle, DisposableBe
         state.put("timeout_ms", settings.timeout().toMillis());
         state.put("local_ttl_ms", settings.localTtl().toMillis());
         state.put("pending_changes", pending());
-        state.put("hits", sum(store -> store.remote.stats.hits.sum()));
-        state.put("misses", sum(store -> store.remote.stats.misses.sum()));
-        state.put("errors", unreadableMessages.sum() + sum(store -> store.remote.stats.errors()));
-        state.put("invalidations_sent", sum(store -> store.remote.stats.sent.sum()));
-        state.put("invalidations_received", sum(store -> store.remote.stats.received.sum()));
+        state.put("hits", total(Count.HITS));
+        state.put("misses", total(Count.MISSES));
+        state.put(
+                "errors",
+                unreadableMessages.sum()
+                        + total(Count.FAILED_COMMANDS)
+                        + total(Count.UNREADABLE)
+                        + total(Count.UNENCODABLE));
+        state.put("invalidations_sent", total(Count.SENT));
+        state.put("invalidations_received", total(Count.RECEIVED));
         state.put("local_flushes", flushes.sum());
-        Map<String, String> caches = new TreeMap<>();
-        stores.forEach((name, store) ->
-                caches.put(name, (store.remote.holdsValues ? Sharing.VALUES : Sharing.INVALIDATE).toString()));
-        state.put("caches", caches);
+        Map<String, String> modes = new TreeMap<>();
+        caches.forEach((name, shared) -> modes.put(name, shared.remote().holdsValues() ? "values" : "invalidate"));
+        state.put("caches", modes);
         return state;
     }
 
-    private long sum(ToLongFunction<SharedStore> figure) {
-        return stores.values().stream().mapToLong(figure).sum();
+    private long total(Count count) {
+        return caches.values().stream()
+                .mapToLong(shared -> shared.remote().count(count).sum())
+                .sum();
     }
 }

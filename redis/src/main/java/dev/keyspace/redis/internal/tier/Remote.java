@@ -8,7 +8,10 @@ import dev.keyspace.internal.log.Warnings;
 import dev.keyspace.redis.internal.format.Cell;
 import dev.keyspace.redis.internal.format.KeyFormat;
 import dev.keyspace.redis.internal.link.Link;
+import java.util.EnumMap;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cache.Cache;
@@ -17,26 +20,42 @@ import org.springframework.cache.support.SimpleValueWrapper;
 /** One cache's side of Redis: names, encoding and reads. Nothing here throws or fails a future; trouble is a miss. */
 final class Remote {
 
-    final String cache;
-    final String keyPrefix;
-    final boolean holdsValues;
-    final TierStats stats = new TierStats();
-
+    private final String cache;
+    private final String keyPrefix;
+    private final Map<Count, LongAdder> counts = new EnumMap<>(Count.class);
     private final RedisTier tier;
     private final KeyFormat keys;
     private final @Nullable Codec codec;
 
-    private final Warnings unsharable = RedisTier.newWarnings();
-    private final Warnings trouble = RedisTier.newWarnings();
+    private final Warnings unsharable = new Warnings();
+    private final Warnings trouble = new Warnings();
 
     /** {@code codec} is null for a cache that shares only invalidations. */
-    Remote(RedisTier tier, String cache, KeyFormat keys, @Nullable Codec codec) {
+    Remote(RedisTier tier, String cache, String keyPrefix, KeyFormat keys, @Nullable Codec codec) {
         this.tier = tier;
         this.cache = cache;
-        this.keyPrefix = tier.settings.keyPrefix(cache);
+        this.keyPrefix = keyPrefix;
         this.keys = keys;
         this.codec = codec;
-        this.holdsValues = codec != null;
+        for (Count count : Count.values()) {
+            counts.put(count, new LongAdder());
+        }
+    }
+
+    String cache() {
+        return cache;
+    }
+
+    String keyPrefix() {
+        return keyPrefix;
+    }
+
+    boolean holdsValues() {
+        return codec != null;
+    }
+
+    LongAdder count(Count count) {
+        return requireNonNull(counts.get(count));
     }
 
     @Nullable
@@ -54,7 +73,7 @@ final class Remote {
                 throw new IllegalArgumentException(
                         "a " + key.getClass().getName() + " does not equal a copy of itself");
             }
-            if (holdsValues && !name.unique()) {
+            if (holdsValues() && !name.unique()) {
                 unsharable.warn(
                         () -> "Shared cache " + Text.quote(cache) + " shares only invalidations for a "
                                 + key.getClass().getName() + ", since an equals there may ignore a field",
@@ -62,7 +81,7 @@ final class Remote {
             }
             return name;
         } catch (RuntimeException e) {
-            stats.unencodable.increment();
+            count(Count.UNENCODABLE).increment();
             unsharable.warn(
                     () -> "Shared cache " + Text.quote(cache)
                             + " does not cache under a key that other nodes could not evict: " + e.getMessage(),
@@ -80,7 +99,7 @@ final class Remote {
         try {
             return codec == null ? null : Cell.value(codec.encode(value));
         } catch (RuntimeException | LinkageError e) {
-            stats.unencodable.increment();
+            count(Count.UNENCODABLE).increment();
             unsharable.warn(
                     () -> "Shared cache " + Text.quote(cache) + " keeps a value on this node only: " + e.getMessage(),
                     null);
@@ -101,7 +120,7 @@ final class Remote {
     }
 
     void unreadable(String what, Throwable cause) {
-        stats.unreadable.increment();
+        count(Count.UNREADABLE).increment();
         trouble.warn(
                 () -> "A " + what + " in Redis for cache " + Text.quote(cache) + " is unreadable: "
                         + Text.line(cause.toString()),
@@ -126,7 +145,7 @@ final class Remote {
     }
 
     void failed(Link link, Throwable failure, boolean distrust) {
-        stats.failedCommands.increment();
+        count(Count.FAILED_COMMANDS).increment();
         String reason = org.springframework.core.NestedExceptionUtils.getMostSpecificCause(failure)
                 .toString();
         if (distrust) {

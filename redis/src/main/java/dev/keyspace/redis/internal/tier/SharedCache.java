@@ -1,185 +1,257 @@
 package dev.keyspace.redis.internal.tier;
 
-import dev.keyspace.WriteRefusedException;
-import dev.keyspace.internal.engine.Fresh;
-import dev.keyspace.internal.engine.Nulls;
-import dev.keyspace.internal.log.Warnings;
-import dev.keyspace.spring.internal.cache.LoadTimes;
-import dev.keyspace.spring.internal.cache.SpringCache;
-import java.lang.System.Logger.Level;
+import dev.keyspace.KeyspaceCache;
+import dev.keyspace.internal.spi.CacheAccess;
+import dev.keyspace.internal.spi.Internals;
+import dev.keyspace.internal.spi.Ticket;
+import dev.keyspace.internal.spi.Write;
+import dev.keyspace.redis.internal.format.Cell;
+import dev.keyspace.redis.internal.format.KeyFormat;
+import dev.keyspace.redis.internal.format.Message;
+import dev.keyspace.redis.internal.link.Link;
+import dev.keyspace.spring.internal.tier.SharedTier;
 import java.time.Duration;
 import java.util.Optional;
-import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
-import org.springframework.cache.support.SimpleValueWrapper;
+import org.springframework.cache.Cache;
 import reactor.core.scheduler.Schedulers;
 
 /**
- * Spring's view of a shared cache. A local hit is its superclass's. The manager hands out one instance for each cache,
- * and {@link CallResolver} makes one for each call of an annotated method, which knows more about that call.
+ * Keeps one local cache in step with Redis and the other nodes.
+ *
+ * <p>A <em>fill</em> stores what a miss has loaded. It tells nobody, or nodes would knock out each other's copies for
+ * ever; and it is dropped if its ticket or its lease has been overtaken. An <em>overwrite</em>, a removal or a clear is
+ * sent to all nodes.
  */
-final class SharedCache extends SpringCache {
+final class SharedCache implements SharedTier.Backing {
     /** A clear scans all of Redis, so it is given longer than one command. */
     private static final Duration LONGEST_CLEAR = Duration.ofSeconds(30);
 
-    private final SharedStore store;
+    private final KeyspaceCache<Object, Object> local;
+    private final CacheAccess access;
     private final RedisTier tier;
-    private final boolean cacheable;
-    private final boolean reactive;
-    private volatile SharedStore.@Nullable Miss lastMiss;
+    private final Remote remote;
+    private final Outbox outbox;
+    private final Duration timeout;
+    private final long localTtl;
 
-    SharedCache(SharedStore store, RedisTier tier) {
-        this(store, tier, new LoadTimes(), false, false);
-    }
-
-    private SharedCache(SharedStore store, RedisTier tier, LoadTimes loadTimes, boolean cacheable, boolean reactive) {
-        super(store.local, loadTimes);
-        this.store = store;
+    SharedCache(KeyspaceCache<Object, Object> local, RedisTier tier, Remote remote, TierSettings settings) {
+        this.local = local;
+        this.access = Internals.access(local);
         this.tier = tier;
-        this.cacheable = cacheable;
-        this.reactive = reactive;
+        this.remote = remote;
+        this.outbox = new Outbox(remote);
+        this.timeout = settings.timeout();
+        this.localTtl = settings.localTtl().toMillis();
     }
 
-    /** For {@code @Cacheable}, the put that follows a miss is a fill. A reactive call never waits for Redis. */
-    SharedCache forCall(boolean isCacheable, boolean isReactive) {
-        return new SharedCache(store, tier, loadTimes(), isCacheable, isReactive);
+    Remote remote() {
+        return remote;
     }
 
-    @Override
-    public @Nullable ValueWrapper get(Object key) {
-        ValueWrapper hit = super.get(key);
-        return hit != null ? hit : keep(look(key));
+    Outbox outbox() {
+        return outbox;
     }
 
-    @Override
-    public @Nullable CompletableFuture<?> retrieve(Object key) {
-        CompletableFuture<?> hit = super.retrieve(key);
-        if (hit != null) {
-            return hit;
+    /** A question to Redis about one key, and then its answer. */
+    private final class Question implements SharedTier.Lookup {
+        private final Ticket ticket;
+        private final long askedAt = System.nanoTime();
+
+        /** Null for a key that cannot be shared. */
+        private final KeyFormat.@Nullable Name name;
+
+        /** The header of the cell that Redis had, or of our lease; null if Redis gave no answer. */
+        private byte @Nullable [] header;
+
+        private @Nullable Write found;
+
+        Question(Ticket ticket) {
+            this.ticket = ticket;
+            this.name = remote.name(ticket.key());
         }
-        CompletableFuture<?> late = lookAsync(key).thenApply(miss -> {
-            ValueWrapper found = keep(miss);
-            return found == null ? null : retrieved(found);
-        });
-        return late.isDone() && late.join() == null ? null : late;
-    }
 
-    @Override
-    protected Object load(Object key, Callable<?> loader) throws Exception {
-        boolean refreshing = store.local.containsKey(key);
-        SharedStore.Miss miss = look(key);
-        if (miss.found() != null && !refreshing) {
-            return miss.found();
+        CompletableFuture<Optional<Link.Found>> ask(boolean blocking) {
+            return remote.holdsValues() && name != null && name.unique() && !outbox.covers(name.text())
+                    ? remote.call(
+                            link -> link.readOrLease(remote.keyPrefix() + name.text(), blocking), Optional.empty())
+                    : CompletableFuture.completedFuture(Optional.empty());
         }
-        SharedStore.Fill fill = store.fill(miss, super.load(key, loader));
-        await(fill.shared(), tier.settings.timeout());
-        return fill.value();
-    }
 
-    @Override
-    protected <T> CompletableFuture<?> loadAsync(Object key, Supplier<CompletableFuture<T>> loader) {
-        boolean refreshing = store.local.containsKey(key);
-        return lookAsync(key)
-                .thenCompose(miss -> miss.found() != null && !refreshing
-                        ? CompletableFuture.completedFuture(miss.found())
-                        : super.loadAsync(key, loader)
-                                .thenApply(value -> store.fill(miss, value).value()));
-    }
+        SharedTier.Lookup answered(Optional<Link.Found> answer) {
+            answer.ifPresent(this::read);
+            if (remote.holdsValues()) {
+                remote.count(found == null ? Count.MISSES : Count.HITS).increment();
+            }
+            return this;
+        }
 
-    @Override
-    public void put(Object key, @Nullable Object value) {
-        SharedStore.Miss miss = lastMiss;
-        if (miss != null && miss.key().equals(key)) {
-            SharedStore.Fill fill = store.fill(miss, plain(value));
-            store.local.put(key, fill.value());
-            await(fill.shared(), tier.settings.timeout());
-        } else {
-            awaitChange(store.overwrite(key, plain(value)));
-        }
-    }
-
-    @Override
-    public @Nullable ValueWrapper putIfAbsent(Object key, @Nullable Object value) {
-        ValueWrapper hit = store.local.containsKey(key) ? super.get(key) : null;
-        if (hit != null) {
-            return hit;
-        }
-        SharedStore.Miss miss = look(key);
-        if (miss.found() != null) {
-            return keep(miss);
-        }
-        SharedStore.Fill fill = store.fill(miss, plain(value));
-        if (miss.header() != null && mayWait() && !fill.shared().join()) {
-            ValueWrapper winner = keep(look(key));
-            if (winner != null) {
-                return winner;
+        private void read(Link.Found answer) {
+            header = Cell.header(answer.cell());
+            Cache.ValueWrapper value = remote.value(answer.cell());
+            if (value != null) {
+                long left = answer.millisLeft() < 0
+                        ? localTtl
+                        : answer.millisLeft() - (System.nanoTime() - askedAt) / 1_000_000 - 1;
+                found = localCopy(ticket, value.get(), left)
+                        .when(left > 0 ? Write.Condition.IF_ABSENT : Write.Condition.NEVER);
             }
         }
-        return super.putIfAbsent(key, fill.value());
+
+        @Override
+        public @Nullable Write found() {
+            return found;
+        }
+
+        @Override
+        public SharedTier.Fill fill(@Nullable Object value) {
+            if (name == null) {
+                return () -> Write.fill(ticket, value).when(Write.Condition.NEVER);
+            }
+            long life = life(ticket.key(), value);
+            Write copy = localCopy(ticket, value, life);
+            byte[] seen = header;
+            byte[] cell = seen == null ? null : cell(value, life);
+            return seen == null || cell == null
+                    ? () -> copy
+                    : new Offer(
+                            copy,
+                            remote.call(link -> link.fill(remote.keyPrefix() + name.text(), seen, cell, life), false));
+        }
+    }
+
+    /** A fill that has been sent. {@code taken} completes within the time limit of a command. */
+    private record Offer(Write localWrite, CompletableFuture<Boolean> taken) implements SharedTier.Fill {
+        @Override
+        public SharedTier.Verdict await(boolean reactive) {
+            return !mayWait(reactive)
+                    ? SharedTier.Verdict.UNKNOWN
+                    : taken.join() ? SharedTier.Verdict.ACCEPTED : SharedTier.Verdict.DECLINED;
+        }
+    }
+
+    /** A thread that must not block treats the lookup as a miss. */
+    @Override
+    public SharedTier.Lookup look(Ticket ticket, boolean reactive) {
+        Question question = new Question(ticket);
+        CompletableFuture<Optional<Link.Found>> answer = question.ask(mayWait(reactive));
+        return question.answered(mayWait(reactive) ? answer.join() : Optional.empty());
+    }
+
+    /** What follows the answer is the application's code, which must not run on Lettuce's event loop. */
+    @Override
+    public CompletableFuture<SharedTier.Lookup> lookAsync(Ticket ticket) {
+        Question question = new Question(ticket);
+        CompletableFuture<Optional<Link.Found>> answer = question.ask(false);
+        return answer.isDone()
+                ? answer.thenApply(question::answered)
+                : answer.thenApplyAsync(question::answered, tier::continueCall);
     }
 
     @Override
-    public boolean evictIfPresent(Object key) {
-        CompletableFuture<Void> sent = store.removeElsewhere(key);
-        boolean present = store.drop(key);
-        store.outbox.send();
-        awaitChange(sent);
+    public void put(Object key, @Nullable Object value, boolean reactive) {
+        KeyFormat.Name name = remote.name(key);
+        if (name == null) {
+            local.remove(key);
+            return;
+        }
+        long life = life(key, value);
+        Outbox.Change change = new Outbox.Change(name.unique() ? cell(value, life) : null, life);
+        CompletableFuture<Void> sent;
+        Ticket latest;
+        // Together, so that of two writers the same one wins here and in Redis.
+        synchronized (outbox) {
+            sent = outbox.add(name.text(), change);
+            access.overtake(key);
+            latest = access.ticket(key);
+        }
+        boolean stored = false;
+        try (latest) {
+            stored = access.write(localCopy(latest, value, life).when(Write.Condition.ALWAYS));
+        } finally {
+            if (!stored) {
+                local.remove(key);
+            }
+            outbox.send();
+        }
+        awaitChange(sent, reactive);
+    }
+
+    /** The removal is queued first, so that a miss which follows the local one does not read the old value in Redis. */
+    @Override
+    public boolean evict(Object key, boolean reactive) {
+        KeyFormat.Name name = remote.name(key);
+        CompletableFuture<Void> sent = name == null ? null : outbox.add(name.text(), Outbox.Change.REMOVAL);
+        boolean present = local.remove(key);
+        if (sent != null) {
+            outbox.send();
+            awaitChange(sent, reactive);
+        }
         return present;
     }
 
     @Override
-    public boolean invalidate() {
-        CompletableFuture<Void> sent = store.outbox.clear();
-        boolean any = store.dropAll();
-        store.outbox.send();
-        await(sent, LONGEST_CLEAR);
+    public boolean clear(boolean reactive) {
+        CompletableFuture<Void> sent = outbox.clear();
+        boolean any = local.clear() > 0;
+        outbox.send();
+        await(sent, LONGEST_CLEAR, reactive);
         return any;
     }
 
-    /** Stores what Redis had, or remembers the miss for the put that follows. */
-    private @Nullable ValueWrapper keep(SharedStore.Miss miss) {
-        Fresh found = miss.found();
-        if (found == null) {
-            lastMiss = cacheable ? miss : null;
-            return null;
-        }
+    void onMessage(Message message) {
+        remote.count(Count.RECEIVED).add(Math.max(1, message.keys().size()));
         try {
-            store.local.put(miss.key(), found);
-        } catch (WriteRefusedException counted) {
-            // The caller asked for a read, and the value is here.
-            Warnings.LOG.log(Level.DEBUG, "A value from Redis does not fit", counted);
+            message.keys().forEach(name -> local.remove(remote.key(name)));
+        } catch (RuntimeException | LinkageError e) {
+            remote.unreadable("message", e);
+            local.clear();
         }
-        return new SimpleValueWrapper(Nulls.unmask(found.value));
+        if (message.kind() == Message.Kind.CLEAR) {
+            local.clear();
+        }
     }
 
-    /** A thread that must not wait takes the silence for a miss. */
-    private SharedStore.Miss look(Object key) {
-        return store.look(key, mayWait(), (answer, read) -> read.apply(mayWait() ? answer.join() : Optional.empty()));
+    /** Messages may have been lost, so no local copy and no queued value can be trusted. */
+    void onDoubt() {
+        outbox.forgetValues();
+        local.clear();
     }
 
-    /** What follows the answer is the application's code, which must not run on Lettuce's event loop. */
-    private CompletableFuture<SharedStore.Miss> lookAsync(Object key) {
-        return store.look(
-                key,
-                false,
-                (answer, read) ->
-                        answer.isDone() ? answer.thenApply(read) : answer.thenApplyAsync(read, tier::continueCall));
+    /**
+     * The life in Redis, 0 for none. Redis cannot see local reads, so there max-idle counts from the write. A cache that
+     * shares only invalidations keeps its own settings, but is bounded by local-ttl too while none can arrive.
+     */
+    private long life(Object key, @Nullable Object value) {
+        return remote.holdsValues() || remote.link() == null
+                ? local.ttlFor(key, value)
+                        .map(Duration::toMillis)
+                        .orElseGet(() ->
+                                Math.min(Internals.toMillis(local.settings().maxIdle()), Long.MAX_VALUE / 4))
+                : Write.CONFIGURED;
+    }
+
+    private byte @Nullable [] cell(@Nullable Object value, long life) {
+        return life < 0 || (value == null && !local.settings().cacheNullValues()) ? null : remote.cell(value);
+    }
+
+    private Write localCopy(Ticket ticket, @Nullable Object value, long life) {
+        return Write.fill(ticket, value).withLife(life == 0 ? localTtl : Math.min(life, localTtl));
     }
 
     /** A change takes two commands, perhaps behind another batch's. */
-    private void awaitChange(CompletableFuture<Void> sent) {
-        await(sent, tier.settings.timeout().multipliedBy(2));
+    private void awaitChange(CompletableFuture<Void> sent, boolean reactive) {
+        await(sent, timeout.multipliedBy(2), reactive);
     }
 
-    private void await(CompletableFuture<?> sent, Duration longest) {
-        if (!sent.isDone() && mayWait()) {
+    private static void await(CompletableFuture<?> sent, Duration longest, boolean reactive) {
+        if (!sent.isDone() && mayWait(reactive)) {
             RedisTier.await(sent, longest);
         }
     }
 
-    private boolean mayWait() {
+    private static boolean mayWait(boolean reactive) {
         return !reactive
                 && !Schedulers.isInNonBlockingThread()
                 && !(Thread.currentThread() instanceof io.netty.util.concurrent.FastThreadLocalThread);

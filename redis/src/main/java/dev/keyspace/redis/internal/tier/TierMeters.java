@@ -26,18 +26,23 @@ public final class TierMeters implements MeterBinder {
         count(registry, "flushes", "The times that all local copies were dropped", Tags.empty(), tier.flushes);
         String errors = "The commands that failed, and what could not be encoded or read";
         count(registry, "errors", errors, Tags.of("cache", "", "kind", "message"), tier.unreadableMessages);
-        tier.observeStores(store -> {
-            TierStats stats = store.remote.stats;
-            Tags cache = Tags.of("cache", store.remote.cache);
+        tier.observeCaches(shared -> {
+            Remote remote = shared.remote();
+            Tags cache = Tags.of("cache", remote.cache());
             String gets = "The local misses that were looked up in Redis";
-            count(registry, "gets", gets, cache.and("result", "hit"), stats.hits);
-            count(registry, "gets", gets, cache.and("result", "miss"), stats.misses);
+            count(registry, "gets", gets, cache.and("result", "hit"), remote.count(Count.HITS));
+            count(registry, "gets", gets, cache.and("result", "miss"), remote.count(Count.MISSES));
             String invalidations = "The keys and clears announced between nodes";
-            count(registry, "invalidations", invalidations, cache.and("direction", "sent"), stats.sent);
-            count(registry, "invalidations", invalidations, cache.and("direction", "received"), stats.received);
-            count(registry, "errors", errors, cache.and("kind", "command"), stats.failedCommands);
-            count(registry, "errors", errors, cache.and("kind", "unreadable"), stats.unreadable);
-            count(registry, "errors", errors, cache.and("kind", "unencodable"), stats.unencodable);
+            count(registry, "invalidations", invalidations, cache.and("direction", "sent"), remote.count(Count.SENT));
+            count(
+                    registry,
+                    "invalidations",
+                    invalidations,
+                    cache.and("direction", "received"),
+                    remote.count(Count.RECEIVED));
+            count(registry, "errors", errors, cache.and("kind", "command"), remote.count(Count.FAILED_COMMANDS));
+            count(registry, "errors", errors, cache.and("kind", "unreadable"), remote.count(Count.UNREADABLE));
+            count(registry, "errors", errors, cache.and("kind", "unencodable"), remote.count(Count.UNENCODABLE));
         });
     }
 

@@ -1,0 +1,49 @@
+package dev.keyspace.spring.internal.cache;
+
+import dev.keyspace.KeyspaceCache;
+import dev.keyspace.internal.spi.Ticket;
+import dev.keyspace.internal.spi.Write;
+import dev.keyspace.spring.internal.tier.SharedTier;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/** What stands behind a cache that is not shared: nothing. */
+record LocalBacking(KeyspaceCache<Object, Object> cache) implements SharedTier.Backing {
+    private record Nothing(Ticket ticket) implements SharedTier.Lookup {
+        @Override
+        public @Nullable Write found() {
+            return null;
+        }
+
+        @Override
+        public SharedTier.Fill fill(@Nullable Object value) {
+            Write write = Write.fill(ticket, value);
+            return () -> write;
+        }
+    }
+
+    @Override
+    public SharedTier.Lookup look(Ticket ticket, boolean reactive) {
+        return new Nothing(ticket);
+    }
+
+    @Override
+    public CompletableFuture<SharedTier.Lookup> lookAsync(Ticket ticket) {
+        return CompletableFuture.completedFuture(new Nothing(ticket));
+    }
+
+    @Override
+    public void put(Object key, @Nullable Object value, boolean reactive) {
+        cache.put(key, value);
+    }
+
+    @Override
+    public boolean evict(Object key, boolean reactive) {
+        return cache.remove(key);
+    }
+
+    @Override
+    public boolean clear(boolean reactive) {
+        return cache.clear() > 0;
+    }
+}

@@ -1,0 +1,104 @@
+package dev.keyspace.spring.internal.call;
+
+import java.lang.reflect.Method;
+import java.util.Collection;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.cache.CacheManager;
+import org.springframework.cache.interceptor.CacheEvictOperation;
+import org.springframework.cache.interceptor.CacheOperation;
+import org.springframework.cache.interceptor.CacheOperationSource;
+import org.springframework.cache.interceptor.CachePutOperation;
+import org.springframework.cache.interceptor.CacheResolver;
+import org.springframework.cache.interceptor.CacheableOperation;
+import org.springframework.cache.interceptor.SimpleCacheResolver;
+
+/**
+ * Brings a {@link CallResolver} to the annotations that name their own {@code cacheManager} or {@code cacheResolver},
+ * for which Spring does not use the interceptor's. Such an operation is copied with the name of a wrapping resolver.
+ */
+final class NamedResolvers implements CacheOperationSource {
+    private final CacheOperationSource delegate;
+    private final ConfigurableListableBeanFactory beans;
+    private final Map<CacheOperation, CacheOperation> copies = new ConcurrentHashMap<>();
+
+    NamedResolvers(CacheOperationSource delegate, ConfigurableListableBeanFactory beans) {
+        this.delegate = delegate;
+        this.beans = beans;
+    }
+
+    @Override
+    public @Nullable Collection<CacheOperation> getCacheOperations(Method method, @Nullable Class<?> targetClass) {
+        Collection<CacheOperation> operations = delegate.getCacheOperations(method, targetClass);
+        if (operations != null) {
+            for (CacheOperation operation : operations) {
+                if (namesItsOwn(operation)) {
+                    return operations.stream()
+                            .map(each -> namesItsOwn(each) ? copyOf(each) : each)
+                            .toList();
+                }
+            }
+        }
+        return operations;
+    }
+
+    private static boolean namesItsOwn(CacheOperation operation) {
+        return !operation.getCacheManager().isEmpty()
+                || !operation.getCacheResolver().isEmpty();
+    }
+
+    private CacheOperation copyOf(CacheOperation operation) {
+        CacheOperation copy = copies.get(operation);
+        if (copy == null) {
+            CacheOperation.Builder builder = builderLike(operation);
+            builder.setName(operation.getName());
+            builder.setCacheNames(operation.getCacheNames().toArray(String[]::new));
+            builder.setKey(operation.getKey());
+            builder.setKeyGenerator(operation.getKeyGenerator());
+            builder.setCondition(operation.getCondition());
+            builder.setCacheResolver(register(operation));
+            copy = builder.build();
+            copies.put(operation, copy);
+        }
+        return copy;
+    }
+
+    private static CacheOperation.Builder builderLike(CacheOperation operation) {
+        if (operation instanceof CacheableOperation cacheable) {
+            CacheableOperation.Builder builder = new CacheableOperation.Builder();
+            builder.setUnless(Objects.toString(cacheable.getUnless(), ""));
+            builder.setSync(cacheable.isSync());
+            return builder;
+        }
+        if (operation instanceof CachePutOperation put) {
+            CachePutOperation.Builder builder = new CachePutOperation.Builder();
+            builder.setUnless(Objects.toString(put.getUnless(), ""));
+            return builder;
+        }
+        CacheEvictOperation.Builder builder = new CacheEvictOperation.Builder();
+        builder.setCacheWide(((CacheEvictOperation) operation).isCacheWide());
+        builder.setBeforeInvocation(((CacheEvictOperation) operation).isBeforeInvocation());
+        return builder;
+    }
+
+    private String register(CacheOperation operation) {
+        String name = "keyspaceCallResolver:" + operation.getCacheManager() + ":" + operation.getCacheResolver();
+        CacheResolver own = operation.getCacheResolver().isEmpty()
+                ? new SimpleCacheResolver(qualified(CacheManager.class, operation.getCacheManager()))
+                : qualified(CacheResolver.class, operation.getCacheResolver());
+        synchronized (this) {
+            if (!beans.containsSingleton(name)) {
+                beans.registerSingleton(name, new CallResolver(own));
+            }
+        }
+        return name;
+    }
+
+    private <T> T qualified(Class<T> type, String name) {
+        return org.springframework.beans.factory.annotation.BeanFactoryAnnotationUtils.qualifiedBeanOfType(
+                beans, type, name);
+    }
+}

@@ -1,0 +1,161 @@
+package dev.keyspace.spring.internal.config;
+
+import dev.keyspace.CacheSettings;
+import dev.keyspace.Keyspace;
+import dev.keyspace.KeyspaceSettings;
+import dev.keyspace.spring.internal.call.Transactions;
+import java.time.Duration;
+import java.util.List;
+import java.util.Locale;
+import java.util.Set;
+import java.util.function.BiConsumer;
+import java.util.function.Function;
+import java.util.stream.Stream;
+
+/** The table of all properties. Ranges are checked by core's settings, which the entries here call. */
+final class PropertyTable {
+    private static final String SIZE = "a size up to the maximum heap, such as 256mb, 1.5gb or 25%; 0 is no limit";
+    private static final String DURATION = "a duration such as 500ms, 30s, 10m, 2h or 1d; 0 is none";
+    private static final String FLAG = "true or false";
+
+    /** Those that can change while the application runs. */
+    static final List<Setting<KeyspaceSettings>> LIVE = List.of(
+            Setting.of("maxmemory", SIZE, Values::size, KeyspaceSettings::withMaxmemory),
+            Setting.of("policy", String.join(", ", Values.policyNames()), Values::policy, KeyspaceSettings::withPolicy)
+                    .alias("maxmemory-policy"),
+            Setting.of("samples", "1 to 64", Values::integer, KeyspaceSettings::withSamples)
+                    .alias("maxmemory-samples"),
+            Setting.of("lfu-log-factor", "0 or more", Values::integer, KeyspaceSettings::withLfuLogFactor),
+            Setting.of(
+                    "lfu-decay-time",
+                    "a number of minutes, or a duration such as 30s; 0 is never",
+                    Values::minutes,
+                    KeyspaceSettings::withLfuDecayTime),
+            Setting.of("hz", "1 to 500", Values::integer, KeyspaceSettings::withHz),
+            Setting.of("active-expire-effort", "1 to 10", Values::integer, KeyspaceSettings::withActiveExpireEffort));
+
+    static final Setting<Startup> ENABLED = fixed("enabled", FLAG, Values::flag, (to, on) -> to.enabled = on);
+
+    static final List<Setting<Startup>> FIXED = List.of(
+            ENABLED,
+            fixed(
+                    "serialization.allowed-packages",
+                    "package names, such as com.example.shop",
+                    Values::packages,
+                    (to, names) -> to.allowedPackages = names),
+            fixed("snapshot.file", "the path of a file", Values::file, (to, file) -> to.snapshotFile = file),
+            fixed("snapshot.interval", DURATION, Values::duration, (to, interval) -> to.snapshotInterval = interval),
+            fixed(
+                    "redis.prefix",
+                    "any text that no other application uses",
+                    Values::text,
+                    (to, prefix) -> to.redisPrefix = prefix),
+            fixed(
+                    "redis.timeout",
+                    "a duration from 1ms to 1m",
+                    text -> Values.positive(text, Duration.ofMinutes(1)),
+                    (to, timeout) -> to.redisTimeout = timeout),
+            fixed(
+                    "redis.local-ttl",
+                    "a duration from 1ms to 365d",
+                    text -> Values.positive(text, Duration.ofDays(365)),
+                    (to, ttl) -> to.redisLocalTtl = ttl),
+            fixed("advisor.enabled", FLAG, Values::flag, (to, on) -> to.advisor = on),
+            fixed(
+                    "on-full",
+                    "skip or throw",
+                    text -> Values.choice(text, List.of("skip", "throw")),
+                    (to, choice) -> to.throwWhenFull = choice.equals("throw")),
+            fixed(
+                    "transaction-aware",
+                    FLAG + "; true needs the dependency org.springframework:spring-tx",
+                    Values::flag,
+                    (to, on) -> {
+                        if (on && !Transactions.areAvailable()) {
+                            throw new IllegalArgumentException("spring-tx is not on the class path");
+                        }
+                        to.transactionAware = on;
+                    }),
+            fixed("heap-limit", "a percentage such as 90%; 100% turns it off", Values::share, (to, share) -> {
+                Keyspace.builder().heapLimit(share);
+                to.heapLimit = share;
+            }));
+
+    static final List<Setting<CacheSettings>> PER_CACHE = List.of(
+            Setting.of("ttl", DURATION, Values::duration, CacheSettings::withTtl),
+            Setting.of("max-idle", DURATION, Values::duration, CacheSettings::withMaxIdle),
+            Setting.of("null-ttl", DURATION, Values::duration, CacheSettings::withNullTtl),
+            Setting.of("ttl-jitter", "0% to 100%", Values::share, CacheSettings::withTtlJitter),
+            Setting.of("cache-null-values", FLAG, Values::flag, CacheSettings::withCacheNullValues),
+            Setting.of("maxmemory", SIZE, Values::size, CacheSettings::withMaxmemory),
+            Setting.of("max-entries", "a whole number; 0 is no limit", Values::count, CacheSettings::withMaxEntries),
+            Setting.of("refresh-after", DURATION, Values::duration, CacheSettings::withRefreshAfter),
+            Setting.of(
+                    "store",
+                    "reference or serialized",
+                    text -> Values.choice(text, List.of("reference", "serialized"))
+                            .equals("serialized"),
+                    CacheSettings::withSerialized));
+
+    /** Per cache too, but unknown to core. */
+    static final Setting<Sharing> SHARED = Setting.of(
+            "shared",
+            "none, invalidate or values",
+            text -> Sharing.valueOf(
+                    Values.choice(text, List.of("none", "invalidate", "values")).toUpperCase(Locale.ROOT)),
+            (inherited, own) -> own);
+
+    private PropertyTable() {}
+
+    static List<Setting<?>> global() {
+        return Stream.<Setting<?>>concat(LIVE.stream(), FIXED.stream()).toList();
+    }
+
+    static List<Setting<?>> perCache() {
+        return Stream.<Setting<?>>concat(PER_CACHE.stream(), Stream.of(SHARED)).toList();
+    }
+
+    static boolean isPerCache(String typed) {
+        return isAmong(typed, perCache());
+    }
+
+    static boolean isAmong(String typed, List<? extends Setting<?>> settings) {
+        return settings.stream().anyMatch(setting -> setting.spelling(typed).isPresent());
+    }
+
+    static boolean isSection(String typed) {
+        return Set.of("", "caches", "defaults").contains(typed)
+                || global().stream().anyMatch(setting -> setting.name().startsWith(typed + "."));
+    }
+
+    static List<String> names(List<? extends Setting<?>> settings) {
+        return settings.stream().map(Setting::name).toList();
+    }
+
+    /** The full names of all properties but those of named caches. */
+    static List<String> propertyNames() {
+        return Stream.concat(
+                        global().stream()
+                                .flatMap(setting ->
+                                        Stream.concat(Stream.of(setting.name()), setting.aliases().stream())),
+                        names(perCache()).stream().map(name -> "defaults." + name))
+                .map(name -> Sources.PREFIX + "." + name)
+                .toList();
+    }
+
+    static <T> T apply(List<Setting<T>> settings, T initial, List<Mention> mentions) {
+        T result = initial;
+        for (Setting<T> setting : settings) {
+            result = setting.apply(result, mentions);
+        }
+        return result;
+    }
+
+    private static <V> Setting<Startup> fixed(
+            String name, String allowed, Function<String, V> parse, BiConsumer<Startup, V> set) {
+        return Setting.of(name, allowed, parse, (Startup startup, V value) -> {
+            set.accept(startup, value);
+            return startup;
+        });
+    }
+}

@@ -1,0 +1,63 @@
+package dev.keyspace.spring.internal.tier;
+
+import dev.keyspace.Codec;
+import dev.keyspace.KeyspaceCache;
+import dev.keyspace.internal.spi.Ticket;
+import dev.keyspace.internal.spi.Write;
+import dev.keyspace.spring.internal.codec.AllowedClasses;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/** The bean that the Redis module contributes. */
+public interface SharedTier {
+    /** Connects before it returns, if Redis answers soon enough. {@code codec} is there if any cache shares values. */
+    void attach(AllowedClasses allowed, @Nullable Codec codec);
+
+    Backing share(KeyspaceCache<Object, Object> local, boolean withValues);
+
+    /**
+     * What stands behind one local cache. It is asked after a local miss, and carries out every change, the local part
+     * included. For a {@code reactive} caller it never waits.
+     */
+    interface Backing {
+        Lookup look(Ticket ticket, boolean reactive);
+
+        /** The future completes on a thread that may run the application's code. */
+        CompletableFuture<Lookup> lookAsync(Ticket ticket);
+
+        void put(Object key, @Nullable Object value, boolean reactive);
+
+        /** Returns whether the key had a local value. */
+        boolean evict(Object key, boolean reactive);
+
+        /** Returns whether there was any local value. */
+        boolean clear(boolean reactive);
+    }
+
+    /** The tier's answer to a local miss. */
+    interface Lookup {
+        /** The local write of the value that the tier had, or null. */
+        @Nullable
+        Write found();
+
+        /** Offers the tier the value that was loaded after this lookup. */
+        Fill fill(@Nullable Object value);
+    }
+
+    /** A loaded value on its way to both tiers. */
+    interface Fill {
+        Write localWrite();
+
+        /** Waits for the tier if the caller may, and returns whether the value is known to be there. */
+        default Verdict await(boolean reactive) {
+            return Verdict.UNKNOWN;
+        }
+    }
+
+    /** The tier declines a fill if the key has been filled or changed since the lookup. */
+    enum Verdict {
+        ACCEPTED,
+        DECLINED,
+        UNKNOWN
+    }
+}

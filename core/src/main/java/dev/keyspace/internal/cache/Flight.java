@@ -1,0 +1,55 @@
+package dev.keyspace.internal.cache;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** A load in flight. Callers who miss the same key wait for its result instead of loading again. */
+final class Flight {
+    private final IssuedTicket ticket;
+    private final long startedAt;
+    private final CompletableFuture<Optional<Supplier<@Nullable Object>>> result = new CompletableFuture<>();
+    private final List<Flight> needs = new ArrayList<>(0);
+
+    Flight(IssuedTicket ticket, long startedAt) {
+        this.ticket = ticket;
+        this.startedAt = startedAt;
+    }
+
+    IssuedTicket ticket() {
+        return ticket;
+    }
+
+    /** Supplies each caller with its copy of the value. It is empty if the waiters must try for themselves. */
+    CompletableFuture<Optional<Supplier<@Nullable Object>>> result() {
+        return result;
+    }
+
+    /** The flights that this one's loader has started or joined; guarded by the {@link WaitGraph}. */
+    List<Flight> needs() {
+        return needs;
+    }
+
+    boolean startedBefore(long millis) {
+        return startedAt < millis;
+    }
+
+    /** Makes this the key's flight and returns null; or returns the one that is in the air already. */
+    @Nullable
+    Flight takeOff() {
+        Flight other = ticket.watch().flight().compareAndExchange(null, this);
+        if (other != null) {
+            ticket.close();
+        }
+        return other;
+    }
+
+    /** Lets nobody join any more. This must come before the result is completed. */
+    void land() {
+        ticket.watch().flight().compareAndSet(this, null);
+        ticket.close();
+    }
+}

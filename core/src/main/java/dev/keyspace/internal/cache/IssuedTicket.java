@@ -1,0 +1,46 @@
+package dev.keyspace.internal.cache;
+
+import dev.keyspace.internal.spi.Ticket;
+import dev.keyspace.internal.table.Entry;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.jspecify.annotations.Nullable;
+
+/** A ticket as the cache sees it. */
+final class IssuedTicket implements Ticket {
+    private final Object key;
+    private final Tickets.Watch watch;
+    private final @Nullable Entry due;
+    private final AtomicBoolean closed = new AtomicBoolean();
+
+    IssuedTicket(Object key, Tickets.Watch watch, @Nullable Entry due) {
+        this.key = key;
+        this.watch = watch;
+        this.due = due;
+    }
+
+    Tickets.Watch watch() {
+        return watch;
+    }
+
+    /** Whether this ticket was taken to replace that entry. */
+    boolean refreshes(Entry entry) {
+        return entry == due;
+    }
+
+    @Override
+    public Object key() {
+        return key;
+    }
+
+    @Override
+    public boolean isOvertaken() {
+        return watch.isOvertaken() || closed.get();
+    }
+
+    @Override
+    public void close() {
+        if (!closed.getAndSet(true)) {
+            watch.leave();
+        }
+    }
+}

@@ -1,0 +1,340 @@
+package dev.keyspace.internal.cache;
+
+import static dev.keyspace.internal.store.Outcome.Settled.DROPPED;
+import static dev.keyspace.internal.store.Outcome.Settled.STORED;
+import static dev.keyspace.internal.store.Outcome.Settled.UNMET;
+
+import dev.keyspace.CacheSettings;
+import dev.keyspace.Codec;
+import dev.keyspace.RefusalReason;
+import dev.keyspace.TtlFunction;
+import dev.keyspace.internal.expiry.Lifetime;
+import dev.keyspace.internal.log.Text;
+import dev.keyspace.internal.log.Warnings;
+import dev.keyspace.internal.spi.CacheAccess;
+import dev.keyspace.internal.spi.Ticket;
+import dev.keyspace.internal.spi.Write;
+import dev.keyspace.internal.store.Engine;
+import dev.keyspace.internal.store.Nulls;
+import dev.keyspace.internal.store.Outcome;
+import dev.keyspace.internal.store.Placement;
+import dev.keyspace.internal.store.Store;
+import dev.keyspace.internal.table.Entry;
+import dev.keyspace.internal.table.TrackedEntry;
+import dev.keyspace.internal.time.Clock;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Executor;
+import java.util.concurrent.atomic.LongAdder;
+import java.util.function.BiFunction;
+import java.util.function.BiPredicate;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One cache's rules for nulls, TTLs, encoding and refusals, on top of its {@link Store}. Every read goes through
+ * {@link #get}, and every write through {@link #encode} and then {@link #place}. Callers see only values; a store sees
+ * only what {@code encode} made of them.
+ */
+public final class LocalCache implements CacheAccess {
+    private static final Object ABSENT = new Object();
+
+    private final Store store;
+    private final Clock clock;
+    private final Services services;
+    private final @Nullable Codec codec;
+    private final Tickets tickets = new Tickets();
+    private final Loading loading;
+    private final Refusals refusals;
+    private final LongAdder unreadable = new LongAdder();
+    private final Warnings unreadableWarnings;
+
+    /** What the caches of a keyspace have in common. */
+    public record Services(
+            Engine engine,
+            WaitGraph waits,
+            Executor refresher,
+            @Nullable TtlFunction ttlFunction,
+            @Nullable Codec codec,
+            @Nullable Notifier notifier,
+            @Nullable BiFunction<RefusalReason, String, RuntimeException> refusalException) {}
+
+    public LocalCache(String name, CacheSettings settings, Services services) {
+        Notifier notifier = services.notifier();
+        this.services = services;
+        this.clock = services.engine().clock();
+        this.codec = settings.serialized() ? services.codec() : null;
+        this.refusals = new Refusals(name, services.engine(), services.refusalException());
+        this.unreadableWarnings = new Warnings(clock::millis);
+        this.store = services.engine()
+                .newStore(name, settings, notifier == null ? null : notifier.about(name, stored -> copy(stored, null)));
+        this.loading = new Loading(this, tickets, services.waits(), clock);
+    }
+
+    /** The value, or {@code absent} if there is none, counted as a hit or a miss. */
+    public @Nullable Object get(Object key, @Nullable Object absent) {
+        if (codec != null) {
+            return getCopy(key, absent);
+        }
+        Object stored = store.get(key);
+        return stored == null ? absent : Nulls.unmask(stored);
+    }
+
+    /** Decodes before the read is counted, so that an unreadable entry counts as a miss. */
+    private @Nullable Object getCopy(Object key, @Nullable Object absent) {
+        Object seen = store.peek(key);
+        Found found = read(key, seen);
+        Object stored = store.get(key);
+        found = stored == seen ? found : read(key, stored);
+        return found == null ? absent : found.value();
+    }
+
+    /** The value without counting a hit or a miss. */
+    @Nullable
+    Found peek(Object key) {
+        return read(key, store.peek(key));
+    }
+
+    /** The value of what is stored. If that is unreadable, it is removed and the result is null. */
+    public @Nullable Found read(Object key, @Nullable Object stored) {
+        Found found = stored == null ? null : decode(stored);
+        if (found == null && stored != null) {
+            store.discard(key, entry -> entry.value() == stored);
+        }
+        return found;
+    }
+
+    @Nullable
+    Object copy(Object stored, @Nullable Object ifUnreadable) {
+        Found found = decode(stored);
+        return found == null ? ifUnreadable : found.value();
+    }
+
+    private @Nullable Found decode(Object stored) {
+        try {
+            return new Found(
+                    codec == null || stored == Nulls.NULL ? Nulls.unmask(stored) : codec.decode((byte[]) stored));
+        } catch (RuntimeException | LinkageError e) {
+            unreadable.increment();
+            unreadableWarnings.warn(
+                    () -> "An entry of cache " + Text.quote(store.name()) + " is unreadable, and counts as a miss: "
+                            + e,
+                    null);
+            return null;
+        }
+    }
+
+    @Override
+    public @Nullable Object getOrLoad(Object key, Loader loader) throws ExecutionException {
+        Object value = get(key, ABSENT);
+        if (value == ABSENT) {
+            return loading.load(key, loader);
+        }
+        if (store.lifetime().refreshAfter() != 0) {
+            refreshIfDue(key, ticket -> {
+                try {
+                    return CompletableFuture.completedFuture(loader.load(ticket));
+                } catch (Exception e) {
+                    return CompletableFuture.failedFuture(e);
+                }
+            });
+        }
+        return value;
+    }
+
+    @Override
+    public CompletableFuture<@Nullable Object> getOrLoadAsync(
+            Object key, Function<Ticket, CompletableFuture<Write>> loader) {
+        Object value = get(key, ABSENT);
+        if (value == ABSENT) {
+            return loading.loadAsync(key, loader);
+        }
+        if (store.lifetime().refreshAfter() != 0) {
+            refreshIfDue(key, loader);
+        }
+        return CompletableFuture.completedFuture(value);
+    }
+
+    private void refreshIfDue(Object key, Function<Ticket, CompletableFuture<Write>> loader) {
+        if (store.find(key) instanceof TrackedEntry entry
+                && clock.isPast(
+                        Clock.deadline(entry.writtenAt(), store.lifetime().refreshAfter()))) {
+            loading.refresh(entry, loader, services.refresher());
+        }
+    }
+
+    @Override
+    public boolean write(Write write) {
+        Object stored = encode(write);
+        return stored != null && place(write, stored) == STORED;
+    }
+
+    @Override
+    public @Nullable Object putIfAbsent(Write write, @Nullable Object absent) {
+        Write conditional = write.condition() == Write.Condition.ALWAYS ? write.when(Write.Condition.IF_ABSENT) : write;
+        while (true) {
+            Found present = peek(write.key());
+            if (present != null) {
+                return present.value();
+            }
+            Object stored = encode(conditional);
+            if (stored == null || place(conditional, stored) != UNMET || isVoid(write)) {
+                return absent;
+            }
+        }
+    }
+
+    /** The first step of a write. Returns what to store, or null if the codec has refused the value. */
+    @Nullable
+    Object encode(Write write) {
+        try {
+            return codec == null || write.value() == null ? Nulls.mask(write.value()) : codec.encode(write.value());
+        } catch (RuntimeException | LinkageError e) {
+            overtakeFor(write);
+            refuse(write, new Outcome.Refused(RefusalReason.UNENCODABLE, e));
+            return null;
+        }
+    }
+
+    /** The second step of a write. */
+    Outcome place(Write write, Object stored) {
+        overtakeFor(write);
+        if (write.value() == null && !store.settings().cacheNullValues()) {
+            store.discard(write.key(), entry -> allows(write, entry));
+            return DROPPED;
+        }
+        Outcome outcome = isVoid(write)
+                ? UNMET
+                : write.life() == Write.REMAINING
+                        ? placeKeepingTtl(write, stored)
+                        : new Placement(store, write.key(), stored, deadline(write))
+                                .onlyIf(entry -> allows(write, entry))
+                                .run();
+        if (outcome instanceof Outcome.Refused refused) {
+            refuse(write, refused);
+        }
+        return outcome;
+    }
+
+    private void overtakeFor(Write write) {
+        if (write.ticket() == null) {
+            tickets.overtake(write.key());
+        }
+    }
+
+    private Outcome placeKeepingTtl(Write write, Object stored) {
+        while (true) {
+            Entry seen = store.find(write.key());
+            long deadline = seen == null ? deadline(write.withLife(Write.CONFIGURED)) : seen.writeDeadline();
+            Outcome outcome = new Placement(store, write.key(), stored, deadline)
+                    .onlyIf(entry -> entry == seen && (entry == null || entry.writeDeadline() == deadline))
+                    .run();
+            if (outcome != UNMET) {
+                return outcome;
+            }
+        }
+    }
+
+    /** Whether the write may replace the key's entry, or add one where that is null. */
+    private static boolean allows(Write write, @Nullable Entry entry) {
+        return !isVoid(write)
+                && (write.condition() == Write.Condition.ALWAYS
+                        || entry == null
+                        || (write.ticket() instanceof IssuedTicket issued && issued.refreshes(entry)));
+    }
+
+    /** Whether the write must change nothing, whatever the key holds. */
+    private static boolean isVoid(Write write) {
+        return write.condition() == Write.Condition.NEVER
+                || (write.ticket() != null && write.ticket().isOvertaken());
+    }
+
+    /** A refused write removes the value that it should have replaced, which would be stale. */
+    private void refuse(Write write, Outcome.Refused refused) {
+        if (!isVoid(write)) {
+            store.discard(write.key(), entry -> allows(write, entry));
+            refusals.report(refused);
+        }
+    }
+
+    private long deadline(Write write) {
+        return deadline(write.life() == Write.CONFIGURED ? life(write.key(), write.value()) : write.life());
+    }
+
+    private long deadline(long life) {
+        return life == 0 ? Clock.NEVER : Clock.deadline(clock.millis(), life);
+    }
+
+    /** The life in milliseconds that the settings give a value: 0 for none, and negative if it is over already. */
+    public long life(Object key, @Nullable Object value) {
+        Lifetime lifetime = store.lifetime();
+        long life = value == null ? lifetime.nullTtl() : lifetime.ttl();
+        if (services.ttlFunction() != null) {
+            Duration chosen = services.ttlFunction().ttl(store.name(), key, value);
+            // A life that is over already, such as that of a token near its end, must not turn into "none".
+            life = chosen == null ? life : chosen.isNegative() ? -1 : Clock.toMillis(chosen);
+        }
+        return life > 0 ? lifetime.withJitter(life, services.engine().random()) : life;
+    }
+
+    /** Gives a present key a new life, and returns whether that worked. */
+    public boolean retime(Object key, long life) {
+        Outcome outcome = store.retime(key, deadline(life));
+        if (outcome instanceof Outcome.Refused refused) {
+            refusals.report(refused);
+        }
+        return outcome == STORED;
+    }
+
+    public boolean remove(Object key) {
+        tickets.overtake(key);
+        return store.remove(key);
+    }
+
+    /** Unreadable entries go too. Open tickets have no value to test yet, so all of them are overtaken. */
+    public long removeIf(BiPredicate<Object, @Nullable Object> filter) {
+        tickets.overtakeAll();
+        return store.removeIf((key, stored) -> {
+            Found found = decode(stored);
+            return found == null || filter.test(key, found.value());
+        });
+    }
+
+    public long clear() {
+        tickets.overtakeAll();
+        return store.clear();
+    }
+
+    @Override
+    public Ticket ticket(Object key) {
+        return tickets.issue(key, null);
+    }
+
+    @Override
+    public void overtake(Object key) {
+        tickets.overtake(key);
+    }
+
+    /** Called in the background about once a second. */
+    public void tidy() {
+        tickets.tidy();
+        loading.abandonOverdue();
+    }
+
+    public boolean hasOpenTickets() {
+        return !tickets.isEmpty();
+    }
+
+    public long refused(RefusalReason reason) {
+        return refusals.count(reason);
+    }
+
+    public long unreadable() {
+        return unreadable.sum();
+    }
+
+    public Store store() {
+        return store;
+    }
+}

@@ -1,0 +1,98 @@
+package dev.keyspace.internal.cache;
+
+import dev.keyspace.internal.table.Entry;
+import dev.keyspace.internal.table.HashedKey;
+import java.lang.ref.WeakReference;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicReference;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The open tickets of one cache. All tickets of one key share a {@link Watch}, so a change overtakes them in one step,
+ * and a change of another key never does.
+ *
+ * <p>A write or a removal first overtakes the key's watch and then takes the key's lock. A fill checks its ticket under
+ * the same lock. So either the fill comes first and the change undoes it, or it is not stored.
+ *
+ * <p>Spring does not tell a cache that a method has thrown, so many tickets are never closed. Watches are therefore
+ * held weakly, and {@link #tidy} drops what the collector has cleared.
+ */
+final class Tickets {
+    private final Map<HashedKey, WeakReference<Watch>> watches = new ConcurrentHashMap<>(2);
+
+    /** One key between a miss and the close of its last ticket, or until it is overtaken. */
+    final class Watch {
+        private final HashedKey id;
+        private final WeakReference<Watch> reference = new WeakReference<>(this);
+        private final AtomicInteger tickets = new AtomicInteger(1);
+        private final AtomicReference<@Nullable Flight> flight = new AtomicReference<>();
+        private volatile boolean overtaken;
+
+        private Watch(HashedKey id) {
+            this.id = id;
+        }
+
+        boolean isOvertaken() {
+            return overtaken;
+        }
+
+        /** The key's load in flight. It lives here so that nobody joins a load that has been overtaken. */
+        AtomicReference<@Nullable Flight> flight() {
+            return flight;
+        }
+
+        private boolean join() {
+            return !overtaken && tickets.getAndUpdate(count -> count == 0 ? 0 : count + 1) > 0;
+        }
+
+        void leave() {
+            if (tickets.decrementAndGet() == 0) {
+                watches.remove(id, reference);
+            }
+        }
+
+        void overtake() {
+            overtaken = true;
+            watches.remove(id, reference);
+        }
+    }
+
+    /** {@code due} is the entry to be refreshed, or null for a miss. */
+    IssuedTicket issue(Object key, @Nullable Entry due) {
+        HashedKey id = new HashedKey(key, key.hashCode());
+        Watch fresh = new Watch(id);
+        while (true) {
+            WeakReference<Watch> present = watches.putIfAbsent(id, fresh.reference);
+            Watch watch = present == null ? fresh : present.get();
+            if (watch == fresh || (watch != null && watch.join())) {
+                return new IssuedTicket(key, watch, due);
+            }
+            watches.remove(id, present);
+        }
+    }
+
+    void overtake(Object key) {
+        overtake(watches.get(new HashedKey(key, key.hashCode())));
+    }
+
+    void overtakeAll() {
+        watches.values().forEach(Tickets::overtake);
+    }
+
+    private static void overtake(@Nullable WeakReference<Watch> reference) {
+        Watch watch = reference == null ? null : reference.get();
+        if (watch != null) {
+            watch.overtake();
+        }
+    }
+
+    void tidy() {
+        watches.values().removeIf(reference -> reference.refersTo(null));
+    }
+
+    boolean isEmpty() {
+        return watches.isEmpty();
+    }
+}

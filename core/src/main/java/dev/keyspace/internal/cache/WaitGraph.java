@@ -1,0 +1,61 @@
+package dev.keyspace.internal.cache;
+
+import dev.keyspace.internal.log.Text;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** Tracks which loads wait for which, across the caches of a keyspace, and turns a deadlock into an error. */
+public final class WaitGraph {
+    @SuppressWarnings("ThreadLocalUsage") // One per keyspace, and always removed.
+    private final ThreadLocal<Flight> running = new ThreadLocal<>();
+
+    /** Notes that the calling thread runs the loader of {@code flight}, and returns what to pass to {@link #leave}. */
+    @Nullable
+    Flight enter(Flight flight, String cache) {
+        Flight outer = running.get();
+        if (outer != null) {
+            link(outer, flight, cache);
+        }
+        running.set(flight);
+        return outer;
+    }
+
+    void leave(@Nullable Flight outer) {
+        if (outer == null) {
+            running.remove();
+        } else {
+            running.set(outer);
+        }
+    }
+
+    /** Notes that the calling thread is about to wait for {@code flight}, or throws if that could never end. */
+    void beforeJoining(Flight flight, String cache) {
+        Flight own = running.get();
+        if (own == null) {
+            running.remove();
+        } else {
+            link(own, flight, cache);
+        }
+    }
+
+    private synchronized void link(Flight waiter, Flight needed, String cache) {
+        Set<Flight> seen = new HashSet<>();
+        Deque<Flight> pending = new ArrayDeque<>(List.of(needed));
+        while (!pending.isEmpty()) {
+            Flight flight = pending.pop();
+            if (flight == waiter) {
+                throw new IllegalStateException("Circular load in cache " + Text.quote(cache)
+                        + ": a loader asked for a key whose load is waiting for that same loader");
+            }
+            if (!flight.result().isDone() && seen.add(flight)) {
+                pending.addAll(flight.needs());
+            }
+        }
+        waiter.needs().removeIf(flight -> flight.result().isDone());
+        waiter.needs().add(needed);
+    }
+}

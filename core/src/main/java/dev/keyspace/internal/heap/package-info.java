@@ -1,5 +1,0 @@
-/** Shrinks the budget while the heap is too full. */
-@NullMarked
-package dev.keyspace.internal.heap;
-
-import org.jspecify.annotations.NullMarked;

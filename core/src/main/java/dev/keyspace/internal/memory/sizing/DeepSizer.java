@@ -1,0 +1,51 @@
+package dev.keyspace.internal.memory.sizing;
+
+import java.util.function.ToLongFunction;
+import org.jspecify.annotations.Nullable;
+
+/** Adds up the objects that a key and a value reach, each once. It reads fields and calls no application code. */
+public final class DeepSizer {
+    /** Bounds the time and the scratch memory of one write. */
+    public static final int MAX_OBJECTS = 2_000_000;
+
+    public static final long TOO_MANY_OBJECTS = -1;
+
+    /** The result for a collection that another thread kept changing under every attempt to read it. */
+    public static final long CHANGING = -2;
+
+    private final Leaves leaves;
+    private final Plans plans;
+    private final @Nullable ToLongFunction<Object> custom;
+
+    /** {@code custom} gives the whole size of objects that it knows, and a negative number for others. */
+    public DeepSizer(Layout layout, @Nullable ToLongFunction<Object> custom) {
+        this.leaves = new Leaves(layout);
+        this.plans = new Plans(layout, leaves);
+        this.custom = custom;
+    }
+
+    /** The bytes; or any number above {@code limit} once that is certain; or one of the negative results. */
+    public long sizeOf(Object key, @Nullable Object value, long limit) {
+        long keyBytes = leaves.sizeOf(key);
+        long valueBytes = value == null || value == key ? 0 : leaves.sizeOf(value);
+        return keyBytes >= 0 && valueBytes >= 0 ? keyBytes + valueBytes : walk(key, value, limit);
+    }
+
+    private long walk(Object key, @Nullable Object value, long limit) {
+        Walk walk = new Walk(limit);
+        try {
+            walk.visit(key);
+            walk.visit(value);
+            for (Object object = walk.next(); object != null; object = walk.next()) {
+                long bytes = leaves.sizeOf(object);
+                if (bytes < 0 && custom != null) {
+                    bytes = custom.applyAsLong(object);
+                }
+                walk.add(bytes >= 0 ? bytes : plans.of(object.getClass()).measure(object, walk));
+            }
+            return walk.bytes();
+        } catch (Walk.Stop stop) {
+            return stop.result;
+        }
+    }
+}

@@ -1,5 +1,0 @@
-/** Estimates the heap that a key and a value hold, with no agent, flag or Unsafe. */
-@NullMarked
-package dev.keyspace.internal.sizing;
-
-import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,15 @@
+package dev.keyspace.internal.spi;
+
+/**
+ * What a miss gives its caller, to be handed back with the fill. Whoever takes a ticket closes it; one that is
+ * forgotten, as when a method throws, is found by the garbage collector.
+ */
+public interface Ticket extends AutoCloseable {
+    Object key();
+
+    /** Whether the key has been written, removed or cleared since the miss. A closed ticket counts as overtaken. */
+    boolean isOvertaken();
+
+    @Override
+    void close();
+}

@@ -1,0 +1,48 @@
+package dev.keyspace.internal.spi;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What to store, for how long, and under which condition.
+ *
+ * @param life milliseconds, where 0 never expires and a negative one has expired; or one of the two constants
+ * @param ticket a write with a ticket is dropped if that has been overtaken; one without overtakes the key's tickets
+ */
+public record Write(
+        Object key,
+        @Nullable Object value,
+        long life,
+        Condition condition,
+        @Nullable Ticket ticket) {
+    /** The life that the cache's settings give. */
+    public static final long CONFIGURED = Long.MIN_VALUE;
+
+    /** The rest of the present entry's life, or the configured one if there is no entry. */
+    public static final long REMAINING = Long.MIN_VALUE + 1;
+
+    /** When a write is stored. */
+    public enum Condition {
+        ALWAYS,
+        /** The key has no value, or still has the one that the ticket was taken to refresh. */
+        IF_ABSENT,
+        /** The callers of a load get the value, but it is not stored. */
+        NEVER
+    }
+
+    public static Write put(Object key, @Nullable Object value) {
+        return new Write(key, value, CONFIGURED, Condition.ALWAYS, null);
+    }
+
+    /** The answer to a miss. */
+    public static Write fill(Ticket ticket, @Nullable Object value) {
+        return new Write(ticket.key(), value, CONFIGURED, Condition.IF_ABSENT, ticket);
+    }
+
+    public Write withLife(long millis) {
+        return new Write(key, value, millis, condition, ticket);
+    }
+
+    public Write when(Condition other) {
+        return new Write(key, value, life, other, ticket);
+    }
+}

@@ -1,0 +1,154 @@
+package dev.keyspace.internal.store;
+
+import dev.keyspace.CacheSettings;
+import dev.keyspace.KeyspaceSettings;
+import dev.keyspace.internal.eviction.Adaptive;
+import dev.keyspace.internal.eviction.Evictor;
+import dev.keyspace.internal.eviction.Ranking;
+import dev.keyspace.internal.eviction.Scorer;
+import dev.keyspace.internal.eviction.VictimRule;
+import dev.keyspace.internal.expiry.ExpireCursor;
+import dev.keyspace.internal.expiry.ExpireCycle;
+import dev.keyspace.internal.memory.Budget;
+import dev.keyspace.internal.memory.sizing.Layout;
+import dev.keyspace.internal.table.SamplingFrame;
+import dev.keyspace.internal.time.AccessClock;
+import dev.keyspace.internal.time.Clock;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.LongSupplier;
+import java.util.function.ToLongFunction;
+import org.jspecify.annotations.Nullable;
+
+/** What the stores of one keyspace share: the budget, the clocks, the policy and the sizer. */
+public final class Engine {
+    private final Clock clock;
+    private final AccessClock accessClock;
+    private final LongSupplier random;
+    private final Budget budget = new Budget(Budget.UNLIMITED);
+    private final SamplingFrame frame = new SamplingFrame();
+    private final Evictor evictor;
+    private final EntrySizes sizes;
+    private final ExpireCycle expireCycle;
+    private final List<Store> stores = new CopyOnWriteArrayList<>();
+    private final List<ExpireCursor> cursors = new CopyOnWriteArrayList<>();
+    private volatile VictimRule rule;
+    private volatile ExpireCycle.Effort effort;
+    private volatile boolean closed;
+    private @Nullable TrafficObserver observer;
+    private long maxmemory;
+    private long heapCeiling = Budget.UNLIMITED;
+
+    public Engine(KeyspaceSettings settings, Clock clock, LongSupplier random, @Nullable ToLongFunction<Object> sizer) {
+        this.clock = clock;
+        this.random = random;
+        this.accessClock = new AccessClock(clock, random, frame.all()::size);
+        this.evictor = newEvictor(frame);
+        this.expireCycle = new ExpireCycle(clock, cursors);
+        this.sizes = new EntrySizes(Layout.current(), sizer);
+        configure(settings, Budget.limitOf(settings.maxmemory()));
+    }
+
+    /** Applies settings, but takes the budget from {@code bytes}, since the advisor tries budgets above the heap. */
+    public synchronized void configure(KeyspaceSettings settings, long bytes) {
+        maxmemory = bytes;
+        rule = VictimRule.of(settings, accessClock, random, this::adaptive);
+        accessClock.markEveryHit(rule.scorer().countsEveryHit());
+        effort = ExpireCycle.Effort.of(settings.hz(), settings.activeExpireEffort());
+        budget.limit(Math.min(maxmemory, heapCeiling));
+    }
+
+    /** What has been learnt outlasts a change of the other settings. */
+    private Scorer adaptive() {
+        return rule != null && rule.scorer() instanceof Adaptive learnt
+                ? learnt
+                : new Adaptive(frame.all(), this::ranking, random, accessClock.now());
+    }
+
+    Evictor newEvictor(SamplingFrame from) {
+        return new Evictor(from, this::ranking, clock, random);
+    }
+
+    private Ranking ranking(int store) {
+        return stores.get(store).ranking();
+    }
+
+    public synchronized Store newStore(String name, CacheSettings settings, @Nullable Removals removals) {
+        Store store = new Store(this, name, settings, removals);
+        stores.add(store);
+        cursors.add(new ExpireCursor(store.table(), store::expire));
+        return store;
+    }
+
+    /** Must be called before the first store is added. */
+    public void observe(TrafficObserver newObserver) {
+        observer = newObserver;
+    }
+
+    public synchronized void heapCeiling(long bytes) {
+        heapCeiling = bytes;
+        budget.limit(Math.min(maxmemory, heapCeiling));
+    }
+
+    /** Drops all later writes, and tells the listeners of no more removals. */
+    public void close() {
+        closed = true;
+    }
+
+    public boolean isClosed() {
+        return closed;
+    }
+
+    public synchronized long maxmemory() {
+        return maxmemory;
+    }
+
+    public Clock clock() {
+        return clock;
+    }
+
+    public AccessClock accessClock() {
+        return accessClock;
+    }
+
+    public LongSupplier random() {
+        return random;
+    }
+
+    public Budget budget() {
+        return budget;
+    }
+
+    public SamplingFrame frame() {
+        return frame;
+    }
+
+    public ExpireCycle expireCycle() {
+        return expireCycle;
+    }
+
+    public ExpireCycle.Effort effort() {
+        return effort;
+    }
+
+    public List<Store> stores() {
+        return stores;
+    }
+
+    VictimRule rule() {
+        return rule;
+    }
+
+    Evictor evictor() {
+        return evictor;
+    }
+
+    EntrySizes sizes() {
+        return sizes;
+    }
+
+    @Nullable
+    TrafficObserver observer() {
+        return observer;
+    }
+}

@@ -1,0 +1,47 @@
+package dev.keyspace.internal.store;
+
+import dev.keyspace.internal.expiry.Lifetime;
+import dev.keyspace.internal.memory.sizing.DeepSizer;
+import dev.keyspace.internal.memory.sizing.Layout;
+import dev.keyspace.internal.table.Entry;
+import dev.keyspace.internal.table.TimedEntry;
+import dev.keyspace.internal.table.TrackedEntry;
+import dev.keyspace.internal.time.Clock;
+import java.util.function.ToLongFunction;
+import org.jspecify.annotations.Nullable;
+
+/** What an entry costs the budget: the objects of its key and value, and the overhead of its type. */
+final class EntrySizes {
+    /** A slot with its tag at a table's usual load, in addition to the reference itself. */
+    private static final int SLOT_EXTRA = 2;
+
+    private final DeepSizer sizer;
+    private final long plain;
+    private final long timed;
+    private final long tracked;
+    private final long spill;
+
+    EntrySizes(Layout layout, @Nullable ToLongFunction<Object> customSizer) {
+        this.sizer = new DeepSizer(layout, customSizer);
+        // Tables are between three eighths and three quarters full, and each entry is charged the average share.
+        int slot = 2 * layout.reference() + SLOT_EXTRA;
+        this.plain = layout.shallow(Entry.class) + slot;
+        this.timed = layout.shallow(TimedEntry.class) + slot + layout.reference();
+        this.tracked = layout.shallow(TrackedEntry.class) + slot + layout.reference();
+        this.spill = layout.object(3, 4) + 2 * layout.object(2, 4) + 6L * layout.reference();
+    }
+
+    /** See {@link DeepSizer#sizeOf}. */
+    long payload(Object key, Object stored, long limit) {
+        return sizer.sizeOf(key, Nulls.unmask(stored), limit);
+    }
+
+    long overhead(Lifetime lifetime, long deadline) {
+        return lifetime.isTracked() ? tracked : deadline == Clock.NEVER ? plain : timed;
+    }
+
+    /** The extra bytes of an entry whose hash code too many others share. */
+    long spill() {
+        return spill;
+    }
+}

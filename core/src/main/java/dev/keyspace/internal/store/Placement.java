@@ -1,0 +1,219 @@
+package dev.keyspace.internal.store;
+
+import static dev.keyspace.internal.store.Outcome.Settled.DROPPED;
+import static dev.keyspace.internal.store.Outcome.Settled.STORED;
+import static dev.keyspace.internal.store.Outcome.Settled.UNMET;
+
+import dev.keyspace.RefusalReason;
+import dev.keyspace.RemovalCause;
+import dev.keyspace.internal.memory.sizing.DeepSizer;
+import dev.keyspace.internal.table.Entry;
+import dev.keyspace.internal.table.Segment;
+import dev.keyspace.internal.table.TimedEntry;
+import dev.keyspace.internal.table.TrackedEntry;
+import dev.keyspace.internal.time.Clock;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One value on its way into a store: size it, make room, link it, count it. It is used once, by one thread.
+ *
+ * <p>Invariant: {@code heldBytes} and {@code heldEntries} are the room that the {@link Ledger} counts for this write
+ * and that no entry occupies. Linking uses what the entry needs and adds what the old one leaves. The rest is given
+ * back, however the write ends.
+ */
+public final class Placement {
+    private static final long UNSIZED = -1;
+
+    private final Store store;
+    private final Object key;
+    private final int hash;
+    private final Object stored;
+    private final long deadline;
+    private @Nullable Predicate<@Nullable Entry> condition;
+    private boolean use = true;
+    private long size = UNSIZED;
+    private long heldBytes;
+    private int heldEntries;
+
+    /** The key's entry, expired or not, when this write last looked. */
+    private @Nullable Entry old;
+
+    /** What linking displaced, noted under the lock because an entry may be overwritten in place. */
+    private @Nullable Object oldStored;
+
+    private int oldSize;
+    private boolean oldExpired;
+
+    public Placement(Store store, Object key, Object stored, long deadline) {
+        this.store = store;
+        this.key = key;
+        this.hash = key.hashCode();
+        this.stored = stored;
+        this.deadline = deadline;
+    }
+
+    /** Stores only if {@code test} is null or holds, under the lock, for the key's unexpired entry or for null. */
+    public Placement onlyIf(@Nullable Predicate<@Nullable Entry> test) {
+        condition = test;
+        return this;
+    }
+
+    /**
+     * A TTL change or a restore must not count as a use. It leaves the stamp, the write time and the access clock
+     * alone, counts no put, and tells no listener.
+     */
+    public Placement notAUse() {
+        use = false;
+        return this;
+    }
+
+    /** Skips sizing, for an entry whose bytes are known, overhead included. */
+    public Placement sized(long bytes) {
+        size = bytes;
+        return this;
+    }
+
+    public Outcome run() {
+        Outcome refusal = size();
+        if (refusal != null) {
+            return refusal;
+        }
+        Outcome outcome = null;
+        old = store.table().find(key, hash);
+        try {
+            // Room is made outside the lock, so the key may change meanwhile and call for more.
+            while (outcome == null) {
+                if (!isWanted()) {
+                    return UNMET;
+                }
+                if (!makeRoom()) {
+                    return new Outcome.Refused(RefusalReason.NO_ROOM, null);
+                }
+                outcome = store.table().write(hash, old == null, this::link);
+            }
+        } finally {
+            store.ledger().release(heldBytes, heldEntries);
+        }
+        if (outcome == STORED) {
+            count();
+        }
+        return outcome;
+    }
+
+    /** Sets the size, or returns why the entry can never be stored. */
+    private Outcome.@Nullable Refused size() {
+        // Read once: sizing stops early above it, and that figure must not be used even if the limit has risen since.
+        long largest = store.ledger().largest();
+        if (size == UNSIZED) {
+            EntrySizes sizes = store.engine().sizes();
+            long payload;
+            try {
+                payload = sizes.payload(key, stored, largest);
+            } catch (RuntimeException sizerFailed) {
+                return new Outcome.Refused(RefusalReason.UNSIZABLE, sizerFailed);
+            }
+            if (payload < 0) {
+                boolean tooMany = payload == DeepSizer.TOO_MANY_OBJECTS;
+                return new Outcome.Refused(tooMany ? RefusalReason.TOO_MANY_OBJECTS : RefusalReason.UNSIZABLE, null);
+            }
+            size = payload
+                    + sizes.overhead(store.lifetime(), deadline)
+                    + store.scorer().bytesPerEntry()
+                    + (store.table().spills(hash) ? sizes.spill() : 0);
+        }
+        return size > largest ? new Outcome.Refused(RefusalReason.TOO_LARGE, null) : null;
+    }
+
+    private boolean isWanted() {
+        oldExpired = old != null && store.isExpired(old);
+        return condition == null || condition.test(oldExpired ? null : old);
+    }
+
+    private boolean makeRoom() {
+        long moreBytes = Math.max(0, size - (old == null ? 0 : old.size()) - heldBytes);
+        int moreEntries = old == null ? 1 - heldEntries : 0;
+        if ((moreBytes > 0 || moreEntries > 0) && !store.ledger().reserve(moreBytes, moreEntries, hash)) {
+            return false;
+        }
+        heldBytes += moreBytes;
+        heldEntries += moreEntries;
+        return true;
+    }
+
+    /** Runs under the segment's lock. Returns null if the key has changed so that the room held is too little. */
+    private @Nullable Outcome link(Segment locked) {
+        boolean readyToInsert = old == null;
+        Entry present = store.table().find(key, hash);
+        old = present;
+        if (store.engine().isClosed()) {
+            return DROPPED;
+        }
+        if (!isWanted()) {
+            return UNMET;
+        }
+        oldSize = present == null ? 0 : present.size();
+        if (size - oldSize > heldBytes || (present == null && !readyToInsert)) {
+            return null;
+        }
+        if (present == null) {
+            store.table().link(locked, newEntry());
+            heldEntries--;
+        } else {
+            oldStored = present.value();
+            overwrite(locked, present);
+        }
+        heldBytes -= size - oldSize;
+        return STORED;
+    }
+
+    private void overwrite(Segment locked, Entry present) {
+        boolean sameType = (present.deadline() == Clock.NEVER) == (deadline == Clock.NEVER);
+        if (sameType && !oldExpired && !store.lifetime().isTracked()) {
+            present.setStamp(stamp());
+            present.overwrite(stored, (int) size, deadline);
+        } else {
+            store.table().replace(locked, present, newEntry());
+        }
+    }
+
+    /** The smallest type of entry that serves. */
+    private Entry newEntry() {
+        Entry entry;
+        if (store.lifetime().isTracked()) {
+            long now = store.engine().clock().millis();
+            long writtenAt = !use && old instanceof TrackedEntry retimed ? retimed.writtenAt() : now;
+            TrackedEntry tracked = new TrackedEntry(key, hash, stored, (int) size, deadline);
+            tracked.setTimes(writtenAt, Clock.deadline(now, store.lifetime().maxIdle()));
+            entry = tracked;
+        } else {
+            entry = deadline == Clock.NEVER
+                    ? new Entry(key, hash, stored, (int) size)
+                    : new TimedEntry(key, hash, stored, (int) size, deadline);
+        }
+        entry.setStamp(stamp());
+        return entry;
+    }
+
+    private long stamp() {
+        long now = store.ranking().now();
+        if (old == null || oldExpired) {
+            return store.scorer().onInsert(store.table().id(), store.table().spread(hash), now);
+        }
+        return use ? store.scorer().onOverwrite(old.stamp(), now) : old.stamp();
+    }
+
+    private void count() {
+        boolean overwrote = oldStored != null && !oldExpired;
+        TrafficObserver observer = store.engine().observer();
+        if (observer != null) {
+            observer.onWrite(store, hash, size, deadline, overwrote);
+        }
+        if (use) {
+            store.onPut(overwrote);
+            if (oldStored != null) {
+                store.onRemoval(key, oldStored, oldSize, overwrote ? RemovalCause.REPLACED : RemovalCause.EXPIRED);
+            }
+        }
+    }
+}

@@ -1,0 +1,357 @@
+package dev.keyspace.internal.store;
+
+import dev.keyspace.CacheSettings;
+import dev.keyspace.RemovalCause;
+import dev.keyspace.internal.concurrent.Counters;
+import dev.keyspace.internal.eviction.Ranking;
+import dev.keyspace.internal.eviction.Scorer;
+import dev.keyspace.internal.expiry.Lifetime;
+import dev.keyspace.internal.table.Entry;
+import dev.keyspace.internal.table.SamplingFrame;
+import dev.keyspace.internal.table.Table;
+import dev.keyspace.internal.table.TimedEntry;
+import dev.keyspace.internal.table.TrackedEntry;
+import dev.keyspace.internal.time.Clock;
+import dev.keyspace.internal.time.Stamp;
+import java.util.function.BiConsumer;
+import java.util.function.BiPredicate;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The entries of one cache: how they are read, and how they leave. They come in through a {@link Placement}. A store
+ * does not look into what is <em>stored</em>, which is a value, its bytes, or {@link Nulls#NULL}.
+ *
+ * <p>A hit loads the directory, a control word, a slot and the entry. It writes the calling thread's own counter, and
+ * the entry's stamp if the access clock has moved since the last access.
+ */
+public final class Store {
+    private final Engine engine;
+    private final Clock clock;
+    private final String name;
+    private final CacheSettings settings;
+    private final Lifetime lifetime;
+    private final Table table;
+    private final Ranking ranking;
+    private final Ledger ledger;
+    private final Counters counters;
+    private final @Nullable TrafficObserver observer;
+    private final @Nullable Removals removals;
+
+    Store(Engine engine, String name, CacheSettings settings, @Nullable Removals removals) {
+        int id = engine.stores().size();
+        this.engine = engine;
+        this.clock = engine.clock();
+        this.name = name;
+        this.settings = settings;
+        this.lifetime = Lifetime.of(settings);
+        this.observer = engine.observer();
+        this.removals = removals;
+        this.counters = new Counters(id);
+        this.ledger = new Ledger(engine, this, settings);
+        Ledger.Caps caps = ledger.caps();
+        SamplingFrame own = caps == null ? engine.frame() : caps.frame();
+        long seed = engine.random().getAsLong();
+        this.table = caps == null ? new Table(id, seed, own) : new Table(id, seed, engine.frame(), own);
+        this.ranking = new Ranking(table, engine.accessClock(), own.all(), engine.random());
+    }
+
+    /** What is stored or null, counted as a hit or a miss. */
+    public @Nullable Object get(Object key) {
+        int hash = key.hashCode();
+        while (true) {
+            Entry entry = table.find(key, hash);
+            if (entry == null) {
+                count(Counters.MISSES, hash, null);
+                return null;
+            }
+            Object stored = entry.value();
+            if (stored == null) {
+                // The entry has just left the table, perhaps for a newer one.
+                continue;
+            }
+            if (entry instanceof TimedEntry timed && !renew(timed)) {
+                expireWithoutWaiting(entry);
+                count(Counters.MISSES, hash, null);
+                return null;
+            }
+            if (Stamp.isBehind(entry.stamp(), ranking.now())) {
+                mark(entry);
+            }
+            count(Counters.HITS, hash, entry);
+            return stored;
+        }
+    }
+
+    private void count(int kind, int hash, @Nullable Entry hit) {
+        counters.increment(kind);
+        if (observer != null) {
+            observer.onRead(this, hash, hit);
+        }
+    }
+
+    /** Returns whether the entry is still alive, and if so restarts its max-idle. */
+    private boolean renew(TimedEntry entry) {
+        if (isExpired(entry)) {
+            return false;
+        }
+        if (lifetime.maxIdle() != 0) {
+            ((TrackedEntry) entry).extend(Clock.deadline(clock.millis(), lifetime.maxIdle()));
+        }
+        return true;
+    }
+
+    private void mark(Entry entry) {
+        long stamp = entry.stamp();
+        long marked = scorer().onRead(stamp, ranking.now());
+        if (marked != stamp) {
+            entry.setStamp(marked);
+        }
+    }
+
+    /** The unexpired entry, with no effect on it or on any statistic. It may leave at any time. */
+    public @Nullable Entry find(Object key) {
+        int hash = key.hashCode();
+        while (true) {
+            Entry entry = table.find(key, hash);
+            if (entry == null || entry.value() != null) {
+                return entry == null || isExpired(entry) ? null : entry;
+            }
+        }
+    }
+
+    /** What is stored or null, with no effect. */
+    public @Nullable Object peek(Object key) {
+        while (true) {
+            Entry entry = find(key);
+            Object stored = entry == null ? null : entry.value();
+            if (entry == null || stored != null) {
+                return stored;
+            }
+        }
+    }
+
+    public boolean isExpired(Entry entry) {
+        long deadline = entry.deadline();
+        // A write may move the deadline while the clock is being read.
+        while (clock.isPast(deadline)) {
+            long again = entry.deadline();
+            if (again == deadline) {
+                return true;
+            }
+            deadline = again;
+        }
+        return false;
+    }
+
+    /** Visits the unexpired entries with what they store, weakly consistently. */
+    public void forEach(BiConsumer<Entry, Object> action) {
+        table.forEach(first -> {
+            for (Entry entry = first; entry != null; entry = table.find(entry.key(), entry.hash())) {
+                Object stored = entry.value();
+                if (stored != null) {
+                    if (!isExpired(entry)) {
+                        action.accept(entry, stored);
+                    }
+                    break;
+                }
+            }
+            return true;
+        });
+    }
+
+    /** Gives a present key another deadline. */
+    public Outcome retime(Object key, long deadline) {
+        for (Entry entry = find(key); entry != null; entry = find(key)) {
+            Entry seen = entry;
+            Object stored = seen.value();
+            int size = seen.size();
+            EntrySizes sizes = engine.sizes();
+            Outcome outcome = stored == null
+                    ? Outcome.Settled.UNMET
+                    : new Placement(this, key, stored, deadline)
+                            .sized(size
+                                    - sizes.overhead(lifetime, seen.writeDeadline())
+                                    + sizes.overhead(lifetime, deadline))
+                            .onlyIf(now -> now == seen && seen.value() == stored && seen.size() == size)
+                            .notAUse()
+                            .run();
+            if (outcome != Outcome.Settled.UNMET) {
+                return outcome;
+            }
+        }
+        return Outcome.Settled.UNMET;
+    }
+
+    /** Removes a key for the application, and returns whether it had an unexpired value. */
+    public boolean remove(Object key) {
+        if (observer != null) {
+            observer.onRemove(this, key.hashCode());
+        }
+        return discard(key, entry -> true);
+    }
+
+    /** Removes a key if {@code condition} holds for its entry, and returns whether that was unexpired. */
+    public boolean discard(Object key, Predicate<Entry> condition) {
+        int hash = key.hashCode();
+        while (true) {
+            Entry entry = table.findLocked(key, hash);
+            if (entry == null || !condition.test(entry)) {
+                return false;
+            }
+            Object stored = table.remove(entry, condition, true);
+            if (stored != null) {
+                return release(entry, stored, RemovalCause.REMOVED);
+            }
+        }
+    }
+
+    /** Removes the entries whose key and stored object match, and returns how many. */
+    public long removeIf(BiPredicate<Object, Object> filter) {
+        long[] removed = {0};
+        table.forEach(entry -> {
+            removed[0] += removeIfMatching(entry, filter) ? 1 : 0;
+            return true;
+        });
+        table.compact();
+        return removed[0];
+    }
+
+    private boolean removeIfMatching(Entry first, BiPredicate<Object, Object> filter) {
+        for (Entry entry = first; entry != null; ) {
+            Object stored = entry.value();
+            if (stored != null && isExpired(entry)) {
+                if (expire(entry)) {
+                    return false;
+                }
+            } else if (stored != null) {
+                if (!filter.test(entry.key(), stored)) {
+                    return false;
+                }
+                if (table.remove(entry, same -> same.value() == stored, true) != null) {
+                    return release(entry, stored, RemovalCause.REMOVED);
+                }
+            }
+            // Overwritten or given another TTL meanwhile: what the key holds now is judged afresh.
+            entry = entry.value() != null ? entry : table.find(entry.key(), entry.hash());
+        }
+        return false;
+    }
+
+    /** Removes everything, and returns how many unexpired entries that was. */
+    public long clear() {
+        if (observer != null) {
+            observer.onClear(this);
+        }
+        return removeIf((key, stored) -> true);
+    }
+
+    /** Removes an entry if its deadline has passed, and returns whether this call did. */
+    boolean expire(Entry entry) {
+        Object stored = isExpired(entry) ? table.remove(entry, this::isExpired, true) : null;
+        if (stored != null) {
+            release(entry, stored, RemovalCause.EXPIRED);
+            table.trim(entry.hash());
+        }
+        return stored != null;
+    }
+
+    /** A reader leaves the entry to the next write or cycle if it would wait for a lock or for the listeners' queue. */
+    private void expireWithoutWaiting(Entry entry) {
+        Object stored = removals == null ? table.remove(entry, this::isExpired, false) : null;
+        if (stored != null) {
+            release(entry, stored, RemovalCause.EXPIRED);
+        }
+    }
+
+    /** Evicts an entry and returns true, leaving its room to the caller; or returns false if it has left already. */
+    boolean evict(Entry entry) {
+        Object stored = table.remove(entry, any -> true, true);
+        if (stored == null) {
+            return false;
+        }
+        boolean expired = isExpired(entry);
+        if (!expired) {
+            scorer().onEvict(table.spread(entry.hash()), entry.stamp(), ranking.now());
+        }
+        onRemoval(entry.key(), stored, entry.size(), expired ? RemovalCause.EXPIRED : RemovalCause.EVICTED);
+        table.trim(entry.hash());
+        return true;
+    }
+
+    /** Gives back the room of an entry that has left the table, reports it, and returns whether it was unexpired. */
+    private boolean release(Entry entry, Object stored, RemovalCause cause) {
+        ledger.release(entry.size(), 1);
+        RemovalCause actual = isExpired(entry) ? RemovalCause.EXPIRED : cause;
+        onRemoval(entry.key(), stored, entry.size(), actual);
+        return actual != RemovalCause.EXPIRED;
+    }
+
+    void onPut(boolean overwrote) {
+        counters.increment(Counters.PUTS);
+        Scorer shared = engine.rule().scorer();
+        if (!overwrote || shared.ordersOverwrites()) {
+            ranking.onWrite(shared);
+        }
+    }
+
+    void onRemoval(Object key, Object stored, int size, RemovalCause cause) {
+        if (cause == RemovalCause.EVICTED) {
+            counters.increment(Counters.EVICTED);
+        } else if (cause == RemovalCause.EXPIRED) {
+            counters.increment(Counters.EXPIRED);
+        }
+        if (removals != null && !engine.isClosed()) {
+            removals.onRemoval(key, stored, size, cause);
+        }
+    }
+
+    /** Gives back memory that is no longer needed. */
+    void tidy() {
+        table.compact();
+        ranking.tidy(engine.rule().scorer());
+        counters.releaseEndedThreads();
+    }
+
+    /** One of the counts that {@link Counters} names. */
+    public long total(int kind) {
+        return counters.sum(kind);
+    }
+
+    public long usedMemory() {
+        return ledger.used();
+    }
+
+    /** The scorer in force for this store. */
+    public Scorer scorer() {
+        return ranking.scorer(engine.rule().scorer());
+    }
+
+    public String name() {
+        return name;
+    }
+
+    public CacheSettings settings() {
+        return settings;
+    }
+
+    public Lifetime lifetime() {
+        return lifetime;
+    }
+
+    public Table table() {
+        return table;
+    }
+
+    public Ranking ranking() {
+        return ranking;
+    }
+
+    Engine engine() {
+        return engine;
+    }
+
+    Ledger ledger() {
+        return ledger;
+    }
+}

@@ -1,0 +1,42 @@
+package dev.keyspace.internal.store;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.keyspace.internal.table.Entry;
+import dev.keyspace.internal.table.TableAudit;
+import dev.keyspace.internal.time.Clock;
+import java.util.List;
+
+/** Checks the byte accounting and the structure of an engine that no thread is changing. */
+public final class EngineAudit {
+    private EngineAudit() {}
+
+    public static void audit(Engine engine) {
+        long bytes = 0;
+        long count = 0;
+        long expiring = 0;
+        for (Store store : engine.stores()) {
+            List<Entry> entries = TableAudit.audit(store.table());
+            long own = entries.stream().mapToLong(entry -> entry.size()).sum();
+            assertThat(store.usedMemory()).as("bytes of " + store.name()).isEqualTo(own);
+            Ledger.Caps caps = store.ledger().caps();
+            if (caps != null) {
+                assertThat(caps.bytes().used())
+                        .isEqualTo(own)
+                        .isLessThanOrEqualTo(caps.bytes().limit());
+                assertThat(caps.entries().used())
+                        .isEqualTo(entries.size())
+                        .isLessThanOrEqualTo(caps.entries().limit());
+                assertThat(caps.frame().all().size()).isEqualTo(entries.size());
+            }
+            bytes += own;
+            count += entries.size();
+            expiring += entries.stream()
+                    .filter(entry -> entry.deadline() != Clock.NEVER)
+                    .count();
+        }
+        assertThat(engine.budget().used()).as("bytes of all caches").isEqualTo(bytes);
+        assertThat(engine.frame().all().size()).isEqualTo(count);
+        assertThat(engine.frame().expiring().size()).isEqualTo(expiring);
+    }
+}
