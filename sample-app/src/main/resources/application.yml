@@ -1,7 +1,7 @@
 keyspace:
   # One budget for all caches. The catalogue needs about five times this, so entries are evicted.
   maxmemory: 2mb
-  # Estimates the hit ratio at other budgets, for the page at /.
+  # Estimates hit ratio and time in methods at other budgets, for the page at /.
   advisor:
     enabled: true
   # For every cache that does not say otherwise, also for those made at run time.
@@ -17,6 +17,9 @@ keyspace:
       ttl-jitter: 20%
       # Lists are large; this keeps a burst of them from flushing the products.
       maxmemory: 512kb
+    # Large and slow. The default policy measures that, and keeps them; allkeys-lru does not.
+    reports:
+      ttl: 1h
     stock:
       # Short enough to watch entries expire.
       ttl: 2s

@@ -1,5 +1,5 @@
 // Polls the endpoint once a second and wires up the controls. Text from the server goes in through textContent only.
-import { POINTS, bytes, draw, percent } from './charts.js';
+import { POINTS, bytes, draw, duration, percent } from './charts.js';
 
 const ENDPOINT = 'actuator/keyspace';
 const POLICIES = ['adaptive', 'lru', 'lfu', 'lrm', 'random']
@@ -46,7 +46,8 @@ function advice({ status, estimates }) {
 function cacheRow(cache) {
   const row = document.createElement('tr');
   const ratio = cache.keyspace_hits / (cache.keyspace_hits + cache.keyspace_misses);
-  for (const cell of [cache.name, cache.keys, bytes(cache.used_memory), percent(ratio), cache.evicted_keys, cache.expired_keys]) {
+  const times = [duration(cache.time_saved_ms), duration(cache.usual_cost_ms)];
+  for (const cell of [cache.name, bytes(cache.used_memory), percent(ratio), ...times, cache.keys, cache.evicted_keys, cache.expired_keys]) {
     row.insertCell().textContent = cell.toLocaleString('en');
   }
   return row;
@@ -69,9 +70,15 @@ function record(info) {
   const rate = name => (previous ? Math.max(0, info[name] - previous.info[name]) * 1000 / (time - previous.time) : null);
   const reads = rate('keyspace_hits') + rate('keyspace_misses');
   const hitRatio = reads ? rate('keyspace_hits') / reads : null;
-  history.push({ time, info, hitRatio, evicted: rate('evicted_keys'), expired: rate('expired_keys') });
+  // Slow methods are hit seldom, so their savings are averaged over five seconds.
+  const earlier = history.at(-5) ?? history[0];
+  const saved = (point, name) => point.caches.find(cache => cache.name === name)?.time_saved_ms ?? 0;
+  const savedBy = new Map(info.caches.map(({ name }) =>
+    [name, earlier ? Math.max(0, saved(info, name) - saved(earlier.info, name)) * 1000 / (time - earlier.time) : 0]));
+  history.push({ time, info, hitRatio, savedBy, evicted: rate('evicted_keys'), expired: rate('expired_keys') });
   if (history.length > POINTS + 1) history.shift();
   element('hit-ratio').textContent = percent(hitRatio);
+  element('saved').textContent = duration([...savedBy.values()].reduce((sum, each) => sum + each, 0));
 }
 
 async function poll() {

@@ -1,7 +1,10 @@
 package dev.keyspace;
 
 import dev.keyspace.internal.advisor.Advisor;
+import java.time.Duration;
+import java.util.Collections;
 import java.util.Map;
+import java.util.TreeMap;
 
 /** What the advisor estimated at one moment. It starts afresh whenever the settings change. */
 public final class Advice {
@@ -17,6 +20,13 @@ public final class Advice {
      */
     public Map<Double, Double> hitRatios() {
         return estimate.hitRatios();
+    }
+
+    /** The time in loads, on average for each read, at the same multiples of maxmemory as {@link #hitRatios}. */
+    public Map<Double, Duration> loadTimePerRead() {
+        Map<Double, Duration> times = new TreeMap<>();
+        estimate.microsPerRead().forEach((factor, micros) -> times.put(factor, CacheStats.ofMicros(micros)));
+        return Collections.unmodifiableMap(times);
     }
 
     /** The sampled reads behind the estimate. */

@@ -19,7 +19,8 @@ public final class CacheSettings {
             .withMaxmemory(0)
             .withMaxEntries(0)
             .withRefreshAfter(Duration.ZERO)
-            .withSerialized(false);
+            .withSerialized(false)
+            .withCost(Duration.ZERO);
 
     private final NamedValues values;
 
@@ -117,6 +118,15 @@ public final class CacheSettings {
 
     public CacheSettings withSerialized(boolean serialized) {
         return with("serialized", serialized);
+    }
+
+    /** What a miss costs, instead of the time that is measured: for a source that is paid for or rate-limited. */
+    public Duration cost() {
+        return values.get("cost", Duration.class);
+    }
+
+    public CacheSettings withCost(Duration cost) {
+        return with("cost", Checks.notNegative("cost", cost));
     }
 
     private CacheSettings with(String name, Object value) {

@@ -2,8 +2,11 @@ package dev.keyspace;
 
 import dev.keyspace.internal.cache.LocalCache;
 import dev.keyspace.internal.concurrent.Counters;
+import dev.keyspace.internal.eviction.Cost;
 import dev.keyspace.internal.store.Store;
 import dev.keyspace.internal.table.Segment;
+import java.time.Duration;
+import java.util.Optional;
 
 /** The figures of one cache. This is a live view: each method reads the present value. Counts are exact. */
 public final class CacheStats {
@@ -53,6 +56,26 @@ public final class CacheStats {
     /** The entries that have a deadline. */
     public long expiringKeys() {
         return store.table().sum(Segment::expiring);
+    }
+
+    /** The time that hits have saved: the sum of the costs of the entries that were hit, each within two percent. */
+    public Duration timeSaved() {
+        Duration fixed = store.settings().cost();
+        return ofMicros(
+                fixed.isZero() ? store.savedMicros() : hits() * (fixed.toSeconds() * 1e6 + fixed.toNanosPart() / 1e3));
+    }
+
+    /** What a miss usually costs: the setting, or else the median of the last loads. It is empty before the first. */
+    public Optional<Duration> usualCost() {
+        Duration fixed = store.settings().cost();
+        int usual = store.costs().usual();
+        return usual == Cost.UNKNOWN
+                ? Optional.empty()
+                : Optional.of(fixed.isZero() ? ofMicros(Cost.micros(usual)) : fixed);
+    }
+
+    static Duration ofMicros(double micros) {
+        return Duration.ofSeconds((long) (micros / 1e6), (long) (micros % 1e6 * 1e3));
     }
 
     public long usedMemory() {

@@ -6,7 +6,7 @@ import java.util.Locale;
 public enum EvictionPolicy {
     /** Evicts nothing, and refuses writes that do not fit. */
     NOEVICTION,
-    /** Learns from the workload which entries will earn the fewest hits for their bytes, and evicts those. */
+    /** Learns from the workload which entries will save the least time for their bytes, and evicts those. */
     ALLKEYS_ADAPTIVE,
     /** Evicts the least recently used. */
     ALLKEYS_LRU,

@@ -59,12 +59,12 @@ public final class KeyspaceCache<K, V> extends CacheFacade {
 
     /** The value, or null if it is absent or a cached null. */
     public @Nullable V get(K key) {
-        return (V) local.get(key, null);
+        return (V) local.getByHand(key, null);
     }
 
     /** The value, which may be a cached null, or {@code absent} if there is none. */
     public @Nullable V getOrDefault(K key, @Nullable V absent) {
-        return (V) local.get(key, absent);
+        return (V) local.getByHand(key, absent);
     }
 
     /**

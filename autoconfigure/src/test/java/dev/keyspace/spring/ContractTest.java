@@ -39,6 +39,8 @@ class ContractTest {
     private final Deque<Runnable> executor = new ConcurrentLinkedDeque<>();
     private final AtomicInteger calls = new AtomicInteger();
 
+    private Duration cost = Duration.ZERO;
+
     /** Each method runs the body that it is given, and is cached under its first argument. */
     @org.springframework.cache.annotation.CacheConfig(cacheNames = "c")
     static class Methods {
@@ -111,6 +113,7 @@ class ContractTest {
     }
 
     private String counted(String value) {
+        nanos.addAndGet(cost.toNanos());
         calls.incrementAndGet();
         return value;
     }
@@ -279,5 +282,16 @@ class ContractTest {
                         .isInstanceOf(WriteRefusedException.class),
                 "keyspace.on-full=throw",
                 "keyspace.maxmemory=1kb");
+    }
+
+    @Test
+    void everyPathMeasuresItsCost() {
+        with((methods, cache) -> {
+            cost = Duration.ofSeconds(1);
+            throughEveryPath(methods, "value");
+            throughEveryPath(methods, "unused");
+            assertThat(((KeyspaceCache<?, ?>) cache.getNativeCache()).stats().timeSaved())
+                    .isBetween(Duration.ofMillis(5_900), Duration.ofMillis(6_100));
+        });
     }
 }

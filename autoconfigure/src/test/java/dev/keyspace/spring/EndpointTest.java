@@ -75,8 +75,12 @@ class EndpointTest {
 
     @Test
     void showsFiguresButNoKeysOrValuesAndIsReadOnly() throws Exception {
-        KeyspaceCacheManager manager =
-                start(EXPOSED, "keyspace.defaults.ttl=1h", "keyspace.policy=allkeys-lfu", "keyspace.lfu-log-factor=0");
+        KeyspaceCacheManager manager = start(
+                EXPOSED,
+                "keyspace.defaults.ttl=1h",
+                "keyspace.policy=allkeys-lfu",
+                "keyspace.lfu-log-factor=0",
+                "keyspace.caches.small.cost=250ms");
         Cache cache = manager.getCache("a/b ü");
         IntStream.range(0, 2_000).forEach(i -> cache.put("secret" + i, "secret"));
         Cache small = manager.getCache("small");
@@ -90,6 +94,8 @@ class EndpointTest {
         assertThat((int) read("/small", "$.largest[0].ttl_ms")).isPositive();
         assertThat(read("/small", "$.hottest[0].frequency")).isEqualTo(6);
         assertThat(read("/small", "$.settings.ttl")).isEqualTo("1h");
+        assertThat(read("/small", "$.usual_cost_ms")).isEqualTo(250.0);
+        assertThat(read("", "$.time_saved_ms")).isEqualTo(250);
         assertThat(send("/unknown", null).statusCode()).isEqualTo(404);
         assertThat(read("", "$.caches[*].name")).isEqualTo(List.of("a/b ü", "small"));
         assertThat(JsonPath.<Map<String, Object>>read(send("", null).body(), "$"))

@@ -104,4 +104,25 @@ class MetersTest {
             Reference.reachabilityFence(theirs);
         });
     }
+
+    @Test
+    void timeSavedFollowsTheCostProperty() {
+        runner().withPropertyValues("keyspace.defaults.cost=1.5s", "keyspace.caches.timed.cost=measured")
+                .run(context -> {
+                    MeterRegistry registry = new SimpleMeterRegistry();
+                    context.getBean(MeterBinder.class).bindTo(registry);
+                    IntStream.range(0, 5)
+                            .forEach(call -> manager(context).getCache("paid").get("k", () -> "v"));
+                    assertThat(registry.get("keyspace.time.saved")
+                                    .tag("cache", "paid")
+                                    .functionCounter()
+                                    .count())
+                            .isEqualTo(6);
+                    assertThat(manager(context)
+                                    .getNativeCache("timed")
+                                    .settings()
+                                    .cost())
+                            .isZero();
+                });
+    }
 }

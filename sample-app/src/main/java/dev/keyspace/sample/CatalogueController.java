@@ -18,10 +18,12 @@ class CatalogueController {
     private static final BigDecimal HIGHEST_PRICE = BigDecimal.valueOf(1_000_000);
 
     private final Catalogue catalogue;
+    private final Reports reports;
 
     record NewPrice(@Nullable BigDecimal price) {}
 
-    CatalogueController(Catalogue catalogue) {
+    CatalogueController(Catalogue catalogue, Reports reports) {
+        this.reports = reports;
         this.catalogue = catalogue;
     }
 
@@ -38,6 +40,11 @@ class CatalogueController {
     @GetMapping("/categories/{name}")
     List<Product> category(@PathVariable String name) {
         return catalogue.cheapest(name);
+    }
+
+    @GetMapping("/reports/{warehouse}")
+    List<Product> report(@PathVariable int warehouse) {
+        return reports.mostValuable(warehouse);
     }
 
     @PutMapping("/products/{id}")

@@ -29,6 +29,7 @@ class Demo implements DisposableBean {
     private static final int LONGEST_SECONDS = 600;
 
     private final Catalogue catalogue;
+    private final Reports reports;
     private final ScheduledExecutorService scheduler = Executors.newSingleThreadScheduledExecutor();
     private @Nullable ScheduledFuture<?> batches;
     private Workload workload = Workload.ZIPF;
@@ -37,7 +38,8 @@ class Demo implements DisposableBean {
 
     record Status(@Nullable String running, long secondsLeft) {}
 
-    Demo(Catalogue catalogue) {
+    Demo(Catalogue catalogue, Reports reports) {
+        this.reports = reports;
         this.catalogue = catalogue;
     }
 
@@ -88,6 +90,9 @@ class Demo implements DisposableBean {
             }
             if (i % 25 == 0) {
                 catalogue.cheapest("category-" + id % Catalogue.CATEGORIES);
+            }
+            if (requests % 1_000 == 0) {
+                reports.mostValuable(ThreadLocalRandom.current().nextInt(Reports.COUNT));
             }
         }
     }

@@ -61,10 +61,12 @@ class PageIT {
         browser.findElement(By.id("maxmemory")).sendKeys("3mb\n");
         PackagedSample.await(() ->
                 text.apply("memory").contains("3mb") && text.apply("advice").startsWith("Twice the memory"));
+        assertThat(text.apply("saved")).matches("[1-9][\\d.]* m?s");
+        assertThat(text.apply("caches")).contains("reports");
         assertThat(text.apply("hit-ratio")).matches("\\d+\\.\\d%");
 
         screenshot(browser, 1280, 940, "laptop");
-        screenshot(browser, 390, 1900, "phone");
+        screenshot(browser, 390, 2500, "phone");
         browser.findElement(By.id("stop")).click();
         PackagedSample.await(() -> sample.json("/demo").get("running").isNull());
         assertThat(browser.manage().logs().get(LogType.BROWSER).getAll())

@@ -37,6 +37,8 @@ class SampleIT {
             assertThat(sample.get("/categories/category-7")).contains("0.25");
             sample.send("DELETE", "/products/7", "");
             assertThat(sample.send("GET", "/products/7", "").statusCode()).isEqualTo(404);
+            assertThat(sample.get("/reports/3")).isEqualTo(sample.get("/reports/3"));
+            assertThat(sample.metric("keyspace.time.saved?tag=cache:reports")).isGreaterThan(0.05);
             assertThat(sample.get("/actuator/caches")).contains("products", "categories", "stock");
 
             assertThat(sample.send("POST", "/demo/zipf?seconds=0", "").statusCode())

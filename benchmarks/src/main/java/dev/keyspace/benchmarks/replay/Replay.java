@@ -20,6 +20,7 @@ import java.util.TreeSet;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
@@ -30,6 +31,9 @@ final class Replay {
 
     private final Trace trace;
     private final long capacity;
+
+    /** The keyspace's clock, which only misses move. */
+    private final AtomicLong nanos = new AtomicLong();
 
     /** A value that stands for an object of some size. */
     private record Payload(long bytes) {}
@@ -67,14 +71,14 @@ final class Replay {
                 .settings(KeyspaceSettings.defaults()
                         .withPolicy(policy)
                         .withMaxmemory(capacity * (trace.isSized() ? 1 : ANY_SIZE)))
+                .clock(nanos::get)
                 .random(new Random(seed)::nextLong);
     }
 
     /** For each multiple of the capacity, the advisor's estimate less a real replay's hit ratio, in points. */
     Map<Double, Double> advisorErrors(EvictionPolicy policy) {
         // With a clock that stands still and a cycle every few requests, the advisor sees all of its sample.
-        try (Keyspace keyspace =
-                budgeted(policy, 1).advisor(true).clock(() -> 0).build()) {
+        try (Keyspace keyspace = budgeted(policy, 1).advisor(true).build()) {
             IntPredicate cache = requests(keyspace, false);
             int[] count = {0};
             run(
@@ -102,16 +106,58 @@ final class Replay {
     }
 
     IntPredicate requests(Keyspace keyspace, boolean grouped) {
+        Contender contender = contender(keyspace, grouped);
+        return object -> contender.request(object, 0);
+    }
+
+    /** A cache that is told what each request costs if it misses. */
+    interface Contender {
+        /** Returns whether it was a hit. */
+        boolean request(int object, long micros);
+    }
+
+    /** The seconds that misses take. The first third of the requests only warms the cache. */
+    double secondsInMisses(Contender cache) {
+        long micros = 0;
+        int[] requests = trace.requests();
+        for (int i = 0; i < requests.length; i++) {
+            boolean hit = cache.request(requests[i], trace.costs()[i]);
+            micros += hit || i < requests.length / 3 ? 0 : trace.costs()[i];
+        }
+        return micros / 1e6;
+    }
+
+    /** The time in misses under a policy, with a cache for each group. */
+    double secondsInMisses(EvictionPolicy policy) {
+        try (Keyspace keyspace = newKeyspace(policy, 1)) {
+            return secondsInMisses(contender(keyspace, trace.groups().length > 0));
+        }
+    }
+
+    /** The time in misses of one Caffeine cache that knows every size. */
+    double secondsInCaffeine() {
+        IntPredicate caffeine = caffeine(false);
+        return secondsInMisses((object, micros) -> caffeine.test(object));
+    }
+
+    double secondsInGdsf() {
+        return secondsInMisses(new Gdsf(capacity, this::weight));
+    }
+
+    private Contender contender(Keyspace keyspace, boolean grouped) {
         EvictionPolicy policy = keyspace.settings().policy();
         long overhead = overhead(policy);
         List<KeyspaceCache<Long, Payload>> caches = IntStream.range(0, grouped ? Integer.SIZE : 1)
                 .mapToObj(group -> keyspace.<Long, Payload>cache("cache " + group))
                 .toList();
-        return object -> {
+        return (object, micros) -> {
             KeyspaceCache<Long, Payload> cache = caches.get(grouped ? trace.groups()[object] : 0);
             Long key = key(object);
             if (cache.get(key) != null) {
                 return true;
+            }
+            if (micros > 0) {
+                nanos.addAndGet(micros * 1_000);
             }
             // An object smaller than the overhead costs the overhead, to Keyspace alone.
             cache.put(key, new Payload(Math.max(0, (trace.isSized() ? trace.sizes()[object] : ANY_SIZE) - overhead)));

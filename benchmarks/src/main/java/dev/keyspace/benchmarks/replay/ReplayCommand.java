@@ -10,18 +10,25 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Callable;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-/** Prints hit ratios by trace, capacity and policy. */
-@Command(name = "replay", mixinStandardHelpOptions = true, description = "Compares hit ratios on access traces.")
+/** Prints hit ratios, and the time in misses if these have costs, by trace, capacity and policy. */
+@Command(
+        name = "replay",
+        mixinStandardHelpOptions = true,
+        description = "Compares hit ratios and time in misses on access traces.")
 public final class ReplayCommand implements Callable<Integer> {
+    private static final int MIX_REQUESTS = 1_200_000;
     private static final EvictionPolicy DEFAULT = KeyspaceSettings.defaults().policy();
 
     /** Held so that its level lasts. Refusals are expected here, under noeviction and for oversized objects. */
@@ -55,11 +62,17 @@ public final class ReplayCommand implements Callable<Integer> {
                 traces.add(TraceFiles.read(file));
             }
         }
-        traces.replaceAll(trace -> capacities.isEmpty() ? trace : trace.withCapacities(capacities));
+        traces.replaceAll(this::resized);
         Report report = new Report(out.resolve("hit-ratio.md"));
         try {
             policies(traces, report);
             groups(traces, report);
+            times(
+                    paths.isEmpty()
+                            ? new CostMixes(MIX_REQUESTS)
+                                    .all().values().stream().map(Supplier::get).map(this::resized)
+                            : traces.stream().filter(Trace::hasCosts),
+                    report);
             if (withAdvisor) {
                 advisor(traces, report);
             }
@@ -68,6 +81,32 @@ public final class ReplayCommand implements Callable<Integer> {
                     "A capacity is too large for this heap; raise -Xmx. " + tooLarge.getMessage(), tooLarge);
         }
         return 0;
+    }
+
+    private Trace resized(Trace trace) {
+        return capacities.isEmpty() ? trace : trace.withCapacities(capacities);
+    }
+
+    private static void times(Stream<Trace> traces, Report report) {
+        Iterator<Trace> each = traces.iterator();
+        if (each.hasNext()) {
+            report.table(
+                    "Time in misses, as a multiple of Caffeine's",
+                    List.of("Trace", "Capacity", DEFAULT.toString(), "Exact GDSF", "allkeys-lru", "Caffeine, seconds"));
+        }
+        each.forEachRemaining(trace -> {
+            for (long capacity : trace.capacities()) {
+                Replay replay = new Replay(trace, capacity);
+                double caffeine = replay.secondsInCaffeine();
+                report.row(List.of(
+                        trace.name(),
+                        number((double) capacity, 0) + (trace.isSized() ? " B" : ""),
+                        number(replay.secondsInMisses(DEFAULT) / caffeine, 2),
+                        number(replay.secondsInGdsf() / caffeine, 2),
+                        number(replay.secondsInMisses(EvictionPolicy.ALLKEYS_LRU) / caffeine, 2),
+                        number(caffeine, 1)));
+            }
+        });
     }
 
     private void policies(List<Trace> traces, Report report) throws IOException {

@@ -5,22 +5,29 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
+import java.util.stream.LongStream;
 import java.util.stream.Stream;
 
 /**
  * A sequence of requests. Objects are numbered from 0 in order of their first request.
  *
  * <p>{@code sizes} is by object, and empty if capacities count entries. {@code groups} is by object too, and empty
- * unless the objects belong to several caches.
+ * unless the objects belong to several caches. {@code costs} is by request: the microseconds that it takes if it misses.
+ * It is empty if all misses cost the same.
  */
 @SuppressWarnings("ArrayRecordComponent")
-public record Trace(String name, int[] requests, int objects, int[] sizes, int[] groups, List<Long> capacities) {
+public record Trace(
+        String name, int[] requests, int objects, int[] sizes, int[] groups, long[] costs, List<Long> capacities) {
     boolean isSized() {
         return sizes.length > 0;
     }
 
+    boolean hasCosts() {
+        return costs.length > 0;
+    }
+
     Trace withCapacities(List<Long> others) {
-        return new Trace(name, requests, objects, sizes, groups, others);
+        return new Trace(name, requests, objects, sizes, groups, costs, others);
     }
 
     /** Numbers the objects of a trace as they come. */
@@ -29,6 +36,13 @@ public record Trace(String name, int[] requests, int objects, int[] sizes, int[]
         private final IntStream.Builder requests = IntStream.builder();
         private final IntStream.Builder sizes = IntStream.builder();
         private final IntStream.Builder groups = IntStream.builder();
+
+        private final LongStream.Builder costs = LongStream.builder();
+
+        /** The cost of the request that was added last. */
+        void cost(long micros) {
+            costs.add(micros);
+        }
 
         /** A size or a group of -1 is none. */
         void add(Object key, int size, int group) {
@@ -59,6 +73,7 @@ public record Trace(String name, int[] requests, int objects, int[] sizes, int[]
                     numbers.size(),
                     bySize,
                     groups.build().toArray(),
+                    costs.build().toArray(),
                     chosen);
         }
     }

@@ -15,7 +15,10 @@ import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
+import java.util.Objects;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import java.util.zip.GZIPInputStream;
@@ -24,6 +27,7 @@ import org.tukaani.xz.XZInputStream;
 /** Reads the published traces, which are known by their file names, and any other file as a log of keys. */
 final class TraceFiles {
     private static final Pattern SEPARATOR = Pattern.compile("\\h*[,;\\t]\\h*|\\h+");
+    private static final Pattern COST = Pattern.compile("(?i)(\\d{1,9}(?:\\.\\d+)?)(us|ms|s)?");
     private static final int ENTITY_TYPE_SHIFT = 27;
     private static final Map<String, List<Long>> PUBLISHED = Map.of(
             "web07", List.of(500L, 2_000L),
@@ -107,10 +111,11 @@ final class TraceFiles {
         }
     }
 
-    /** Each line is {@code key}, {@code key size} or {@code time key size}, and all lines are alike. */
+    /** Each line is {@code key}, {@code key size} or {@code time key size}, perhaps with a cost; all lines are alike. */
     private static void readLines(InputStream in, Trace.Builder builder) throws IOException {
         BufferedReader reader = new BufferedReader(new InputStreamReader(in, charset(in)));
         int columns = 0;
+        boolean costs = false;
         int number = 0;
         for (String line = reader.readLine(); line != null; line = reader.readLine()) {
             number++;
@@ -123,22 +128,40 @@ final class TraceFiles {
                 throw new IOException("line " + number + " is not text; name a file of 32-bit keys *.trc.bin");
             }
             String last = fields[fields.length - 1];
-            if (columns == 0 && last.matches("(?i)keys?|size|bytes")) {
+            if (columns == 0 && last.matches("(?i)keys?|size|bytes|cost(.?ms)?")) {
+                costs = last.regionMatches(true, 0, "cost", 0, 4);
                 continue;
             }
-            columns = columns == 0 ? fields.length : columns;
-            if (fields.length != columns || columns > 3 || (columns > 1 && !last.matches("\\d{1,9}"))) {
-                throw new IOException(
-                        "line " + number + " is " + Text.quote(line) + ", but all lines must be 'key', or"
-                                + " all 'key size', or all 'time key size', with a size in bytes and no space or comma in a key");
+            Matcher cost = COST.matcher(last);
+            if (columns == 0) {
+                columns = fields.length;
+                costs = columns > 1 && (costs || columns == 4 || (cost.matches() && cost.group(2) != null));
             }
-            if (columns == 1) {
-                builder.add(last, -1, -1);
+            int others = costs ? columns - 1 : columns;
+            if (fields.length != columns
+                    || others > 3
+                    || (others > 1 && !fields[others - 1].matches("\\d{1,9}"))
+                    || (costs && !cost.matches())) {
+                throw new IOException("line " + number + " is " + Text.quote(line) + ", but all lines must be 'key', or"
+                        + " all 'key size', or all 'time key size', with a size in bytes and no space or comma in a key."
+                        + " All may end with a cost, such as 250us, 40ms or 1.5s");
+            }
+            if (others == 1) {
+                builder.add(fields[0], -1, -1);
             } else {
-                int size = Integer.parseInt(last);
-                builder.add(fields[columns - 2] + " " + size, size, -1);
+                int size = Integer.parseInt(fields[others - 1]);
+                builder.add(fields[others - 2] + " " + size, size, -1);
+            }
+            if (costs) {
+                builder.cost(micros(cost));
             }
         }
+    }
+
+    /** A bare number is milliseconds. */
+    private static long micros(Matcher cost) {
+        String unit = Objects.toString(cost.group(2), "ms").toLowerCase(Locale.ROOT);
+        return Math.round(Double.parseDouble(cost.group(1)) * (unit.equals("us") ? 1 : unit.equals("ms") ? 1e3 : 1e6));
     }
 
     /** Keys are only compared, so without a byte-order mark any one-byte reading serves. */

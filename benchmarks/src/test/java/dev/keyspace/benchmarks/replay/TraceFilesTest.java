@@ -57,6 +57,25 @@ class TraceFilesTest {
         assertThat(trace.sizes()).containsExactly(10, 20);
     }
 
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "a 250us\nb 1.5s",
+                "a 10 0.25MS\nb 10 1500ms",
+                "key,size,cost\na,10,0.25\nb,10,1500",
+                "1 a 10 0.25\n2 b 10 1.5s"
+            })
+    void aLastColumnMayGiveTheCost(String log) throws IOException {
+        assertThat(read("costs.csv", log).costs()).containsExactly(250, 1_500_000);
+    }
+
+    @Test
+    void gdsfKeepsTheCostlyObjectWhereLruDoesNot() throws IOException {
+        Replay replay = new Replay(read("costs.log", "slow 1s\na 1ms\nb 1ms\n".repeat(3)), 2);
+        assertThat(replay.secondsInGdsf()).isEqualTo(0.004);
+        assertThat(replay.exactLru()).isZero();
+    }
+
     @Test
     void readsThePublishedBinaryFormatWithEntityTypes() throws IOException {
         Trace trace = read(
@@ -74,6 +93,7 @@ class TraceFilesTest {
     @Test
     void namesTheCauseOfBadInput() {
         assertThatThrownBy(() -> read("mixed.log", "a 10\nb")).hasMessageContainingAll("mixed.log", "line 2");
+        assertThatThrownBy(() -> read("cost.log", "a 10 5ms\nb 10 slow")).hasMessageContainingAll("line 2", "40ms");
         assertThatThrownBy(() -> read("empty.log", "\n")).hasMessageContaining("no keys");
         assertThatThrownBy(() -> read("cut.trc.bin", new byte[6])).hasMessageContaining("cut short");
         assertThatThrownBy(() -> TraceFiles.list(folder.resolve("missing"))).hasMessageContaining("no file or folder");

@@ -2,6 +2,7 @@ package dev.keyspace.internal.advisor;
 
 import dev.keyspace.KeyspaceSettings;
 import dev.keyspace.internal.concurrent.Counters;
+import dev.keyspace.internal.eviction.Cost;
 import dev.keyspace.internal.memory.Budget;
 import dev.keyspace.internal.store.Engine;
 import dev.keyspace.internal.store.Store;
@@ -23,7 +24,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>The sample halves whenever the largest miniature outgrows a fixed number of entries. Whether the few hottest keys
  * fall into a sample skews its hit ratio, but hardly its misses. So an estimate is the real hit ratio plus the misses
- * that the miniature saved on the same sample. If the buffer fills, recording pauses until it has been replayed, and
+ * that the miniature saved on the same sample, and likewise for the time in loads. If the buffer fills, recording pauses until it has been replayed, and
  * replaying is kept to a small share of one processor.
  */
 public final class Advisor implements TrafficObserver {
@@ -46,7 +47,7 @@ public final class Advisor implements TrafficObserver {
     private volatile int threshold;
 
     private volatile long pausedAt;
-    private volatile Estimate estimate = new Estimate(0, Map.of());
+    private volatile Estimate estimate = Estimate.NONE;
     private KeyspaceSettings settings = KeyspaceSettings.defaults();
     private long budget = Budget.UNLIMITED;
     private int halvings;
@@ -59,10 +60,15 @@ public final class Advisor implements TrafficObserver {
     private double reads;
     private double recordedReads;
     private double sampledMisses;
+    private double sampledMicros;
+    private double micros;
+    private double lastMicros;
     private long samples;
 
-    /** Hit ratios by multiple of the budget, the real one at 1; empty until there are enough samples. */
-    public record Estimate(long samples, Map<Double, Double> hitRatios) {}
+    /** Hit ratios, and microseconds in loads for each read, by multiple of the budget; empty with too few samples. */
+    public record Estimate(long samples, Map<Double, Double> hitRatios, Map<Double, Double> microsPerRead) {
+        static final Estimate NONE = new Estimate(0, Map.of(), Map.of());
+    }
 
     public Advisor(Engine engine) {
         this.engine = engine;
@@ -73,21 +79,21 @@ public final class Advisor implements TrafficObserver {
         // Under heavy traffic recording is mostly paused, and then this is all that a read pays.
         if (threshold != 0) {
             if (hit == null) {
-                record(Events.Kind.MISS, store, hash, 0, 0);
+                record(Events.Kind.MISS, store, hash, 0, Cost.UNKNOWN, 0);
             } else {
-                record(Events.Kind.HIT, store, hash, hit.size(), hit.writeDeadline());
+                record(Events.Kind.HIT, store, hash, hit.size(), hit.cost(), hit.writeDeadline());
             }
         }
     }
 
     @Override
-    public void onWrite(Store store, int hash, long size, long deadline, boolean overwrite) {
-        record(overwrite ? Events.Kind.OVERWRITE : Events.Kind.INSERT, store, hash, size, deadline);
+    public void onWrite(Store store, int hash, long size, long deadline, int measured, boolean overwrite) {
+        record(overwrite ? Events.Kind.OVERWRITE : Events.Kind.INSERT, store, hash, size, measured, deadline);
     }
 
     @Override
     public void onRemove(Store store, int hash) {
-        record(Events.Kind.REMOVE, store, hash, 0, 0);
+        record(Events.Kind.REMOVE, store, hash, 0, Cost.UNKNOWN, 0);
     }
 
     @Override
@@ -100,11 +106,11 @@ public final class Advisor implements TrafficObserver {
         return (int) id & ((1 << MOST_HALVINGS) - 1);
     }
 
-    private void record(Events.Kind kind, Store store, int hash, long size, long deadline) {
+    private void record(Events.Kind kind, Store store, int hash, long size, int cost, long deadline) {
         long id = store.table().spread(hash);
         if (place(id) < threshold
                 && !events.add(
-                        kind, store.table().id(), id, size, engine.clock().millis(), deadline)
+                        kind, store.table().id(), id, size, cost, engine.clock().millis(), deadline)
                 && threshold != 0) {
             pausedAt = engine.clock().nanos();
             threshold = 0;
@@ -135,9 +141,10 @@ public final class Advisor implements TrafficObserver {
         // If the real cache is warm, the miniatures need time to catch up with it.
         warmUp = Math.min(8 * engine.frame().all().size(), 2L * MOST_ENTRIES);
         forget();
-        estimate = new Estimate(0, Map.of());
+        estimate = Estimate.NONE;
         lastHits = total(Counters.HITS);
         lastMisses = total(Counters.MISSES);
+        lastMicros = totalMicros();
         resume();
     }
 
@@ -182,13 +189,19 @@ public final class Advisor implements TrafficObserver {
         reads = reads * kept + newReads;
         recordedReads = recordedReads * kept + newReads * recorded;
         sampledMisses *= kept;
-        miniatures.forEach(miniature -> miniature.misses *= kept);
+        sampledMicros *= kept;
+        double allMicros = totalMicros();
+        micros = micros * kept + allMicros - lastMicros;
+        lastMicros = allMicros;
+        miniatures.forEach(miniature -> miniature.fade(kept));
     }
 
     private void replay(Events.Event event) {
         if (event.kind() == Events.Kind.HIT || event.kind() == Events.Kind.MISS) {
             samples++;
             sampledMisses += event.kind() == Events.Kind.MISS ? 1 << halvings : 0;
+        } else if (event.kind() == Events.Kind.INSERT) {
+            sampledMicros += Cost.micros(event.cost()) * (1 << halvings);
         }
         for (Miniature miniature : miniatures) {
             miniature.apply(event);
@@ -197,7 +210,7 @@ public final class Advisor implements TrafficObserver {
 
     private void rebuild() {
         miniatures.replaceAll(old -> {
-            Miniature smaller = new Miniature(engine, old.factor, 1.0 / (1 << halvings), settings);
+            Miniature smaller = new Miniature(engine, old.factor(), 1.0 / (1 << halvings), settings);
             smaller.inherit(old, id -> place(id) < 1 << (MOST_HALVINGS - halvings));
             return smaller;
         });
@@ -205,14 +218,18 @@ public final class Advisor implements TrafficObserver {
 
     private void publish() {
         Map<Double, Double> ratios = new TreeMap<>();
+        Map<Double, Double> times = new TreeMap<>();
         if (samples >= ENOUGH_READS && recordedReads > 0) {
             ratios.put(1.0, hits / reads);
+            times.put(1.0, micros / reads);
             for (Miniature miniature : miniatures) {
-                double saved = (sampledMisses - miniature.misses) / recordedReads;
-                ratios.put(miniature.factor, Math.max(0, Math.min(1, hits / reads + saved)));
+                double saved = (sampledMisses - miniature.misses()) / recordedReads;
+                ratios.put(miniature.factor(), Math.max(0, Math.min(1, hits / reads + saved)));
+                double savedMicros = (sampledMicros - miniature.micros()) / recordedReads;
+                times.put(miniature.factor(), Math.max(0, micros / reads - savedMicros));
             }
         }
-        estimate = new Estimate(samples, Collections.unmodifiableMap(ratios));
+        estimate = new Estimate(samples, Collections.unmodifiableMap(ratios), times);
     }
 
     private void resume() {
@@ -225,11 +242,19 @@ public final class Advisor implements TrafficObserver {
         reads = 0;
         recordedReads = 0;
         sampledMisses = 0;
+        sampledMicros = 0;
+        micros = 0;
         samples = 0;
-        miniatures.forEach(miniature -> miniature.misses = 0);
+        miniatures.forEach(miniature -> miniature.fade(0));
     }
 
     private long total(int kind) {
         return engine.stores().stream().mapToLong(store -> store.total(kind)).sum();
+    }
+
+    private double totalMicros() {
+        return engine.stores().stream()
+                .mapToDouble(store -> store.costs().totalMicros())
+                .sum();
     }
 }

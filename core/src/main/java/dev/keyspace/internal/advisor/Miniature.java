@@ -2,6 +2,7 @@ package dev.keyspace.internal.advisor;
 
 import dev.keyspace.CacheSettings;
 import dev.keyspace.KeyspaceSettings;
+import dev.keyspace.internal.eviction.Cost;
 import dev.keyspace.internal.store.Engine;
 import dev.keyspace.internal.store.Placement;
 import dev.keyspace.internal.store.Store;
@@ -17,16 +18,14 @@ final class Miniature {
     /** Later caches share one miniature cache, without their caps and max-idle, which bounds the memory. */
     private static final int CACHES = 64;
 
-    final double factor;
-
-    /** Recent misses, scaled up to all keys. */
-    double misses;
-
+    private final double factor;
     private final Engine real;
     private final Engine engine;
     private final double rate;
     private final Map<Integer, Store> stores = new HashMap<>();
     private long millis;
+    private double misses;
+    private double micros;
 
     Miniature(Engine real, double factor, double rate, KeyspaceSettings settings) {
         this.real = real;
@@ -34,6 +33,25 @@ final class Miniature {
         this.rate = rate;
         this.engine = new Engine(settings, new Clock(() -> millis * 1_000_000, false), real.random(), null);
         engine.configure(settings, scale(real.maxmemory(), factor * rate));
+    }
+
+    double factor() {
+        return factor;
+    }
+
+    /** Recent misses, scaled up to all keys. */
+    double misses() {
+        return misses;
+    }
+
+    /** What the loads after those misses would have cost. */
+    double micros() {
+        return micros;
+    }
+
+    void fade(double kept) {
+        misses *= kept;
+        micros *= kept;
     }
 
     long entries() {
@@ -50,14 +68,14 @@ final class Miniature {
                     misses += 1 / rate;
                     // Had the real cache missed too, the application's put would follow.
                     if (event.kind() == Events.Kind.HIT) {
-                        put(store, key, event);
+                        load(store, key, event);
                     }
                 }
             }
             case INSERT -> {
                 // If this budget has kept the entry, the application would not have loaded it again.
                 if (store.find(key) == null) {
-                    put(store, key, event);
+                    load(store, key, event);
                 }
             }
             case OVERWRITE -> put(store, key, event);
@@ -77,6 +95,7 @@ final class Miniature {
     /** Takes over the entries of {@code other} that are still in the sample. */
     void inherit(Miniature other, LongPredicate sampled) {
         misses = other.misses;
+        micros = other.micros;
         advanceTo(other.millis);
         engine.accessClock().advance(Stamp.ticks(other.engine.accessClock().now()));
         other.stores.forEach((cache, from) -> from.forEach((entry, value) -> {
@@ -84,6 +103,7 @@ final class Miniature {
             if (sampled.test((Long) entry.key())) {
                 new Placement(to, entry.key(), value, entry.writeDeadline())
                         .sized(entry.size())
+                        .measured(entry.cost())
                         .run();
                 Optional.ofNullable(to.find(entry.key())).ifPresent(copy -> copy.setStamp(entry.stamp()));
             }
@@ -97,8 +117,16 @@ final class Miniature {
         }
     }
 
+    private void load(Store store, Long key, Events.Event event) {
+        micros += Cost.micros(event.cost()) / rate;
+        put(store, key, event);
+    }
+
     private static void put(Store store, Long key, Events.Event event) {
-        new Placement(store, key, true, event.deadline()).sized(event.size()).run();
+        new Placement(store, key, true, event.deadline())
+                .sized(event.size())
+                .measured(event.cost())
+                .run();
     }
 
     private Store store(int cache) {

@@ -10,13 +10,11 @@ import org.jspecify.annotations.Nullable;
 /** A load in flight. Callers who miss the same key wait for its result instead of loading again. */
 final class Flight {
     private final IssuedTicket ticket;
-    private final long startedAt;
     private final CompletableFuture<Optional<Supplier<@Nullable Object>>> result = new CompletableFuture<>();
     private final List<Flight> needs = new ArrayList<>(0);
 
-    Flight(IssuedTicket ticket, long startedAt) {
+    Flight(IssuedTicket ticket) {
         this.ticket = ticket;
-        this.startedAt = startedAt;
     }
 
     IssuedTicket ticket() {
@@ -31,10 +29,6 @@ final class Flight {
     /** The flights that this one's loader has started or joined; guarded by the {@link WaitGraph}. */
     List<Flight> needs() {
         return needs;
-    }
-
-    boolean startedBefore(long millis) {
-        return startedAt < millis;
     }
 
     /** Makes this the key's flight and returns null; or returns the one that is in the air already. */

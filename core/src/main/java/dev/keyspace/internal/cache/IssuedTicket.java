@@ -2,6 +2,7 @@ package dev.keyspace.internal.cache;
 
 import dev.keyspace.internal.spi.Ticket;
 import dev.keyspace.internal.table.Entry;
+import dev.keyspace.internal.time.Clock;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 
@@ -10,9 +11,13 @@ final class IssuedTicket implements Ticket {
     private final Object key;
     private final Tickets.Watch watch;
     private final @Nullable Entry due;
+    private final Clock clock;
+    private final long issuedAt;
     private final AtomicBoolean closed = new AtomicBoolean();
 
-    IssuedTicket(Object key, Tickets.Watch watch, @Nullable Entry due) {
+    IssuedTicket(Object key, Tickets.Watch watch, @Nullable Entry due, Clock clock) {
+        this.clock = clock;
+        this.issuedAt = clock.nanos();
         this.key = key;
         this.watch = watch;
         this.due = due;
@@ -30,6 +35,11 @@ final class IssuedTicket implements Ticket {
     @Override
     public Object key() {
         return key;
+    }
+
+    @Override
+    public long elapsedNanos() {
+        return Math.max(0, clock.nanos() - issuedAt);
     }
 
     @Override

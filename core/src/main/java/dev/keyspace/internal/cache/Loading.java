@@ -53,7 +53,7 @@ final class Loading {
     @Nullable
     Object load(Object key, CacheAccess.Loader loader) throws ExecutionException {
         while (true) {
-            Flight flight = new Flight(tickets.issue(key, null), clock.millis());
+            Flight flight = new Flight(tickets.issue(key, null));
             Flight other = flight.takeOff();
             if (other == null) {
                 return lead(flight, loader);
@@ -98,7 +98,7 @@ final class Loading {
 
     /** Starts or joins the load of a missing key. Cancelling the returned future affects no other caller. */
     CompletableFuture<@Nullable Object> loadAsync(Object key, Function<Ticket, CompletableFuture<Write>> loader) {
-        Flight flight = new Flight(tickets.issue(key, null), clock.millis());
+        Flight flight = new Flight(tickets.issue(key, null));
         Flight other = flight.takeOff();
         if (other == null) {
             return leadAsync(flight, loader, false).thenApply(Supplier::get);
@@ -148,7 +148,7 @@ final class Loading {
     }
 
     private void runRefresh(TrackedEntry due, Function<Ticket, CompletableFuture<Write>> loader) {
-        Flight flight = new Flight(tickets.issue(due.key(), due), clock.millis());
+        Flight flight = new Flight(tickets.issue(due.key(), due));
         if (flight.takeOff() != null) {
             return;
         }
@@ -242,8 +242,8 @@ final class Loading {
         return Thread.currentThread().isInterrupted();
     }
 
-    private boolean isOverdue(Flight flight) {
-        return flight.startedBefore(clock.millis() - LONGEST_WAIT.toMillis());
+    private static boolean isOverdue(Flight flight) {
+        return flight.ticket().elapsedNanos() > LONGEST_WAIT.toNanos();
     }
 
     /** Fails the waiters of loads that have run for too long. The callers that run them are left to finish. */

@@ -8,6 +8,7 @@ import dev.keyspace.CacheSettings;
 import dev.keyspace.Codec;
 import dev.keyspace.RefusalReason;
 import dev.keyspace.TtlFunction;
+import dev.keyspace.internal.eviction.Cost;
 import dev.keyspace.internal.expiry.Lifetime;
 import dev.keyspace.internal.log.Text;
 import dev.keyspace.internal.log.Warnings;
@@ -44,7 +45,8 @@ public final class LocalCache implements CacheAccess {
     private final Clock clock;
     private final Services services;
     private final @Nullable Codec codec;
-    private final Tickets tickets = new Tickets();
+    private final Tickets tickets;
+    private final RecentMisses recentMisses;
     private final Loading loading;
     private final Refusals refusals;
     private final LongAdder unreadable = new LongAdder();
@@ -64,6 +66,8 @@ public final class LocalCache implements CacheAccess {
         Notifier notifier = services.notifier();
         this.services = services;
         this.clock = services.engine().clock();
+        this.tickets = new Tickets(clock);
+        this.recentMisses = new RecentMisses(clock);
         this.codec = settings.serialized() ? services.codec() : null;
         this.refusals = new Refusals(name, services.engine(), services.refusalException());
         this.unreadableWarnings = new Warnings(clock::millis);
@@ -72,13 +76,23 @@ public final class LocalCache implements CacheAccess {
         this.loading = new Loading(this, tickets, services.waits(), clock);
     }
 
-    /** The value, or {@code absent} if there is none, counted as a hit or a miss. */
+    @Override
     public @Nullable Object get(Object key, @Nullable Object absent) {
         if (codec != null) {
             return getCopy(key, absent);
         }
         Object stored = store.get(key);
         return stored == null ? absent : Nulls.unmask(stored);
+    }
+
+    /** Like {@link #get}, for a caller that takes no ticket but may put the key next. */
+    public @Nullable Object getByHand(Object key, @Nullable Object absent) {
+        Object value = get(key, ABSENT);
+        if (value != ABSENT) {
+            return value;
+        }
+        recentMisses.add(key);
+        return absent;
     }
 
     /** Decodes before the read is counted, so that an unreadable entry counts as a miss. */
@@ -209,7 +223,8 @@ public final class LocalCache implements CacheAccess {
                 : write.life() == Write.REMAINING
                         ? placeKeepingTtl(write, stored)
                         : new Placement(store, write.key(), stored, deadline(write))
-                                .onlyIf(entry -> allows(write, entry))
+                                .measured(cost(write))
+                                .onlyIf(isUnconditional(write) ? null : entry -> allows(write, entry))
                                 .run();
         if (outcome instanceof Outcome.Refused refused) {
             refuse(write, refused);
@@ -244,6 +259,10 @@ public final class LocalCache implements CacheAccess {
                         || (write.ticket() instanceof IssuedTicket issued && issued.refreshes(entry)));
     }
 
+    private static boolean isUnconditional(Write write) {
+        return write.condition() == Write.Condition.ALWAYS && write.ticket() == null;
+    }
+
     /** Whether the write must change nothing, whatever the key holds. */
     private static boolean isVoid(Write write) {
         return write.condition() == Write.Condition.NEVER
@@ -256,6 +275,11 @@ public final class LocalCache implements CacheAccess {
             store.discard(write.key(), entry -> allows(write, entry));
             refusals.report(refused);
         }
+    }
+
+    private int cost(Write write) {
+        long nanos = write.ticket() == null ? recentMisses.take(write.key()) : write.costNanos();
+        return nanos == Write.UNMEASURED ? Cost.UNKNOWN : Cost.ofNanos(nanos);
     }
 
     private long deadline(Write write) {

@@ -2,6 +2,7 @@ package dev.keyspace.internal.cache;
 
 import dev.keyspace.internal.table.Entry;
 import dev.keyspace.internal.table.HashedKey;
+import dev.keyspace.internal.time.Clock;
 import java.lang.ref.WeakReference;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -21,6 +22,15 @@ import org.jspecify.annotations.Nullable;
  */
 final class Tickets {
     private final Map<HashedKey, WeakReference<Watch>> watches = new ConcurrentHashMap<>(2);
+
+    private final Clock clock;
+
+    /** Spares the writes of a cache that is only used by hand a lookup and an allocation. */
+    private volatile boolean everIssued;
+
+    Tickets(Clock clock) {
+        this.clock = clock;
+    }
 
     /** One key between a miss and the close of its last ticket, or until it is overtaken. */
     final class Watch {
@@ -63,18 +73,23 @@ final class Tickets {
     IssuedTicket issue(Object key, @Nullable Entry due) {
         HashedKey id = new HashedKey(key, key.hashCode());
         Watch fresh = new Watch(id);
+        if (!everIssued) {
+            everIssued = true;
+        }
         while (true) {
             WeakReference<Watch> present = watches.putIfAbsent(id, fresh.reference);
             Watch watch = present == null ? fresh : present.get();
             if (watch == fresh || (watch != null && watch.join())) {
-                return new IssuedTicket(key, watch, due);
+                return new IssuedTicket(key, watch, due, clock);
             }
             watches.remove(id, present);
         }
     }
 
     void overtake(Object key) {
-        overtake(watches.get(new HashedKey(key, key.hashCode())));
+        if (everIssued) {
+            overtake(watches.get(new HashedKey(key, key.hashCode())));
+        }
     }
 
     void overtakeAll() {

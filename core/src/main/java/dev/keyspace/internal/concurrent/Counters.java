@@ -2,6 +2,7 @@ package dev.keyspace.internal.concurrent;
 
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
+import java.util.concurrent.atomic.DoubleAdder;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -36,6 +37,8 @@ public final class Counters {
     private final LongAdder[] shared =
             Stream.generate(LongAdder::new).limit(KINDS).toArray(LongAdder[]::new);
 
+    private final DoubleAdder sharedMicros = new DoubleAdder();
+
     /** Padded on both sides, so that it shares a cache line with no other object's fields. */
     @SuppressWarnings("unused")
     private static final class Lane {
@@ -45,7 +48,8 @@ public final class Counters {
         long puts;
         long evicted;
         long expired;
-        long after1, after2, after3, after4, after5;
+        double savedMicros;
+        long after1, after2, after3, after4;
 
         @Nullable
         Thread owner;
@@ -78,27 +82,40 @@ public final class Counters {
     }
 
     public void increment(int kind) {
-        Thread thread = Thread.currentThread();
-        @Nullable Lane[] all = lanes;
-        Lane lane = all[(int) thread.getId() & (all.length - 1)];
-        if (lane != null && lane.owner == thread) {
+        Lane lane = ownLane();
+        if (lane != null) {
             lane.increment(kind);
         } else {
-            claimOrShare(thread, kind);
+            shared[kind].increment();
         }
     }
 
-    private void claimOrShare(Thread thread, int kind) {
+    /** Counts a hit that has saved this much time. */
+    public void hit(float micros) {
+        Lane lane = ownLane();
+        if (lane != null) {
+            lane.hits++;
+            lane.savedMicros += micros;
+        } else {
+            shared[HITS].increment();
+            sharedMicros.add(micros);
+        }
+    }
+
+    private @Nullable Lane ownLane() {
+        Thread thread = Thread.currentThread();
+        @Nullable Lane[] all = lanes;
+        Lane lane = all[(int) thread.getId() & (all.length - 1)];
+        return lane != null && lane.owner == thread ? lane : claim(thread);
+    }
+
+    private @Nullable Lane claim(Thread thread) {
         int place = (int) thread.getId() & (lanes.length - 1);
         if (lanes != NO_LANES && lanes[place] == null) {
             LANE.compareAndSet(lanes, place, (Lane) null, new Lane());
         }
         Lane lane = lanes[place];
-        if (lane != null && takeOver(lane, thread)) {
-            lane.increment(kind);
-        } else {
-            shared[kind].increment();
-        }
+        return lane != null && takeOver(lane, thread) ? lane : null;
     }
 
     /** Seeing that the owner has ended also makes its counts visible. */
@@ -112,6 +129,15 @@ public final class Counters {
         for (int place = 0; place < lanes.length; place++) {
             Lane lane = (Lane) LANE.getVolatile(lanes, place);
             sum += lane == null ? 0 : lane.get(kind);
+        }
+        return sum;
+    }
+
+    public double savedMicros() {
+        double sum = sharedMicros.sum();
+        for (int place = 0; place < lanes.length; place++) {
+            Lane lane = (Lane) LANE.getVolatile(lanes, place);
+            sum += lane == null ? 0 : lane.savedMicros;
         }
         return sum;
     }

@@ -12,18 +12,17 @@ import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Evicts the entry with the fewest expected hits per byte and unit of time: the hit density of LHD (Beckmann, Chen and
- * Cidon, NSDI 2018).
+ * Evicts the entry that is expected to save the least time for each byte and tick that it stays: the hit density of LHD
+ * (Beckmann, Chen and Cidon, NSDI 2018), times what a miss costs by the cache's {@link CostModel}.
  *
- * <p>An entry's {@link ReuseClass} and its age since the last access select a value that {@link HitModel} has learnt.
- * {@link Ghosts} return an evicted key to its class, and show the hits that entries would have had if they had stayed.
- * Ages are in ticks of the access clock, so they are relative to the capacity whatever that is.
+ * <p>An entry's {@link ReuseClass} selects a {@link HitCurve}, and its age since the last access a point on it. Until
+ * its first hit, the curve is its cache's own. {@link Ghosts} return an evicted key to its class, and show the hits that
+ * entries would have had if they had stayed. Ages are in ticks of the access clock, so they are relative to the capacity
+ * whatever that is.
  */
 public final class Adaptive implements Scorer {
     /** The entries and the ghosts that each tick looks at. */
     private static final int CENSUS = 8;
-
-    private static final int TICKS_PER_LESSON = 32;
 
     /** Beyond this many entries only a sample of hits is recorded, since all readers share the model. */
     private static final int FULLY_OBSERVED = 8_192;
@@ -36,7 +35,7 @@ public final class Adaptive implements Scorer {
     private final Population population;
     private final IntFunction<Ranking> rankings;
     private final LongSupplier random;
-    private final HitModel model = new HitModel();
+    private final HitModel model;
     private final Ghosts ghosts = new Ghosts();
     private final SpinLock learning = new SpinLock();
     private final int[] census = new int[4 * CENSUS];
@@ -59,44 +58,54 @@ public final class Adaptive implements Scorer {
         this.rankings = rankings;
         this.random = random;
         this.entries = population.size();
+        this.model = new HitModel(now);
         this.observedAt = now;
     }
 
     @Override
-    public long onInsert(int cache, long id, long now) {
+    public long onInsert(Ranking cache, long id, int measured, long now) {
         int ghost = ghosts.take(id);
         if (ghost != Ghosts.NONE) {
-            return Stamp.withState(now, onHit(Ghosts.state(ghost), Ghosts.age(ghost, now)));
+            int before = ghosts.costOf(id);
+            if (before != Cost.UNKNOWN && measured != Cost.UNKNOWN) {
+                cache.costs().onReload(before, measured);
+            }
+            return Stamp.withState(now, onHit(cache, Ghosts.state(ghost), Ghosts.age(ghost, now)));
         }
         // One tick old from the start, so that its first hit is seen however soon it comes.
-        return Stamp.withState(Stamp.later(now, -1), ReuseClass.unused(cache));
+        return Stamp.withState(Stamp.later(now, -1), ReuseClass.NEVER_HIT);
     }
 
     @Override
-    public long onRead(long stamp, long now) {
+    public long onRead(Ranking cache, long stamp, long now) {
         // Hits within one tick are one burst, and say little about later ones.
         int age = Stamp.ticksSince(stamp, now);
-        return Stamp.withState(now, age == 0 ? Stamp.state(stamp) : onHit(ReuseClass.of(stamp), age));
+        return Stamp.withState(now, age == 0 ? Stamp.state(stamp) : onHit(cache, ReuseClass.of(stamp), age));
     }
 
     /** A write earns no hit, so it only restarts the age. */
     @Override
-    public long onOverwrite(long stamp, long now) {
+    public long onOverwrite(Ranking cache, long stamp, long now) {
         return Stamp.withState(now, Stamp.state(stamp));
     }
 
-    private int onHit(int state, int age) {
+    private HitCurve curve(Ranking cache, int state) {
+        return state < ReuseClass.FIRST_REUSED ? cache.firstHits() : model.curve(state);
+    }
+
+    private int onHit(Ranking cache, int state, int age) {
         long bits = random.getAsLong();
-        int weight = Integer.highestOneBit((int) (entries / FULLY_OBSERVED) | 1);
+        // A first hit follows a write and is no more frequent, and a small cache has few to learn from.
+        int weight = state < ReuseClass.FIRST_REUSED ? 1 : Integer.highestOneBit((int) (entries / FULLY_OBSERVED) | 1);
         if (((int) (bits >>> 32) & (weight - 1)) == 0) {
-            model.addHits(state, age, weight);
+            curve(cache, state).addHits(age, weight);
         }
         return ReuseClass.afterHit(state, age, (int) bits);
     }
 
     @Override
-    public void onEvict(long id, long stamp, long now) {
-        ghosts.put(id, ReuseClass.of(stamp), Stamp.ticksSince(stamp, now), now);
+    public void onEvict(Ranking cache, Entry entry, long now) {
+        ghosts.put(cache.table().spread(entry.hash()), cache.table().id(), entry, now);
     }
 
     @Override
@@ -109,9 +118,9 @@ public final class Adaptive implements Scorer {
             observedAt = now;
             observe(ticks, Stamp.later(now, -1));
             unlearnt += ticks;
-            if (unlearnt >= TICKS_PER_LESSON) {
+            if (unlearnt >= HitCurve.TICKS_PER_LESSON) {
                 recount();
-                model.learn(unlearnt, entries);
+                model.learn(now, entries);
                 unlearnt = 0;
             }
         } finally {
@@ -129,17 +138,17 @@ public final class Adaptive implements Scorer {
             for (int i = segment.sample(false, false, random, CENSUS, census) - 1; i >= 0; i--) {
                 Entry entry = segment.at(census[i]);
                 if (entry != null) {
-                    model.addTime(
-                            ReuseClass.of(entry.stamp()),
-                            Stamp.ticksSince(entry.stamp(), Stamp.later(ranking.now(), -1)),
-                            weight);
+                    curve(ranking, ReuseClass.of(entry.stamp()))
+                            .addTime(Stamp.ticksSince(entry.stamp(), Stamp.later(ranking.now(), -1)), weight);
                 }
             }
         }
         for (int i = 0; i < CENSUS; i++) {
-            int ghost = ghosts.at(random.getAsLong());
+            int slot = ghosts.draw(random.getAsLong());
+            int ghost = ghosts.at(slot);
             if (ghost != Ghosts.NONE) {
-                model.addTime(Ghosts.state(ghost), Ghosts.age(ghost, now), (double) ticks * ghosts.slots() / CENSUS);
+                curve(rankings.apply(ghosts.cacheAt(slot)), Ghosts.state(ghost))
+                        .addTime(Ghosts.age(ghost, now), (double) ticks * ghosts.slots() / CENSUS);
             }
         }
         ghosts.fit(entries);
@@ -181,11 +190,19 @@ public final class Adaptive implements Scorer {
     }
 
     @Override
-    public long score(Entry entry, long now) {
+    public long score(Ranking cache, Entry entry, long now) {
         long stamp = entry.stamp();
+        int state = ReuseClass.of(stamp);
+        boolean reused = state >= ReuseClass.FIRST_REUSED;
+        HitCurve curve = reused ? model.curve(state) : cache.firstHits().upToDate(now);
+        float saved = curve.density(Stamp.ticksSince(stamp, now))
+                * cache.costs()
+                        .expectedMicros(
+                                entry.cost(),
+                                reused,
+                                ghosts.isWitness(cache.table().spread(entry.hash())));
         // The bits of positive floats are ordered as the floats are.
-        return -Float.floatToRawIntBits(
-                model.density(ReuseClass.of(stamp), Stamp.ticksSince(stamp, now)) / entry.size());
+        return -Float.floatToRawIntBits(saved / entry.size());
     }
 
     @Override
@@ -199,7 +216,7 @@ public final class Adaptive implements Scorer {
     }
 
     @Override
-    public boolean judgesNewcomers() {
+    public boolean hasWindow() {
         return true;
     }
 

@@ -5,7 +5,7 @@ import dev.keyspace.internal.table.Entry;
 /** Evicts a random entry. */
 final class AnyEntry implements Scorer {
     @Override
-    public long score(Entry entry, long now) {
+    public long score(Ranking cache, Entry entry, long now) {
         return 0;
     }
 

@@ -22,9 +22,6 @@ final class EvictionPool extends SpinLock {
     /** The evictions whose samples are in the pool already. */
     int prepaid;
 
-    /** The entry that the previous eviction made room for. */
-    long newcomer = Evictor.NOBODY;
-
     private final long[] scores = new long[SIZE];
     private final long[] names = new long[SIZE];
     private final int[] positions = new int[SIZE];

@@ -6,7 +6,9 @@ import dev.keyspace.internal.table.Population;
 import dev.keyspace.internal.table.SamplingFrame;
 import dev.keyspace.internal.table.Segment;
 import dev.keyspace.internal.table.Table;
+import dev.keyspace.internal.time.AccessClock;
 import dev.keyspace.internal.time.Clock;
+import dev.keyspace.internal.time.Stamp;
 import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.function.IntFunction;
 import java.util.function.LongSupplier;
@@ -18,10 +20,16 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Evictor {
     /** Stands for no entry. */
-    public static final long NOBODY = -1;
+    static final long NOBODY = -1;
 
     private static final long EXPIRED = Long.MAX_VALUE;
     private static final int ROUNDS = 64;
+    /** An entry of the window is evicted only if this many samples have shown no other. */
+    private static final int SPARED_ROUNDS = 8;
+
+    /** No entry of the window is older than this, which saves looking for most. */
+    private static final int WINDOW_TICKS = AccessClock.TICKS_PER_TURNOVER / 16;
+
     private static final int BATCH = 4;
     private static final int BATCHED_SAMPLES = VictimRule.MAX_SAMPLES / BATCH;
     private static final int BATCHED_FROM = 4_096;
@@ -33,6 +41,9 @@ public final class Evictor {
     private final LongSupplier random;
     private final AtomicReferenceArray<@Nullable EvictionPool> pools = new AtomicReferenceArray<>(
             Integer.highestOneBit(Runtime.getRuntime().availableProcessors() * 4 - 1));
+
+    /** Made at the first eviction, so that a keyspace with room to spare pays nothing for it. */
+    private volatile @Nullable AdmissionWindow window;
 
     /** An entry to evict. Another thread may get to it first. */
     public record Victim(Table table, Entry entry) {}
@@ -46,13 +57,16 @@ public final class Evictor {
         this.random = random;
     }
 
-    /** Names the entry that a write is about to add. */
-    public static long name(Table table, int hash) {
-        return EvictionPool.name(table.id(), hash);
+    /** Notes a new entry, for a policy with an admission window. */
+    public void onInsert(Table table, int hash, long size) {
+        AdmissionWindow current = window;
+        if (current != null) {
+            current.add(EvictionPool.name(table.id(), hash), size);
+        }
     }
 
-    /** The next victim, to make room for {@code newcomer}; or null if the policy allows none. */
-    public @Nullable Victim choose(VictimRule rule, long newcomer) {
+    /** The next victim under a limit of this many bytes, or null if the policy allows none. */
+    public @Nullable Victim choose(VictimRule rule, long limitBytes) {
         if (rule.policy() == EvictionPolicy.NOEVICTION) {
             return null;
         }
@@ -60,12 +74,9 @@ public final class Evictor {
         try {
             pool.use(rule);
 
-            if (rule.scorer().judgesNewcomers() && pool.newcomer != newcomer) {
-                offerNewcomer(pool, rule);
-                pool.newcomer = newcomer;
-            }
+            AdmissionWindow spared = rule.scorer().hasWindow() ? advanceWindow(pool, rule, limitBytes) : null;
             for (int round = 0; round < ROUNDS && fill(pool, rule); round++) {
-                Victim victim = takeBest(pool, rule);
+                Victim victim = takeBest(pool, rule, round < SPARED_ROUNDS ? spared : null);
                 if (victim != null) {
                     return victim;
                 }
@@ -76,15 +87,22 @@ public final class Evictor {
         }
     }
 
-    private void offerNewcomer(EvictionPool pool, VictimRule rule) {
-        if (pool.newcomer != NOBODY) {
-            Ranking ranking = rankings.apply((int) (pool.newcomer >>> 32));
-            Table table = ranking.table();
-            Entry entry = table.resolve((int) pool.newcomer, Segment.BY_HASH);
+    /** Makes each entry that leaves the window a candidate, so that a scan passes through without displacing much. */
+    private AdmissionWindow advanceWindow(EvictionPool pool, VictimRule rule, long limitBytes) {
+        AdmissionWindow current = window;
+        if (current == null) {
+            current = new AdmissionWindow();
+            window = current;
+        }
+        long entries = (rule.expiringOnly() ? frame.expiring() : frame.all()).estimate();
+        for (long name = current.poll(entries, limitBytes); name != NOBODY; name = current.poll(entries, limitBytes)) {
+            Ranking ranking = rankings.apply((int) (name >>> 32));
+            Entry entry = ranking.table().resolve((int) name, Segment.BY_HASH);
             if (entry != null && isEligible(entry, rule)) {
-                pool.offer(score(entry, rule, ranking), table.id(), entry.hash(), Segment.BY_HASH);
+                pool.offer(score(entry, rule, ranking), ranking.table().id(), entry.hash(), Segment.BY_HASH);
             }
         }
+        return current;
     }
 
     private boolean fill(EvictionPool pool, VictimRule rule) {
@@ -129,7 +147,7 @@ public final class Evictor {
         return sum;
     }
 
-    private @Nullable Victim takeBest(EvictionPool pool, VictimRule rule) {
+    private @Nullable Victim takeBest(EvictionPool pool, VictimRule rule, @Nullable AdmissionWindow spared) {
         for (int tries = 0; tries < 2 * EvictionPool.SIZE && !pool.isEmpty(); tries++) {
             Ranking ranking = rankings.apply(pool.bestTable());
             Table table = ranking.table();
@@ -137,6 +155,9 @@ public final class Evictor {
             Entry entry = table.resolve(pool.bestHash(), position);
             pool.dropBest();
             if (entry == null || !isEligible(entry, rule)) {
+                continue;
+            }
+            if (spared != null && position != Segment.BY_HASH && isSpared(spared, entry, ranking)) {
                 continue;
             }
             // The entry may have been used since it was sampled.
@@ -149,6 +170,12 @@ public final class Evictor {
         return null;
     }
 
+    private boolean isSpared(AdmissionWindow spared, Entry entry, Ranking ranking) {
+        return Stamp.ticksSince(entry.stamp(), ranking.now()) <= WINDOW_TICKS
+                && !clock.isPast(entry.deadline())
+                && spared.holds(EvictionPool.name(ranking.table().id(), entry.hash()));
+    }
+
     private static boolean isEligible(Entry entry, VictimRule rule) {
         return entry.value() != null && (!rule.expiringOnly() || entry.deadline() != Clock.NEVER);
     }
@@ -156,7 +183,7 @@ public final class Evictor {
     private long score(Entry entry, VictimRule rule, Ranking ranking) {
         return clock.isPast(entry.deadline())
                 ? EXPIRED
-                : ranking.scorer(rule.scorer()).score(entry, ranking.now());
+                : ranking.scorer(rule.scorer()).score(ranking, entry, ranking.now());
     }
 
     private EvictionPool lockPool() {

@@ -1,11 +1,14 @@
 package dev.keyspace.internal.eviction;
 
+import dev.keyspace.internal.table.Entry;
 import dev.keyspace.internal.time.AccessClock;
 import dev.keyspace.internal.time.Stamp;
 
 /**
  * A lossy table of evicted keys with two slots for each entry in the keyspace. A ghost is one int: 10 bits of the key's
  * hash, its class, and the tick of its last access. Threads race on it freely; a wrong ghost costs one poor eviction.
+ *
+ * <p>The first few thousand slots, a fair sample of all, also have a note of their ghost's cache and cost.
  */
 final class Ghosts {
     static final int NONE = 0;
@@ -21,6 +24,9 @@ final class Ghosts {
     private static final int TICK_SHIFT = 15;
     private static final int TICK_MASK = -1 >>> TICK_SHIFT;
 
+    private static final int NOTED = 4_096;
+
+    private int[] notes = new int[FEWEST_SLOTS];
     private volatile int[] slots = new int[FEWEST_SLOTS];
     private boolean evicting;
 
@@ -42,19 +48,26 @@ final class Ghosts {
     void fit(long entries) {
         long wanted = Math.min(MOST_SLOTS, Math.max(FEWEST_SLOTS, entries * SLOTS_PER_ENTRY));
         if (slots.length > wanted * 1.4 || (evicting && slots.length < wanted * 0.7)) {
-            slots = new int[evicting ? (int) wanted : FEWEST_SLOTS];
+            int length = evicting ? (int) wanted : FEWEST_SLOTS;
+            notes = new int[Math.min(length, NOTED)];
+            slots = new int[length];
         }
         evicting = false;
     }
 
-    void put(long id, int state, int age, long now) {
+    void put(long id, int cache, Entry entry, long now) {
         if (!evicting) {
             evicting = true;
         }
         // Half of the clock's range is left for the time as a ghost.
-        int tick = Stamp.ticks(now) - Math.min(age, TICK_MASK / 2);
+        int tick = Stamp.ticks(now) - Math.min(Stamp.ticksSince(entry.stamp(), now), TICK_MASK / 2);
         int[] table = slots;
-        table[index(id, table)] = tick << TICK_SHIFT | state << STATE_SHIFT | fingerprint(id);
+        int index = index(id, table);
+        table[index] = tick << TICK_SHIFT | ReuseClass.of(entry.stamp()) << STATE_SHIFT | fingerprint(id);
+        int[] noted = notes;
+        if (index < noted.length) {
+            noted[index] = cache << Entry.COST_BITS | entry.cost();
+        }
     }
 
     int take(long id) {
@@ -68,9 +81,33 @@ final class Ghosts {
         return ghost;
     }
 
-    int at(long random) {
+    /** The cost that the key had, if it has just been taken from a slot with a note. */
+    int costOf(long id) {
+        return note(index(id, slots)) & Cost.HIGHEST;
+    }
+
+    /** True for at most one key in sixteen, each of which would leave a note. */
+    boolean isWitness(long id) {
+        return id >>> 60 == 0 && index(id, slots) < NOTED;
+    }
+
+    /** A random one of the slots with a note. */
+    int draw(long random) {
+        return index(random, notes);
+    }
+
+    int at(int slot) {
         int[] table = slots;
-        return table[index(random, table)];
+        return slot < table.length ? table[slot] : NONE;
+    }
+
+    int cacheAt(int slot) {
+        return note(slot) >>> Entry.COST_BITS;
+    }
+
+    private int note(int slot) {
+        int[] noted = notes;
+        return slot < noted.length ? noted[slot] : 0;
     }
 
     private static int index(long id, int[] table) {

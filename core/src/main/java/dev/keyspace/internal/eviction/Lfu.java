@@ -12,12 +12,12 @@ final class Lfu implements Scorer {
     }
 
     @Override
-    public long onRead(long stamp, long now) {
+    public long onRead(Ranking cache, long stamp, long now) {
         return Stamp.withState(now, counter.increment(frequency(stamp, now)));
     }
 
     @Override
-    public long score(Entry entry, long now) {
+    public long score(Ranking cache, Entry entry, long now) {
         long stamp = entry.stamp();
         return ((long) (LfuCounter.MAX - frequency(stamp, now)) << Stamp.TICK_BITS) + Stamp.ticksSince(stamp, now);
     }

@@ -9,12 +9,12 @@ final class Lrm extends Lru {
     }
 
     @Override
-    public long onRead(long stamp, long now) {
+    public long onRead(Ranking cache, long stamp, long now) {
         return stamp;
     }
 
     @Override
-    public long onOverwrite(long stamp, long now) {
-        return super.onRead(stamp, now);
+    public long onOverwrite(Ranking cache, long stamp, long now) {
+        return super.onRead(cache, stamp, now);
     }
 }

@@ -13,7 +13,7 @@ class Lru implements Scorer {
     }
 
     @Override
-    public final long score(Entry entry, long now) {
+    public final long score(Ranking cache, Entry entry, long now) {
         // The time of the access, not the time since: scores that wait in the pool stay comparable with new ones.
         long stamp = entry.stamp();
         long accessed = clock.tenths() - Stamp.tenthsSince(stamp, now);

@@ -16,17 +16,21 @@ import org.jspecify.annotations.Nullable;
 public final class Ranking {
     private final Table table;
 
+    private final CostModel costs;
     private final AccessClock clock;
     private final Population entries;
     private final LongSupplier random;
     private volatile int extraTicks;
     private volatile @Nullable Own own;
 
+    private @Nullable HitCurve firstHits;
+
     private record Own(Scorer shared, Scorer scorer) {}
 
     /** {@code entries} is the cache's own population if it has a cap. */
-    public Ranking(Table table, AccessClock clock, Population entries, LongSupplier random) {
+    public Ranking(Table table, CostModel costs, AccessClock clock, Population entries, LongSupplier random) {
         this.table = table;
+        this.costs = costs;
         this.clock = clock;
         this.entries = entries;
         this.random = random;
@@ -34,6 +38,20 @@ public final class Ranking {
 
     public Table table() {
         return table;
+    }
+
+    CostModel costs() {
+        return costs;
+    }
+
+    /** How this cache's entries fare until their first hit. Two threads may each make one, and one of those is lost. */
+    HitCurve firstHits() {
+        HitCurve curve = firstHits;
+        if (curve == null) {
+            curve = new HitCurve(0, now());
+            firstHits = curve;
+        }
+        return curve;
     }
 
     public long now() {

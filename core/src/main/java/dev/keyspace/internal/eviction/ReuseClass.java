@@ -11,11 +11,14 @@ import dev.keyspace.internal.time.Stamp;
  * that each of the two policies can make sense of the other's.
  */
 final class ReuseClass {
-    private static final int UNUSED = 8;
+    /** Every number below {@link #FIRST_REUSED} means the same as this one. */
+    static final int NEVER_HIT = 0;
+
+    static final int FIRST_REUSED = 8;
     private static final int LEVELS = 6;
     private static final int INTERVALS = 4;
 
-    static final int COUNT = UNUSED + LEVELS * INTERVALS;
+    static final int COUNT = FIRST_REUSED + LEVELS * INTERVALS;
 
     /** Intervals are classed as below this, and then in steps of a factor of four. */
     private static final int SHORT_INTERVAL = AccessClock.TICKS_PER_TURNOVER / 8;
@@ -26,12 +29,8 @@ final class ReuseClass {
         return Math.min(Stamp.state(stamp), COUNT - 1);
     }
 
-    static int unused(int cache) {
-        return cache % UNUSED;
-    }
-
     static int level(int state) {
-        return state < UNUSED ? 0 : 1 + (state - UNUSED) / INTERVALS;
+        return state < FIRST_REUSED ? 0 : 1 + (state - FIRST_REUSED) / INTERVALS;
     }
 
     /** The middle of the class's range of intervals, in ticks. */
@@ -46,6 +45,6 @@ final class ReuseClass {
             level++;
         }
         int interval = (Integer.SIZE + 1 - Integer.numberOfLeadingZeros(age / SHORT_INTERVAL)) / 2;
-        return UNUSED + (level - 1) * INTERVALS + Math.min(interval, INTERVALS - 1);
+        return FIRST_REUSED + (level - 1) * INTERVALS + Math.min(interval, INTERVALS - 1);
     }
 }

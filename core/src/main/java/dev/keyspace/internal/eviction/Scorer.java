@@ -5,34 +5,34 @@ import dev.keyspace.internal.table.Population;
 import dev.keyspace.internal.time.Stamp;
 
 /**
- * One policy: how an access marks an entry, and how an entry is scored. An {@code id} is a mixed hash of cache and key, and
- * {@code now} is a {@link Stamp}.
+ * One policy: how an access marks an entry, and how an entry is scored. An {@code id} is a mixed hash of cache and key,
+ * {@code cache} is the entry's cache, and {@code now} is a {@link Stamp}.
  *
  * <p>By default an access stamps the entry with the time, so that every policy shows idle times and leaves useful
  * stamps to the next one.
  */
 public interface Scorer {
-    /** The stamp of a new entry. */
-    default long onInsert(int cache, long id, long now) {
+    /** The stamp of a new entry. {@code measured} is the {@link Cost} of its load, if it had one. */
+    default long onInsert(Ranking cache, long id, int measured, long now) {
         return Stamp.withState(now, LfuCounter.INITIAL);
     }
 
     /** The stamp after a hit. Unless {@link #countsEveryHit}, it is called only if the clock has moved. */
-    default long onRead(long stamp, long now) {
+    default long onRead(Ranking cache, long stamp, long now) {
         return Stamp.withState(now, Stamp.state(stamp));
     }
 
-    default long onOverwrite(long stamp, long now) {
-        return onRead(stamp, now);
+    default long onOverwrite(Ranking cache, long stamp, long now) {
+        return onRead(cache, stamp, now);
     }
 
-    default void onEvict(long id, long stamp, long now) {}
+    default void onEvict(Ranking cache, Entry entry, long now) {}
 
     /** Called by a writer when the access clock may have advanced. */
     default void onTick(long now) {}
 
-    /** Whether each new entry becomes a candidate at the next eviction, without being sampled. */
-    default boolean judgesNewcomers() {
+    /** Whether new entries pass through an {@link AdmissionWindow}, and are candidates when they leave it. */
+    default boolean hasWindow() {
         return false;
     }
 
@@ -42,7 +42,7 @@ public interface Scorer {
     }
 
     /** The entry with the highest score goes first. Scoring changes nothing. */
-    long score(Entry entry, long now);
+    long score(Ranking cache, Entry entry, long now);
 
     /** Whether an overwrite advances the access clock, as an insertion does. */
     default boolean ordersOverwrites() {

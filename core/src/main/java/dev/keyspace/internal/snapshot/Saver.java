@@ -72,7 +72,7 @@ public final class Saver {
             return null;
         }
         try {
-            int place = Arrays.binarySearch(scores, store.scorer().score(entry, now));
+            int place = Arrays.binarySearch(scores, store.scorer().score(store.ranking(), entry, now));
             FileEntry saved = new FileEntry(
                     (place < 0 ? -place - 1 : place) * FileEntry.RANKS / (scores.length + 1),
                     entry.size(),
@@ -110,8 +110,8 @@ public final class Saver {
             int wanted = (int) Math.min(SAMPLE, Math.ceil(share * store.table().sum(Segment::count)));
             store.table()
                     .first(wanted)
-                    .forEach(entry -> scores.add(
-                            store.scorer().score(entry, store.ranking().now())));
+                    .forEach(entry -> scores.add(store.scorer()
+                            .score(store.ranking(), entry, store.ranking().now())));
         }
         return scores.build().sorted().toArray();
     }

@@ -12,6 +12,10 @@ public interface CacheAccess {
         Write load(Ticket ticket) throws Exception;
     }
 
+    /** The value, or {@code absent} if there is none, counted as a hit or a miss. */
+    @Nullable
+    Object get(Object key, @Nullable Object absent);
+
     /** Call this after the miss, and before asking the source. */
     Ticket ticket(Object key);
 

@@ -7,6 +7,9 @@ package dev.keyspace.internal.spi;
 public interface Ticket extends AutoCloseable {
     Object key();
 
+    /** The time since the miss, on the keyspace's clock. */
+    long elapsedNanos();
+
     /** Whether the key has been written, removed or cleared since the miss. A closed ticket counts as overtaken. */
     boolean isOvertaken();
 

@@ -3,9 +3,10 @@ package dev.keyspace.internal.spi;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What to store, for how long, and under which condition.
+ * What to store, for how long, under which condition, and what it cost to compute.
  *
  * @param life milliseconds, where 0 never expires and a negative one has expired; or one of the two constants
+ * @param costNanos the time from the miss to the fill, or {@link #UNMEASURED}
  * @param ticket a write with a ticket is dropped if that has been overtaken; one without overtakes the key's tickets
  */
 public record Write(
@@ -13,12 +14,15 @@ public record Write(
         @Nullable Object value,
         long life,
         Condition condition,
+        long costNanos,
         @Nullable Ticket ticket) {
     /** The life that the cache's settings give. */
     public static final long CONFIGURED = Long.MIN_VALUE;
 
     /** The rest of the present entry's life, or the configured one if there is no entry. */
     public static final long REMAINING = Long.MIN_VALUE + 1;
+
+    public static final long UNMEASURED = -1;
 
     /** When a write is stored. */
     public enum Condition {
@@ -30,19 +34,24 @@ public record Write(
     }
 
     public static Write put(Object key, @Nullable Object value) {
-        return new Write(key, value, CONFIGURED, Condition.ALWAYS, null);
+        return new Write(key, value, CONFIGURED, Condition.ALWAYS, UNMEASURED, null);
     }
 
     /** The answer to a miss. */
     public static Write fill(Ticket ticket, @Nullable Object value) {
-        return new Write(ticket.key(), value, CONFIGURED, Condition.IF_ABSENT, ticket);
+        return new Write(ticket.key(), value, CONFIGURED, Condition.IF_ABSENT, ticket.elapsedNanos(), ticket);
     }
 
     public Write withLife(long millis) {
-        return new Write(key, value, millis, condition, ticket);
+        return new Write(key, value, millis, condition, costNanos, ticket);
     }
 
     public Write when(Condition other) {
-        return new Write(key, value, life, other, ticket);
+        return new Write(key, value, life, other, costNanos, ticket);
+    }
+
+    /** For a value that no load has produced, although it has a ticket. */
+    public Write unmeasured() {
+        return new Write(key, value, life, condition, UNMEASURED, ticket);
     }
 }

@@ -16,6 +16,7 @@ import dev.keyspace.internal.time.AccessClock;
 import dev.keyspace.internal.time.Clock;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.LongSupplier;
 import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
@@ -27,6 +28,7 @@ public final class Engine {
     private final LongSupplier random;
     private final Budget budget = new Budget(Budget.UNLIMITED);
     private final SamplingFrame frame = new SamplingFrame();
+    private final AtomicInteger usualCost = new AtomicInteger();
     private final Evictor evictor;
     private final EntrySizes sizes;
     private final ExpireCycle expireCycle;
@@ -133,6 +135,11 @@ public final class Engine {
 
     public List<Store> stores() {
         return stores;
+    }
+
+    /** The cost that a cache assumes until it has measured one. */
+    AtomicInteger usualCost() {
+        return usualCost;
     }
 
     VictimRule rule() {

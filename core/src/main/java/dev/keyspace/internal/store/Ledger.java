@@ -4,6 +4,7 @@ import dev.keyspace.CacheSettings;
 import dev.keyspace.internal.eviction.Evictor;
 import dev.keyspace.internal.eviction.VictimRule;
 import dev.keyspace.internal.memory.Budget;
+import dev.keyspace.internal.table.Entry;
 import dev.keyspace.internal.table.SamplingFrame;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
@@ -59,19 +60,18 @@ final class Ledger {
 
     /** The size of the largest entry that could ever be stored. */
     long largest() {
-        long limit = Math.min(engine.budget().limit(), Integer.MAX_VALUE);
+        long limit = Math.min(engine.budget().limit(), Entry.LARGEST);
         return caps == null ? limit : Math.min(limit, caps.bytes.limit());
     }
 
-    /** Reserves all or nothing for the key with this hash code; {@code entries} is 0 or 1. */
-    boolean reserve(long bytes, int entries, int hash) {
-        long newcomer = entries == 0 ? Evictor.NOBODY : Evictor.name(store.table(), hash);
+    /** Reserves all or nothing; {@code entries} is 0 or 1. */
+    boolean reserve(long bytes, int entries) {
         for (int tries = 0; ; tries++) {
             VictimRule rule = engine.rule();
-            if (caps == null || reserveWithinCaps(caps, bytes, entries, rule, newcomer)) {
+            if (caps == null || reserveWithinCaps(caps, bytes, entries, rule)) {
                 boolean reserved = false;
                 try {
-                    reserved = reserveInBudget(bytes, rule, newcomer);
+                    reserved = reserveInBudget(bytes, rule);
                 } finally {
                     if (!reserved) {
                         releaseWithinCaps(bytes, entries);
@@ -85,6 +85,14 @@ final class Ledger {
                 return false;
             }
             LockSupport.parkNanos(PAUSE_NANOS);
+        }
+    }
+
+    /** Tells the evictors that could choose a new entry about it. */
+    void onInsert(int hash, long size) {
+        engine.evictor().onInsert(store.table(), hash, size);
+        if (caps != null) {
+            caps.evictor.onInsert(store.table(), hash, size);
         }
     }
 
@@ -108,7 +116,7 @@ final class Ledger {
     }
 
     /** Invariant: the caps count the two held amounts for this call, and whatever is left of them is given back. */
-    private boolean reserveWithinCaps(Caps own, long bytes, int entries, VictimRule rule, long newcomer) {
+    private boolean reserveWithinCaps(Caps own, long bytes, int entries, VictimRule rule) {
         long heldBytes = 0;
         long heldEntries = 0;
         try {
@@ -125,7 +133,7 @@ final class Ledger {
                     return true;
                 }
                 store.ranking().onEvictionAtCap(rule.scorer(), own.entries.used());
-                Evictor.Victim victim = own.evictor.choose(rule, newcomer);
+                Evictor.Victim victim = own.evictor.choose(rule, own.bytes.limit());
                 if (victim == null) {
                     return false;
                 }
@@ -145,7 +153,7 @@ final class Ledger {
      * Invariant: the budget counts {@code held} for this call, and {@link #used} still counts {@code heldHere}, the part
      * that came from this store's own entries. At the end both count just the bytes that are granted.
      */
-    private boolean reserveInBudget(long bytes, VictimRule rule, long newcomer) {
+    private boolean reserveInBudget(long bytes, VictimRule rule) {
         Budget budget = engine.budget();
         // Above a lowered limit each write frees more than it takes, and leaves the rest to the background.
         long wanted = budget.isExceeded() ? 2 * bytes : bytes;
@@ -158,7 +166,7 @@ final class Ledger {
                     held = bytes;
                     break;
                 }
-                Evictor.Victim victim = engine.evictor().choose(rule, newcomer);
+                Evictor.Victim victim = engine.evictor().choose(rule, budget.limit());
                 if (victim == null) {
                     return false;
                 }

@@ -43,7 +43,8 @@ public final class Maintenance {
     private boolean evictExcess(long nanos) {
         long end = engine.clock().nanos() + nanos;
         for (int evictions = 1; engine.budget().isExceeded(); evictions++) {
-            Evictor.Victim victim = engine.evictor().choose(engine.rule(), Evictor.NOBODY);
+            Evictor.Victim victim =
+                    engine.evictor().choose(engine.rule(), engine.budget().limit());
             if (victim == null) {
                 return false;
             }

@@ -6,12 +6,14 @@ import static dev.keyspace.internal.store.Outcome.Settled.UNMET;
 
 import dev.keyspace.RefusalReason;
 import dev.keyspace.RemovalCause;
+import dev.keyspace.internal.eviction.Cost;
 import dev.keyspace.internal.memory.sizing.DeepSizer;
 import dev.keyspace.internal.table.Entry;
 import dev.keyspace.internal.table.Segment;
 import dev.keyspace.internal.table.TimedEntry;
 import dev.keyspace.internal.table.TrackedEntry;
 import dev.keyspace.internal.time.Clock;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -22,8 +24,8 @@ import org.jspecify.annotations.Nullable;
  * and that no entry occupies. Linking uses what the entry needs and adds what the old one leaves. The rest is given
  * back, however the write ends.
  */
-public final class Placement {
-    private static final long UNSIZED = -1;
+public final class Placement implements Function<Segment, @Nullable Outcome> {
+    private static final int UNSIZED = -1;
 
     private final Store store;
     private final Object key;
@@ -32,9 +34,10 @@ public final class Placement {
     private final long deadline;
     private @Nullable Predicate<@Nullable Entry> condition;
     private boolean use = true;
-    private long size = UNSIZED;
-    private long heldBytes;
-    private int heldEntries;
+    private int size = UNSIZED;
+    private short measured = Cost.UNKNOWN;
+    private int heldBytes;
+    private byte heldEntries;
 
     /** The key's entry, expired or not, when this write last looked. */
     private @Nullable Entry old;
@@ -70,7 +73,13 @@ public final class Placement {
 
     /** Skips sizing, for an entry whose bytes are known, overhead included. */
     public Placement sized(long bytes) {
-        size = bytes;
+        size = (int) Math.min(Integer.MAX_VALUE, Entry.nearestSize(bytes));
+        return this;
+    }
+
+    /** Gives the entry the {@link Cost} of its load. Otherwise it keeps the old entry's, or gets the usual one. */
+    public Placement measured(int loadCost) {
+        measured = (short) (loadCost == Cost.UNKNOWN ? loadCost : store.costs().onLoad(loadCost));
         return this;
     }
 
@@ -90,7 +99,7 @@ public final class Placement {
                 if (!makeRoom()) {
                     return new Outcome.Refused(RefusalReason.NO_ROOM, null);
                 }
-                outcome = store.table().write(hash, old == null, this::link);
+                outcome = store.table().write(hash, old == null, this);
             }
         } finally {
             store.ledger().release(heldBytes, heldEntries);
@@ -105,6 +114,7 @@ public final class Placement {
     private Outcome.@Nullable Refused size() {
         // Read once: sizing stops early above it, and that figure must not be used even if the limit has risen since.
         long largest = store.ledger().largest();
+        long bytes = size;
         if (size == UNSIZED) {
             EntrySizes sizes = store.engine().sizes();
             long payload;
@@ -117,12 +127,13 @@ public final class Placement {
                 boolean tooMany = payload == DeepSizer.TOO_MANY_OBJECTS;
                 return new Outcome.Refused(tooMany ? RefusalReason.TOO_MANY_OBJECTS : RefusalReason.UNSIZABLE, null);
             }
-            size = payload
+            bytes = Entry.sizeOfAtLeast(payload
                     + sizes.overhead(store.lifetime(), deadline)
                     + store.scorer().bytesPerEntry()
-                    + (store.table().spills(hash) ? sizes.spill() : 0);
+                    + (store.table().spills(hash) ? sizes.spill() : 0));
         }
-        return size > largest ? new Outcome.Refused(RefusalReason.TOO_LARGE, null) : null;
+        size = (int) bytes;
+        return bytes > largest ? new Outcome.Refused(RefusalReason.TOO_LARGE, null) : null;
     }
 
     private boolean isWanted() {
@@ -131,20 +142,22 @@ public final class Placement {
     }
 
     private boolean makeRoom() {
-        long moreBytes = Math.max(0, size - (old == null ? 0 : old.size()) - heldBytes);
+        int moreBytes = Math.max(0, size - (old == null ? 0 : old.size()) - heldBytes);
         int moreEntries = old == null ? 1 - heldEntries : 0;
-        if ((moreBytes > 0 || moreEntries > 0) && !store.ledger().reserve(moreBytes, moreEntries, hash)) {
+        if ((moreBytes > 0 || moreEntries > 0) && !store.ledger().reserve(moreBytes, moreEntries)) {
             return false;
         }
         heldBytes += moreBytes;
-        heldEntries += moreEntries;
+        heldEntries = (byte) (heldEntries + moreEntries);
         return true;
     }
 
-    /** Runs under the segment's lock. Returns null if the key has changed so that the room held is too little. */
-    private @Nullable Outcome link(Segment locked) {
+    /** Links the entry, under the segment's lock. Returns null if the key has changed so that the room is too little. */
+    @Override
+    public @Nullable Outcome apply(Segment locked) {
         boolean readyToInsert = old == null;
-        Entry present = store.table().find(key, hash);
+        // An entry that still has its value is still linked.
+        Entry present = old != null && old.value() != null ? old : store.table().find(key, hash);
         old = present;
         if (store.engine().isClosed()) {
             return DROPPED;
@@ -156,9 +169,10 @@ public final class Placement {
         if (size - oldSize > heldBytes || (present == null && !readyToInsert)) {
             return null;
         }
+
         if (present == null) {
             store.table().link(locked, newEntry());
-            heldEntries--;
+            heldEntries = 0;
         } else {
             oldStored = present.value();
             overwrite(locked, present);
@@ -171,7 +185,8 @@ public final class Placement {
         boolean sameType = (present.deadline() == Clock.NEVER) == (deadline == Clock.NEVER);
         if (sameType && !oldExpired && !store.lifetime().isTracked()) {
             present.setStamp(stamp());
-            present.overwrite(stored, (int) size, deadline);
+            present.setCost(cost());
+            present.overwrite(stored, size, deadline);
         } else {
             store.table().replace(locked, present, newEntry());
         }
@@ -183,34 +198,44 @@ public final class Placement {
         if (store.lifetime().isTracked()) {
             long now = store.engine().clock().millis();
             long writtenAt = !use && old instanceof TrackedEntry retimed ? retimed.writtenAt() : now;
-            TrackedEntry tracked = new TrackedEntry(key, hash, stored, (int) size, deadline);
+            TrackedEntry tracked = new TrackedEntry(key, hash, stored, size, deadline);
             tracked.setTimes(writtenAt, Clock.deadline(now, store.lifetime().maxIdle()));
             entry = tracked;
         } else {
             entry = deadline == Clock.NEVER
-                    ? new Entry(key, hash, stored, (int) size)
-                    : new TimedEntry(key, hash, stored, (int) size, deadline);
+                    ? new Entry(key, hash, stored, size)
+                    : new TimedEntry(key, hash, stored, size, deadline);
         }
         entry.setStamp(stamp());
+        entry.setCost(cost());
         return entry;
+    }
+
+    private int cost() {
+        return measured != Cost.UNKNOWN
+                ? measured
+                : old != null ? old.cost() : store.costs().usual();
     }
 
     private long stamp() {
         long now = store.ranking().now();
         if (old == null || oldExpired) {
-            return store.scorer().onInsert(store.table().id(), store.table().spread(hash), now);
+            return store.scorer().onInsert(store.ranking(), store.table().spread(hash), measured, now);
         }
-        return use ? store.scorer().onOverwrite(old.stamp(), now) : old.stamp();
+        return use ? store.scorer().onOverwrite(store.ranking(), old.stamp(), now) : old.stamp();
     }
 
     private void count() {
         boolean overwrote = oldStored != null && !oldExpired;
         TrafficObserver observer = store.engine().observer();
         if (observer != null) {
-            observer.onWrite(store, hash, size, deadline, overwrote);
+            observer.onWrite(store, hash, size, deadline, measured, overwrote);
         }
         if (use) {
             store.onPut(overwrote);
+            if (!overwrote && store.scorer().hasWindow()) {
+                store.ledger().onInsert(hash, size);
+            }
             if (oldStored != null) {
                 store.onRemoval(key, oldStored, oldSize, overwrote ? RemovalCause.REPLACED : RemovalCause.EXPIRED);
             }

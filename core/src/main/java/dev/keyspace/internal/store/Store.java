@@ -3,11 +3,14 @@ package dev.keyspace.internal.store;
 import dev.keyspace.CacheSettings;
 import dev.keyspace.RemovalCause;
 import dev.keyspace.internal.concurrent.Counters;
+import dev.keyspace.internal.eviction.Cost;
+import dev.keyspace.internal.eviction.CostModel;
 import dev.keyspace.internal.eviction.Ranking;
 import dev.keyspace.internal.eviction.Scorer;
 import dev.keyspace.internal.expiry.Lifetime;
 import dev.keyspace.internal.table.Entry;
 import dev.keyspace.internal.table.SamplingFrame;
+import dev.keyspace.internal.table.Segment;
 import dev.keyspace.internal.table.Table;
 import dev.keyspace.internal.table.TimedEntry;
 import dev.keyspace.internal.table.TrackedEntry;
@@ -33,6 +36,7 @@ public final class Store {
     private final Lifetime lifetime;
     private final Table table;
     private final Ranking ranking;
+    private final CostModel costs;
     private final Ledger ledger;
     private final Counters counters;
     private final @Nullable TrafficObserver observer;
@@ -53,7 +57,8 @@ public final class Store {
         SamplingFrame own = caps == null ? engine.frame() : caps.frame();
         long seed = engine.random().getAsLong();
         this.table = caps == null ? new Table(id, seed, own) : new Table(id, seed, engine.frame(), own);
-        this.ranking = new Ranking(table, engine.accessClock(), own.all(), engine.random());
+        this.costs = new CostModel(settings.cost(), () -> table.sum(Segment::count), engine.usualCost());
+        this.ranking = new Ranking(table, costs, engine.accessClock(), own.all(), engine.random());
     }
 
     /** What is stored or null, counted as a hit or a miss. */
@@ -62,7 +67,7 @@ public final class Store {
         while (true) {
             Entry entry = table.find(key, hash);
             if (entry == null) {
-                count(Counters.MISSES, hash, null);
+                countMiss(hash);
                 return null;
             }
             Object stored = entry.value();
@@ -72,19 +77,25 @@ public final class Store {
             }
             if (entry instanceof TimedEntry timed && !renew(timed)) {
                 expireWithoutWaiting(entry);
-                count(Counters.MISSES, hash, null);
+                countMiss(hash);
                 return null;
             }
             if (Stamp.isBehind(entry.stamp(), ranking.now())) {
                 mark(entry);
             }
-            count(Counters.HITS, hash, entry);
+            int cost = entry.cost();
+            counters.hit(Cost.micros(cost == Cost.UNKNOWN ? costs.usual() : cost));
+            observe(hash, entry);
             return stored;
         }
     }
 
-    private void count(int kind, int hash, @Nullable Entry hit) {
-        counters.increment(kind);
+    private void countMiss(int hash) {
+        counters.increment(Counters.MISSES);
+        observe(hash, null);
+    }
+
+    private void observe(int hash, @Nullable Entry hit) {
         if (observer != null) {
             observer.onRead(this, hash, hit);
         }
@@ -103,7 +114,7 @@ public final class Store {
 
     private void mark(Entry entry) {
         long stamp = entry.stamp();
-        long marked = scorer().onRead(stamp, ranking.now());
+        long marked = scorer().onRead(ranking, stamp, ranking.now());
         if (marked != stamp) {
             entry.setStamp(marked);
         }
@@ -272,7 +283,7 @@ public final class Store {
         }
         boolean expired = isExpired(entry);
         if (!expired) {
-            scorer().onEvict(table.spread(entry.hash()), entry.stamp(), ranking.now());
+            scorer().onEvict(ranking, entry, ranking.now());
         }
         onRemoval(entry.key(), stored, entry.size(), expired ? RemovalCause.EXPIRED : RemovalCause.EVICTED);
         table.trim(entry.hash());
@@ -316,6 +327,15 @@ public final class Store {
     /** One of the counts that {@link Counters} names. */
     public long total(int kind) {
         return counters.sum(kind);
+    }
+
+    /** The sum of the costs of the entries that were hit. */
+    public double savedMicros() {
+        return counters.savedMicros();
+    }
+
+    public CostModel costs() {
+        return costs;
     }
 
     public long usedMemory() {

@@ -8,7 +8,8 @@ public interface TrafficObserver {
     /** {@code hit} is null for a miss. */
     void onRead(Store store, int hash, @Nullable Entry hit);
 
-    void onWrite(Store store, int hash, long size, long deadline, boolean overwrite);
+    /** {@code measured} is the cost of the load, if the write follows one. */
+    void onWrite(Store store, int hash, long size, long deadline, int measured, boolean overwrite);
 
     void onRemove(Store store, int hash);
 

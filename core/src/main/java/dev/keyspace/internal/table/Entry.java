@@ -6,20 +6,30 @@ import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import org.jspecify.annotations.Nullable;
 
-/** A key and its value: 40 bytes with compressed pointers. Value and size change under the segment's lock. */
+/** A key and its value: 40 bytes with compressed pointers. Value, size and cost change under the segment's lock. */
 public class Entry {
+    public static final int COST_BITS = 10;
+    public static final int LARGEST = Integer.MAX_VALUE - 1023;
+
+    /** Sizes below this are kept to the byte, and larger ones in whole kilobytes. */
+    private static final int EXACT_BELOW = 1 << 21;
+
+    private static final int KILOBYTE = 1 << 10;
     private static final VarHandle VALUE = Handles.field(MethodHandles.lookup(), "value", Object.class);
 
     private final Object key;
     private final int hash;
     private long stamp;
-    private int size;
+
+    /** The size above the cost. A word for each would make an entry with a deadline eight bytes larger. */
+    private int sizeAndCost;
+
     private volatile @Nullable Object value;
 
     public Entry(Object key, int hash, Object value, int size) {
         this.key = key;
         this.hash = hash;
-        this.size = size;
+        this.sizeAndCost = pack(size);
         VALUE.set(this, value);
     }
 
@@ -43,12 +53,36 @@ public class Entry {
 
     /** The bytes charged to the budget for this entry. */
     public final int size() {
-        return size;
+        int packed = sizeAndCost >>> COST_BITS;
+        return packed < EXACT_BELOW ? packed : (packed - EXACT_BELOW) * KILOBYTE;
+    }
+
+    /** Rounds up to a size that an entry can have. Constructors and {@link #overwrite} take no other. */
+    public static long sizeOfAtLeast(long bytes) {
+        return bytes < EXACT_BELOW ? bytes : (bytes + KILOBYTE - 1) & -KILOBYTE;
+    }
+
+    /** For a size that is derived from another entry's, which rounding up again and again would inflate. */
+    public static long nearestSize(long bytes) {
+        return bytes < EXACT_BELOW ? bytes : (bytes + KILOBYTE / 2) & -KILOBYTE;
+    }
+
+    private static int pack(int size) {
+        return (size < EXACT_BELOW ? size : EXACT_BELOW + size / KILOBYTE) << COST_BITS;
+    }
+
+    /** What a miss of this entry takes, on the policies' scale. */
+    public final int cost() {
+        return sizeAndCost & ((1 << COST_BITS) - 1);
+    }
+
+    public final void setCost(int cost) {
+        sizeAndCost = sizeAndCost - cost() + cost;
     }
 
     /** Overwrites in place. The entry must get a deadline if it had one, and none if it had none. */
     public void overwrite(Object newValue, int newSize, long newDeadline) {
-        size = newSize;
+        sizeAndCost = pack(newSize) | cost();
         setValue(newValue);
     }
 

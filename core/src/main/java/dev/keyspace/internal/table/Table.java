@@ -55,7 +55,7 @@ public final class Table {
     }
 
     /** Spreads every input bit over the high and middle bits. */
-    static long mix(long bits) {
+    public static long mix(long bits) {
         long mixed = bits * 0x9E37_79B9_7F4A_7C15L;
         return (mixed ^ (mixed >>> 32)) * 0xD6E8_FEB8_6659_FD93L;
     }

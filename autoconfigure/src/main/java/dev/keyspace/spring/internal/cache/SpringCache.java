@@ -52,7 +52,7 @@ public final class SpringCache implements Cache, Call.Target {
 
     @Override
     public Cache forCall(Call newCall) {
-        return isLocal() ? this : new SpringCache(cache, backing, loadTimes, newCall);
+        return isLocal() && !newCall.isCacheable() ? this : new SpringCache(cache, backing, loadTimes, newCall);
     }
 
     public LoadTimes loadTimes() {
@@ -71,8 +71,11 @@ public final class SpringCache implements Cache, Call.Target {
 
     @Override
     public @Nullable ValueWrapper get(Object key) {
-        ValueWrapper hit = wrap(cache.getOrDefault(key, ABSENT));
-        if (hit != null || isLocal()) {
+        if (needsNoTicket()) {
+            return wrap(cache.getOrDefault(key, ABSENT));
+        }
+        ValueWrapper hit = wrap(access().get(key, ABSENT));
+        if (hit != null) {
             return hit;
         }
         Ticket ticket = access().ticket(key);
@@ -129,8 +132,8 @@ public final class SpringCache implements Cache, Call.Target {
 
     @Override
     public @Nullable CompletableFuture<?> retrieve(Object key) {
-        ValueWrapper found = wrap(cache.getOrDefault(key, ABSENT));
-        if (found != null || isLocal()) {
+        ValueWrapper found = wrap(needsNoTicket() ? cache.getOrDefault(key, ABSENT) : access().get(key, ABSENT));
+        if (found != null || needsNoTicket()) {
             return found == null ? null : CompletableFuture.completedFuture(retrieved(found));
         }
         Ticket ticket = access().ticket(key);
@@ -197,7 +200,7 @@ public final class SpringCache implements Cache, Call.Target {
             if (winner.found() != null) {
                 return keep(ticket, winner);
             }
-            ValueWrapper present = wrap(access().putIfAbsent(fill.localWrite(), ABSENT));
+            ValueWrapper present = wrap(access().putIfAbsent(fill.localWrite().unmeasured(), ABSENT));
             access().overtake(key);
             // What is present after the tier has accepted this value is a copy of it.
             return verdict == SharedTier.Verdict.ACCEPTED ? null : present;
@@ -222,6 +225,11 @@ public final class SpringCache implements Cache, Call.Target {
     @Override
     public boolean invalidate() {
         return backing.clear(call.isReactive());
+    }
+
+    /** Whether a miss is followed neither by a fill nor by a look into the shared tier. */
+    private boolean needsNoTicket() {
+        return isLocal() && !call.isCacheable();
     }
 
     private boolean isLocal() {

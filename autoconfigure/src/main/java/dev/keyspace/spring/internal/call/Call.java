@@ -30,6 +30,10 @@ public final class Call {
         this.reactive = reactive;
     }
 
+    public boolean isCacheable() {
+        return cacheable;
+    }
+
     /** Whether the method returns a future or a publisher, or suspends; its caller must not be made to wait. */
     public boolean isReactive() {
         return reactive;

@@ -14,6 +14,7 @@ import java.time.Duration;
  * @param maxmemory this cache's cap in bytes inside the shared budget
  * @param maxEntries this cache's cap in entries
  * @param refreshAfter an older entry is served and reloaded in the background
+ * @param cost what a miss costs, as a duration, instead of the measured time
  * @param store reference, or serialized to keep bytes and hand out copies
  * @param shared what other instances share through Redis
  */
@@ -26,5 +27,6 @@ public record CacheProperties(
         String maxmemory,
         Long maxEntries,
         Duration refreshAfter,
+        String cost,
         String store,
         Sharing shared) {}

@@ -50,6 +50,7 @@ public final class Display {
         shown.put("maxmemory", size(settings.maxmemory()));
         shown.put("max-entries", settings.maxEntries());
         shown.put("refresh-after", duration(settings.refreshAfter()));
+        shown.put("cost", settings.cost().isZero() ? "measured" : duration(settings.cost()));
         shown.put("store", settings.serialized() ? "serialized" : "reference");
         return shown;
     }

@@ -91,6 +91,11 @@ final class PropertyTable {
             Setting.of("max-entries", "a whole number; 0 is no limit", Values::count, CacheSettings::withMaxEntries),
             Setting.of("refresh-after", DURATION, Values::duration, CacheSettings::withRefreshAfter),
             Setting.of(
+                    "cost",
+                    "measured, or a duration such as 200ms or 2s",
+                    text -> text.strip().equalsIgnoreCase("measured") ? Duration.ZERO : Values.duration(text),
+                    CacheSettings::withCost),
+            Setting.of(
                     "store",
                     "reference or serialized",
                     text -> Values.choice(text, List.of("reference", "serialized"))

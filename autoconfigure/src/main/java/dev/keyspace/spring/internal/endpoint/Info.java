@@ -1,5 +1,7 @@
 package dev.keyspace.spring.internal.endpoint;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.keyspace.Advice;
 import dev.keyspace.CacheStats;
 import dev.keyspace.EntryInfo;
@@ -9,6 +11,7 @@ import dev.keyspace.KeyspaceSettings;
 import dev.keyspace.KeyspaceStats;
 import dev.keyspace.RefusalReason;
 import dev.keyspace.spring.internal.config.Display;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -16,6 +19,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.concurrent.TimeUnit;
 
 /** Describes a keyspace in maps, under the names of Redis's INFO where there is one. Looking changes nothing. */
 final class Info {
@@ -30,7 +34,8 @@ final class Info {
             "puts",
             "evicted_keys",
             "expired_keys",
-            "refused_writes");
+            "refused_writes",
+            "time_saved_ms");
 
     private final Keyspace keyspace;
     private final boolean showKeys;
@@ -100,6 +105,8 @@ final class Info {
                         .mapToLong(stats::refusedWrites)
                         .sum());
         row.put("unreadable_values", stats.unreadableValues());
+        row.put("time_saved_ms", TimeUnit.MILLISECONDS.convert(stats.timeSaved()));
+        stats.usualCost().ifPresent(cost -> row.put("usual_cost_ms", millis(cost)));
         return row;
     }
 
@@ -108,6 +115,7 @@ final class Info {
         if (advice == null) {
             return Map.of("status", "off");
         }
+        Map<Double, Duration> times = advice.loadTimePerRead();
         List<Map<String, Object>> estimates = new ArrayList<>();
         advice.hitRatios()
                 .forEach((factor, ratio) -> estimates.add(new TreeMap<>(Map.of(
@@ -116,9 +124,15 @@ final class Info {
                         "maxmemory",
                         Math.round(factor * maxmemory),
                         "hit_ratio",
-                        Math.round(ratio * 10_000) / 10_000.0))));
+                        Math.round(ratio * 10_000) / 10_000.0,
+                        "load_ms_per_read",
+                        millis(requireNonNull(times.get(factor)))))));
         String status = maxmemory == 0 ? "no limit to vary" : estimates.isEmpty() ? "too little data" : "ok";
         return new TreeMap<>(Map.of("status", status, "samples", advice.samples(), "estimates", estimates));
+    }
+
+    private static double millis(Duration time) {
+        return TimeUnit.MICROSECONDS.convert(time) / 1e3;
     }
 
     private List<Map<String, Object>> top(List<EntryInfo<?>> sample, Comparator<EntryInfo<?>> order) {

@@ -17,6 +17,7 @@ import io.micrometer.core.instrument.Timer;
 import io.micrometer.core.instrument.binder.BaseUnits;
 import io.micrometer.core.instrument.binder.MeterBinder;
 import java.math.BigDecimal;
+import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
 import org.springframework.util.StringUtils;
@@ -50,10 +51,7 @@ public final class KeyspaceMeters implements MeterBinder {
         Gauge.builder("keyspace.expired.stale.ratio", stats, KeyspaceStats::expiredStaleRatio)
                 .description("The estimated share of entries with a deadline that have expired but still hold memory")
                 .register(registry);
-        FunctionCounter.builder(
-                        "keyspace.expire.cycle.time",
-                        stats,
-                        s -> s.expireCycleTime().toNanos() / 1e9)
+        FunctionCounter.builder("keyspace.expire.cycle.time", stats, s -> seconds(s.expireCycleTime()))
                 .description("The time spent in active expiry")
                 .baseUnit("seconds")
                 .register(registry);
@@ -102,6 +100,11 @@ public final class KeyspaceMeters implements MeterBinder {
                     .tags(tags.and("reason", reason.toString()))
                     .register(registry);
         }
+        FunctionCounter.builder("keyspace.time.saved", stats, s -> seconds(s.timeSaved()))
+                .description("The time that hits have saved: the cost of the entries that were hit")
+                .baseUnit("seconds")
+                .tags(tags)
+                .register(registry);
         FunctionCounter.builder("keyspace.unreadable.values", stats, CacheStats::unreadableValues)
                 .description("The serialized values that could not be decoded, and counted as misses")
                 .tags(tags)
@@ -119,5 +122,9 @@ public final class KeyspaceMeters implements MeterBinder {
                 .description("The loads and refreshes of sync = true methods")
                 .tags(tags.and("result", result))
                 .register(registry);
+    }
+
+    private static double seconds(Duration time) {
+        return time.toSeconds() + time.toNanosPart() / 1e9;
     }
 }

@@ -168,7 +168,8 @@ final class SharedCache implements SharedTier.Backing {
         }
         boolean stored = false;
         try (latest) {
-            stored = access.write(localCopy(latest, value, life).when(Write.Condition.ALWAYS));
+            stored = access.write(
+                    localCopy(latest, value, life).when(Write.Condition.ALWAYS).unmeasured());
         } finally {
             if (!stored) {
                 local.remove(key);

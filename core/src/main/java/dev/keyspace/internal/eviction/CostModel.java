@@ -1,0 +1,162 @@
+package dev.keyspace.internal.eviction;
+
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.LongSupplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What the next miss of an entry in one cache can be expected to cost, given the {@link Cost} of its last one.
+ *
+ * <p>One measurement may be noise: a cold start, a pause, a time-out. So costs are sorted into bands, each four times as
+ * high as the last, and two kinds of evidence correct a band:
+ *
+ * <ul>
+ *   <li>When an evicted key is loaded again, the two costs show whether costs of that band repeat. Costly entries may
+ *       never be evicted, so until a large band has passed that test, one in sixteen of its entries gets the usual cost.
+ *   <li>When the cache goes on loading but no load falls into the band any more, its costs sink towards the usual one.
+ *       If they were real, the first entry that has to be loaded again restores them, and the band waits longer next time.
+ * </ul>
+ *
+ * <p>Threads update and read this without a lock. All of it is an estimate, so a lost update is harmless.
+ */
+public final class CostModel {
+    /** Below this, differences are mostly scheduling and the processor's caches. */
+    private static final int FLOOR = Cost.ofNanos(100_000);
+
+    private static final int BAND_WIDTH = 2 * Cost.DOUBLING;
+    private static final int RECENT = 31;
+
+    /** A reload moves its band's correction this share of the way. */
+    private static final float LEARNING_RATE = 1 / 8f;
+
+    /** An entry that has been hit keeps this much above the usual cost, unless reloads show that it was noise. */
+    private static final int KEPT_IF_REUSED = 4 * Cost.DOUBLING;
+
+    /** A band with fewer loads takes too little room to be worth a trial. */
+    private static final int TRIED_FROM = 128;
+
+    private static final int RELOADS_TO_PASS = 4;
+    private static final int RECOUNT_EVERY = 1_024;
+
+    private final int fixed;
+    private final LongSupplier entries;
+    private final AtomicInteger usualInKeyspace;
+    private final short[] recent = new short[RECENT];
+    private final @Nullable Band[] bands = new Band[Cost.HIGHEST / BAND_WIDTH + 1];
+    private long loads;
+    private long size;
+    private int usual;
+    private double totalMicros;
+
+    private static final class Band {
+        /** What reloads have cost, relative to the load before. */
+        float correction;
+
+        /** The cache's count of loads at the last one in this band. */
+        long lastLoad;
+
+        /** The longest of the last few gaps between loads in this band. */
+        float longestGap;
+
+        /** How far costs have sunk because loads in this band have stopped. */
+        int doubt;
+
+        long loads;
+
+        /** The reloads seen since the band's loads last grew fourfold. */
+        int reloads;
+    }
+
+    /** A {@code fixed} cost of zero is none. A cache that has measured nothing borrows {@code usualInKeyspace}. */
+    public CostModel(Duration fixed, LongSupplier entries, AtomicInteger usualInKeyspace) {
+        this.fixed = fixed.isZero() ? Cost.UNKNOWN : Cost.ofNanos(TimeUnit.NANOSECONDS.convert(fixed));
+        this.entries = entries;
+        this.usualInKeyspace = usualInKeyspace;
+        this.usual = this.fixed;
+    }
+
+    /** The median of the last loads, or {@link Cost#UNKNOWN} before the first. */
+    public int usual() {
+        return usual;
+    }
+
+    /** The cost of all loads so far. */
+    public double totalMicros() {
+        return totalMicros;
+    }
+
+    /** Takes in a measurement, and returns the cost that its entry is to keep. */
+    public int onLoad(int cost) {
+        totalMicros += Cost.micros(fixed == Cost.UNKNOWN ? cost : fixed);
+        if (fixed != Cost.UNKNOWN) {
+            return fixed;
+        }
+        long count = ++loads;
+        recent[(int) ((count - 1) % RECENT)] = (short) cost;
+        Band band = bands[cost / BAND_WIDTH];
+        if (band == null) {
+            band = new Band();
+            bands[cost / BAND_WIDTH] = band;
+        } else {
+            band.longestGap = Math.max(count - band.lastLoad, band.longestGap * (1 - LEARNING_RATE));
+        }
+        band.lastLoad = count;
+        band.doubt = 0;
+        if (Long.bitCount(++band.loads) == 1 && Long.numberOfTrailingZeros(band.loads) % 2 == 1) {
+            band.reloads = 0;
+        }
+        if (count < RECENT || count % RECENT == 0) {
+            review(count);
+        }
+        return cost;
+    }
+
+    private void review(long count) {
+        short[] sorted = Arrays.copyOf(recent, (int) Math.min(count, RECENT));
+        Arrays.sort(sorted);
+        usual = sorted[(sorted.length - 1) / 2];
+        int shared = usualInKeyspace.getPlain();
+        usualInKeyspace.setPlain(shared == Cost.UNKNOWN ? usual : shared + (usual - shared) / 4);
+        if (count < RECOUNT_EVERY || count % RECOUNT_EVERY < RECENT) {
+            size = entries.getAsLong();
+        }
+        for (Band band : bands) {
+            if (band != null) {
+                // After this many loads elsewhere, the band's costs halve four times for as many again.
+                float patience = Math.max(Math.max(size, 2 * RECENT), 4 * band.longestGap);
+                float overdue = Math.max(0, (count - band.lastLoad) / patience - 1);
+                band.doubt = (int) Math.min(Cost.HIGHEST, overdue * 4 * Cost.DOUBLING);
+            }
+        }
+    }
+
+    /** Takes in the two costs of a key that was evicted and has been loaded again. */
+    void onReload(int before, int now) {
+        Band band = bands[before / BAND_WIDTH];
+        if (band != null) {
+            float error = Math.max(now, FLOOR) - Math.max(before, FLOOR) - band.correction;
+            // Noise only ever adds time, so one slow reload must not count for much.
+            float rate = error < 0 && band.reloads < RELOADS_TO_PASS ? 4 * LEARNING_RATE : LEARNING_RATE;
+            band.correction += Math.min(error, BAND_WIDTH) * rate;
+            band.reloads = Math.min(band.reloads + 1, RELOADS_TO_PASS);
+        }
+    }
+
+    /** The microseconds that a miss of an entry with this cost would take. A {@code witness} may stand trial for its band. */
+    float expectedMicros(int cost, boolean reused, boolean witness) {
+        int expected = cost != Cost.UNKNOWN ? cost : usual != Cost.UNKNOWN ? usual : usualInKeyspace.getPlain();
+        Band band = bands[expected / BAND_WIDTH];
+        if (band != null) {
+            expected = Math.max(expected, FLOOR) + (int) band.correction;
+            if (witness && band.loads >= TRIED_FROM && band.reloads < RELOADS_TO_PASS) {
+                expected = Math.min(expected, usual);
+            }
+            int undoubted = Math.max(usual, FLOOR) + (reused ? KEPT_IF_REUSED : 0);
+            expected = Math.max(Math.min(expected, undoubted), expected - band.doubt);
+        }
+        return Cost.micros(Math.max(expected, FLOOR));
+    }
+}
