@@ -212,7 +212,7 @@ class CostTest extends EngineFixture {
             cache.persist(1L);
         }
         cache.get(1L);
-        assertThat(cache.stats().usedMemory()).isCloseTo(5_000_000, within(1_024L));
+        assertThat(cache.stats().usedMemory()).isCloseTo(5_000_000, within(100L));
         assertThat(seconds(cache.stats().timeSaved())).isCloseTo(2, withinPercentage(2));
     }
 }

@@ -27,7 +27,7 @@ public final class Adaptive implements Scorer {
     /** Beyond this many entries only a sample of hits is recorded, since all readers share the model. */
     private static final int FULLY_OBSERVED = 8_192;
 
-    /** A model takes 27 KB outside the budget, so only this many capped caches get their own. */
+    /** A model takes 50 KB outside the budget, so only this many capped caches get their own. */
     private static final int MOST_APART = 64;
 
     private final Adaptive shared;

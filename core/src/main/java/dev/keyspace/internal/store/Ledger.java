@@ -4,7 +4,6 @@ import dev.keyspace.CacheSettings;
 import dev.keyspace.internal.eviction.Evictor;
 import dev.keyspace.internal.eviction.VictimRule;
 import dev.keyspace.internal.memory.Budget;
-import dev.keyspace.internal.table.Entry;
 import dev.keyspace.internal.table.SamplingFrame;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
@@ -60,7 +59,7 @@ final class Ledger {
 
     /** The size of the largest entry that could ever be stored. */
     long largest() {
-        long limit = Math.min(engine.budget().limit(), Entry.LARGEST);
+        long limit = Math.min(engine.budget().limit(), Integer.MAX_VALUE);
         return caps == null ? limit : Math.min(limit, caps.bytes.limit());
     }
 

@@ -9,6 +9,7 @@ import dev.keyspace.RemovalCause;
 import dev.keyspace.internal.eviction.Cost;
 import dev.keyspace.internal.memory.sizing.DeepSizer;
 import dev.keyspace.internal.table.Entry;
+import dev.keyspace.internal.table.LargeEntry;
 import dev.keyspace.internal.table.Segment;
 import dev.keyspace.internal.table.TimedEntry;
 import dev.keyspace.internal.table.TrackedEntry;
@@ -73,7 +74,7 @@ public final class Placement implements Function<Segment, @Nullable Outcome> {
 
     /** Skips sizing, for an entry whose bytes are known, overhead included. */
     public Placement sized(long bytes) {
-        size = (int) Math.min(Integer.MAX_VALUE, Entry.nearestSize(bytes));
+        size = (int) Math.min(Integer.MAX_VALUE, bytes);
         return this;
     }
 
@@ -127,10 +128,10 @@ public final class Placement implements Function<Segment, @Nullable Outcome> {
                 boolean tooMany = payload == DeepSizer.TOO_MANY_OBJECTS;
                 return new Outcome.Refused(tooMany ? RefusalReason.TOO_MANY_OBJECTS : RefusalReason.UNSIZABLE, null);
             }
-            bytes = Entry.sizeOfAtLeast(payload
+            bytes = payload
                     + sizes.overhead(store.lifetime(), deadline)
                     + store.scorer().bytesPerEntry()
-                    + (store.table().spills(hash) ? sizes.spill() : 0));
+                    + (store.table().spills(hash) ? sizes.spill() : 0);
         }
         size = (int) bytes;
         return bytes > largest ? new Outcome.Refused(RefusalReason.TOO_LARGE, null) : null;
@@ -183,7 +184,7 @@ public final class Placement implements Function<Segment, @Nullable Outcome> {
 
     private void overwrite(Segment locked, Entry present) {
         boolean sameType = (present.deadline() == Clock.NEVER) == (deadline == Clock.NEVER);
-        if (sameType && !oldExpired && !store.lifetime().isTracked()) {
+        if (sameType && !oldExpired && !(present instanceof TrackedEntry) && size < Entry.LARGE) {
             present.setStamp(stamp());
             present.setCost(cost());
             present.overwrite(stored, size, deadline);
@@ -195,10 +196,12 @@ public final class Placement implements Function<Segment, @Nullable Outcome> {
     /** The smallest type of entry that serves. */
     private Entry newEntry() {
         Entry entry;
-        if (store.lifetime().isTracked()) {
+        if (store.lifetime().isTracked() || size >= Entry.LARGE) {
             long now = store.engine().clock().millis();
             long writtenAt = !use && old instanceof TrackedEntry retimed ? retimed.writtenAt() : now;
-            TrackedEntry tracked = new TrackedEntry(key, hash, stored, size, deadline);
+            TrackedEntry tracked = size >= Entry.LARGE
+                    ? new LargeEntry(key, hash, stored, size, deadline)
+                    : new TrackedEntry(key, hash, stored, size, deadline);
             tracked.setTimes(writtenAt, Clock.deadline(now, store.lifetime().maxIdle()));
             entry = tracked;
         } else {

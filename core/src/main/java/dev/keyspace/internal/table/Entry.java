@@ -9,12 +9,10 @@ import org.jspecify.annotations.Nullable;
 /** A key and its value: 40 bytes with compressed pointers. Value, size and cost change under the segment's lock. */
 public class Entry {
     public static final int COST_BITS = 10;
-    public static final int LARGEST = Integer.MAX_VALUE - 1023;
 
-    /** Sizes below this are kept to the byte, and larger ones in whole kilobytes. */
-    private static final int EXACT_BELOW = 1 << 21;
+    /** From this size on, an entry is a {@link LargeEntry}. */
+    public static final int LARGE = -1 >>> COST_BITS;
 
-    private static final int KILOBYTE = 1 << 10;
     private static final VarHandle VALUE = Handles.field(MethodHandles.lookup(), "value", Object.class);
 
     private final Object key;
@@ -54,21 +52,11 @@ public class Entry {
     /** The bytes charged to the budget for this entry. */
     public final int size() {
         int packed = sizeAndCost >>> COST_BITS;
-        return packed < EXACT_BELOW ? packed : (packed - EXACT_BELOW) * KILOBYTE;
-    }
-
-    /** Rounds up to a size that an entry can have. Constructors and {@link #overwrite} take no other. */
-    public static long sizeOfAtLeast(long bytes) {
-        return bytes < EXACT_BELOW ? bytes : (bytes + KILOBYTE - 1) & -KILOBYTE;
-    }
-
-    /** For a size that is derived from another entry's, which rounding up again and again would inflate. */
-    public static long nearestSize(long bytes) {
-        return bytes < EXACT_BELOW ? bytes : (bytes + KILOBYTE / 2) & -KILOBYTE;
+        return packed < LARGE ? packed : ((LargeEntry) this).bytes();
     }
 
     private static int pack(int size) {
-        return (size < EXACT_BELOW ? size : EXACT_BELOW + size / KILOBYTE) << COST_BITS;
+        return Math.min(size, LARGE) << COST_BITS;
     }
 
     /** What a miss of this entry takes, on the policies' scale. */
@@ -80,7 +68,7 @@ public class Entry {
         sizeAndCost = sizeAndCost - cost() + cost;
     }
 
-    /** Overwrites in place. The entry must get a deadline if it had one, and none if it had none. */
+    /** Overwrites in place with a size below {@link #LARGE}. The entry must get a deadline if it had one, and none if it had none. */
     public void overwrite(Object newValue, int newSize, long newDeadline) {
         sizeAndCost = pack(newSize) | cost();
         setValue(newValue);

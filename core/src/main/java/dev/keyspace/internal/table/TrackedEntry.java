@@ -5,7 +5,7 @@ import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 
 /** An entry of a cache with max-idle or refresh-after. It is replaced by a write, never updated in place. */
-public final class TrackedEntry extends TimedEntry {
+public class TrackedEntry extends TimedEntry {
     private static final VarHandle REFRESH_QUEUED =
             Handles.field(MethodHandles.lookup(), "refreshQueuedUntil", long.class);
 
