@@ -20,7 +20,9 @@ public final class CacheSettings {
             .withMaxEntries(0)
             .withRefreshAfter(Duration.ZERO)
             .withSerialized(false)
-            .withCost(Duration.ZERO);
+            .withCost(Duration.ZERO)
+            .withRefreshInCaller(false)
+            .withRetryAfter(Duration.ofSeconds(5));
 
     private final NamedValues values;
 
@@ -102,13 +104,31 @@ public final class CacheSettings {
         return with("max-entries", entries);
     }
 
-    /** The age from which a read that brings a loader also reloads the entry in the background. */
+    /** The age from which a read that brings a loader also reloads the entry. */
     public Duration refreshAfter() {
         return values.get("refresh-after", Duration.class);
     }
 
     public CacheSettings withRefreshAfter(Duration age) {
         return with("refresh-after", Checks.notNegative("refresh-after", age));
+    }
+
+    /** Whether the one caller that finds an entry due reloads it on its own thread, instead of in the background. */
+    public boolean refreshInCaller() {
+        return values.get("refresh-in-caller", Boolean.class);
+    }
+
+    public CacheSettings withRefreshInCaller(boolean inCaller) {
+        return with("refresh-in-caller", inCaller);
+    }
+
+    /** The least time after a failed refresh until that key is tried again; five seconds by default. */
+    public Duration retryAfter() {
+        return values.get("retry-after", Duration.class);
+    }
+
+    public CacheSettings withRetryAfter(Duration pause) {
+        return with("retry-after", Checks.notNegative("retry-after", pause));
     }
 
     /** Whether values are kept as the {@link Codec}'s bytes, so that each read gets a copy of its own. */

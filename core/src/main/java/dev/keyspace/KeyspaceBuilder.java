@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.keyspace.internal.cache.LocalCache;
 import dev.keyspace.internal.cache.Notifier;
+import dev.keyspace.internal.cache.RecentChanges;
 import dev.keyspace.internal.cache.WaitGraph;
 import dev.keyspace.internal.settings.Checks;
 import dev.keyspace.internal.store.Engine;
@@ -136,6 +137,7 @@ public final class KeyspaceBuilder {
         return new LocalCache.Services(
                 engine,
                 new WaitGraph(),
+                new RecentChanges(),
                 refreshExecutor == null ? ownRefreshThreads : refreshExecutor,
                 ttlFunction,
                 codec,

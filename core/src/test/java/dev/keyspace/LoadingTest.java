@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
 import java.util.concurrent.Callable;
@@ -170,7 +171,10 @@ class LoadingTest extends EngineFixture {
         assertThat(cache.get("k", () -> String.valueOf(1 / calls.get()))).isEqualTo("old");
         assertThat(cache.get("k", () -> "duplicate")).isEqualTo("old");
         queued.pop().run();
+        clock.advance(Duration.ofMillis(4_999));
+        assertThat(cache.get("k", () -> "before retry-after")).isEqualTo("old");
         assertThat(queued).isEmpty();
+        clock.advance(Duration.ofMillis(1));
         assertThat(cache.getAsync("k", () -> CompletableFuture.completedFuture("new")))
                 .isCompletedWithValue("old");
         queued.pop().run();
@@ -226,5 +230,27 @@ class LoadingTest extends EngineFixture {
         }
         virtual.shutdown();
         assertThat(cache.stats().misses()).isEqualTo(10_000);
+    }
+
+    @Test
+    void aRefreshInTheCallerGivesItTheNewValueOrAfterAFailureTheOld() throws Exception {
+        KeyspaceCache<String, String> cache = open(CacheSettings.defaults()
+                .withRefreshAfter(Duration.ofSeconds(1))
+                .withRefreshInCaller(true)
+                .withRetryAfter(Duration.ZERO));
+        cache.put("k", "old");
+        clock.advance(Duration.ofSeconds(2));
+        assertThat(cache.get("k", () -> String.valueOf(1 / calls.get()))).isEqualTo("old");
+        assertThat(cache.get("k", () -> "after " + cache.get("k", () -> "unused")))
+                .isEqualTo("after old");
+        assertThat(cache.get("k")).isEqualTo("after old");
+    }
+
+    @Test
+    void aLoaderThatChangesItsKeyStoresNothing() throws Exception {
+        KeyspaceCache<List<String>, Boolean> cache = open(unlimited());
+        List<String> key = new ArrayList<>();
+        assertThat(cache.get(key, () -> key.add("other"))).isTrue();
+        assertThat(cache.stats().keys()).isZero();
     }
 }

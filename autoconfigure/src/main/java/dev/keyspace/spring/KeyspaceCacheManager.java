@@ -4,12 +4,21 @@ import static java.util.Objects.requireNonNull;
 
 import dev.keyspace.Keyspace;
 import dev.keyspace.KeyspaceCache;
+import dev.keyspace.internal.spi.Internals;
 import dev.keyspace.spring.internal.cache.SpringCache;
+import dev.keyspace.spring.internal.call.Interception;
+import dev.keyspace.spring.internal.call.TransactionAwareCache;
 import dev.keyspace.spring.internal.call.Transactions;
 import java.util.Collection;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
+import org.springframework.beans.factory.BeanFactory;
+import org.springframework.beans.factory.BeanFactoryAware;
+import org.springframework.beans.factory.SmartInitializingSingleton;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.cache.Cache;
 import org.springframework.cache.CacheManager;
 
@@ -17,10 +26,12 @@ import org.springframework.cache.CacheManager;
  * A {@link CacheManager} whose caches share the budget of one {@link Keyspace}. A cache is made on first use. The
  * manager owns the keyspace and closes it.
  */
-public final class KeyspaceCacheManager implements CacheManager, AutoCloseable {
+public final class KeyspaceCacheManager
+        implements CacheManager, BeanFactoryAware, SmartInitializingSingleton, AutoCloseable {
     private final Keyspace keyspace;
     private final Map<String, Cache> caches = new ConcurrentHashMap<>();
-    private volatile boolean transactionAware;
+    private final Transactions transactions = new Transactions();
+    private final AtomicReference<@Nullable BeanFactory> unconnected = new AtomicReference<>();
 
     private final UnaryOperator<Cache> decorator;
 
@@ -32,6 +43,7 @@ public final class KeyspaceCacheManager implements CacheManager, AutoCloseable {
     public KeyspaceCacheManager(Keyspace keyspace, UnaryOperator<Cache> decorator) {
         this.keyspace = requireNonNull(keyspace);
         this.decorator = requireNonNull(decorator);
+        keyspace.observeCaches(this::trackIfTransactionAware);
     }
 
     public Keyspace keyspace() {
@@ -52,9 +64,9 @@ public final class KeyspaceCacheManager implements CacheManager, AutoCloseable {
         if (cache == null) {
             // Made outside the map's lock, because observers of new caches may call back.
             KeyspaceCache<Object, Object> made = keyspace.cache(name);
-            cache = caches.computeIfAbsent(name, key -> decorator.apply(new SpringCache(made)));
+            cache = caches.computeIfAbsent(name, key -> decorator.apply(new SpringCache(made, transactions)));
         }
-        return transactionAware ? Transactions.decorate(cache) : cache;
+        return transactions.isEnabled() ? TransactionAwareCache.of(cache) : cache;
     }
 
     @Override
@@ -63,15 +75,37 @@ public final class KeyspaceCacheManager implements CacheManager, AutoCloseable {
     }
 
     public boolean isTransactionAware() {
-        return transactionAware;
+        return transactions.isEnabled();
     }
 
-    /** Makes puts, evictions and clears wait for the commit of the current transaction. This needs spring-tx. */
+    /** Keeps what a transaction puts, evicts and loads from all others until it commits. This needs spring-tx. */
     public void setTransactionAware(boolean transactionAware) {
         if (transactionAware && !Transactions.areAvailable()) {
             throw new IllegalStateException("A transaction-aware cache needs org.springframework:spring-tx");
         }
-        this.transactionAware = transactionAware;
+        transactions.setEnabled(transactionAware);
+        keyspace.caches().forEach(this::trackIfTransactionAware);
+    }
+
+    private void trackIfTransactionAware(KeyspaceCache<?, ?> cache) {
+        if (transactions.isEnabled()) {
+            Internals.access(cache).trackChanges();
+        }
+    }
+
+    /** Called by Spring. */
+    @Override
+    public void setBeanFactory(BeanFactory beans) {
+        unconnected.set(beans);
+    }
+
+    /** Called by Spring. Connects to its cache interceptor and its transaction managers, once. */
+    @Override
+    public void afterSingletonsInstantiated() {
+        if (unconnected.getAndSet(null) instanceof ConfigurableListableBeanFactory beans) {
+            Interception.install(beans, keyspace);
+            transactions.listenTo(beans);
+        }
     }
 
     /** Empties every cache. From Spring Framework 7.0.2 on, this overrides the method of {@link CacheManager}. */

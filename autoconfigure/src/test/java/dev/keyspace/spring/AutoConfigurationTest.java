@@ -28,6 +28,7 @@ import org.springframework.boot.test.system.OutputCaptureExtension;
 import org.springframework.cache.Cache;
 import org.springframework.cache.CacheManager;
 import org.springframework.cache.concurrent.ConcurrentMapCacheManager;
+import org.springframework.cache.transaction.TransactionAwareCacheDecorator;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.transaction.support.TransactionSynchronization;
@@ -194,16 +195,20 @@ class AutoConfigurationTest {
         runner().withPropertyValues("keyspace.transaction-aware=true").run(context -> {
             Cache cache = manager(context).getCache("c");
             cache.put("old", 1);
+            Cache others = ((TransactionAwareCacheDecorator) cache).getTargetCache();
             TransactionSynchronizationManager.initSynchronization();
+            TransactionSynchronizationManager.setActualTransactionActive(true);
             try {
                 cache.put("new", 2);
                 cache.evict("old");
-                assertThat(cache.get("new")).isNull();
-                assertThat(cache.get("old")).isNotNull();
+                assertThat(others.get("new")).isNull();
+                assertThat(others.get("old")).isNotNull();
                 TransactionSynchronizationManager.getSynchronizations()
                         .forEach(TransactionSynchronization::afterCommit);
             } finally {
-                TransactionSynchronizationManager.clearSynchronization();
+                TransactionSynchronizationManager.getSynchronizations()
+                        .forEach(each -> each.afterCompletion(TransactionSynchronization.STATUS_COMMITTED));
+                TransactionSynchronizationManager.clear();
             }
             assertThat(cache.get("new")).isNotNull();
             assertThat(cache.get("old")).isNull();

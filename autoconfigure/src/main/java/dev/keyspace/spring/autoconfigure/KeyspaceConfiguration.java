@@ -1,12 +1,11 @@
 package dev.keyspace.spring.autoconfigure;
 
 import dev.keyspace.spring.KeyspaceCacheManager;
-import dev.keyspace.spring.internal.call.CallResolver;
 import dev.keyspace.spring.internal.config.KeyspaceProperties;
+import dev.keyspace.spring.internal.wiring.CallWiring;
 import dev.keyspace.spring.internal.wiring.ManagerFactory;
 import dev.keyspace.spring.internal.wiring.SharedBeans;
 import dev.keyspace.spring.internal.wiring.Snapshots;
-import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.context.ApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
@@ -24,8 +23,8 @@ public class KeyspaceConfiguration {
     }
 
     @Bean
-    static CallResolver.Installer keyspaceCallResolver(ConfigurableListableBeanFactory beans) {
-        return new CallResolver.Installer(beans);
+    static CallWiring keyspaceCallWiring() {
+        return new CallWiring();
     }
 
     @Bean

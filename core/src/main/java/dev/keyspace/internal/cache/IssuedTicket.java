@@ -48,6 +48,11 @@ final class IssuedTicket implements Ticket {
     }
 
     @Override
+    public boolean overtake() {
+        return watch.supersede() && !closed.get();
+    }
+
+    @Override
     public void close() {
         if (!closed.getAndSet(true)) {
             watch.leave();

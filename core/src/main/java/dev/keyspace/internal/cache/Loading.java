@@ -2,12 +2,10 @@ package dev.keyspace.internal.cache;
 
 import dev.keyspace.internal.concurrent.Workers;
 import dev.keyspace.internal.log.Text;
-import dev.keyspace.internal.log.Warnings;
 import dev.keyspace.internal.spi.CacheAccess;
 import dev.keyspace.internal.spi.Ticket;
 import dev.keyspace.internal.spi.Write;
-import dev.keyspace.internal.table.TrackedEntry;
-import dev.keyspace.internal.time.Clock;
+import dev.keyspace.internal.table.Entry;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -18,7 +16,6 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutionException;
-import java.util.concurrent.Executor;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -36,24 +33,20 @@ final class Loading {
     private final String name;
     private final Tickets tickets;
     private final WaitGraph waits;
-    private final Clock clock;
-    private final Warnings failedRefreshes;
     private final Set<Flight> awaited = ConcurrentHashMap.newKeySet(2);
 
-    Loading(LocalCache cache, Tickets tickets, WaitGraph waits, Clock clock) {
+    Loading(LocalCache cache, Tickets tickets, WaitGraph waits) {
         this.cache = cache;
         this.name = cache.store().name();
         this.tickets = tickets;
         this.waits = waits;
-        this.clock = clock;
-        this.failedRefreshes = new Warnings(clock::millis);
     }
 
     /** Loads a missing key on the calling thread, or waits for the load in flight. */
     @Nullable
-    Object load(Object key, CacheAccess.Loader loader) throws ExecutionException {
+    Object load(Object key, long since, CacheAccess.Loader loader) throws ExecutionException {
         while (true) {
-            Flight flight = new Flight(tickets.issue(key, null));
+            Flight flight = new Flight(tickets.issue(key, since, null));
             Flight other = flight.takeOff();
             if (other == null) {
                 return lead(flight, loader);
@@ -97,15 +90,16 @@ final class Loading {
     }
 
     /** Starts or joins the load of a missing key. Cancelling the returned future affects no other caller. */
-    CompletableFuture<@Nullable Object> loadAsync(Object key, Function<Ticket, CompletableFuture<Write>> loader) {
-        Flight flight = new Flight(tickets.issue(key, null));
+    CompletableFuture<@Nullable Object> loadAsync(
+            Object key, long since, Function<Ticket, CompletableFuture<Write>> loader) {
+        Flight flight = new Flight(tickets.issue(key, since, null));
         Flight other = flight.takeOff();
         if (other == null) {
             return leadAsync(flight, loader, false).thenApply(Supplier::get);
         }
         return join(other)
                 .thenCompose(result -> result.isEmpty()
-                        ? loadAsync(key, loader)
+                        ? loadAsync(key, since, loader)
                         : CompletableFuture.completedFuture(result.get().get()));
     }
 
@@ -129,47 +123,23 @@ final class Loading {
         }
         return loading.whenComplete((write, failure) -> {
                     if (failure != null) {
-                        Throwable cause = failure.getCause();
-                        fail(flight, failure instanceof CompletionException && cause != null ? cause : failure);
+                        fail(flight, unwrap(failure));
                     }
                 })
                 .thenApply(write -> fill(flight, write));
     }
 
-    /** Reloads an entry on the executor, once. Until the task runs it is no flight, so nobody waits for the executor. */
-    void refresh(TrackedEntry due, Function<Ticket, CompletableFuture<Write>> loader, Executor executor) {
-        try {
-            if (due.claimRefresh(clock.millis())) {
-                executor.execute(() -> runRefresh(due, loader));
+    /** Reloads an entry as a flight, which callers who miss meanwhile can join. The future tells only how it ended. */
+    CompletableFuture<?> reload(Entry due, Function<Ticket, CompletableFuture<Write>> loader) {
+        Flight flight = new Flight(tickets.issue(due.key(), Ticket.NOW, due));
+        if (flight.takeOff() == null) {
+            if (due.value() != null) {
+                return leadAsync(flight, loader, true);
             }
-        } catch (RuntimeException rejected) {
-            endRefresh(due, rejected);
-        }
-    }
-
-    private void runRefresh(TrackedEntry due, Function<Ticket, CompletableFuture<Write>> loader) {
-        Flight flight = new Flight(tickets.issue(due.key(), due));
-        if (flight.takeOff() != null) {
-            return;
-        }
-        if (due.value() == null) {
             // Another refresh or a write came first.
             sendWaitersBack(flight);
-            return;
         }
-        try {
-            leadAsync(flight, loader, true).whenComplete((copies, failure) -> endRefresh(due, failure));
-        } catch (RuntimeException failure) {
-            endRefresh(due, failure);
-        }
-    }
-
-    private void endRefresh(TrackedEntry due, @Nullable Throwable failure) {
-        due.releaseRefresh();
-        if (failure != null) {
-            failedRefreshes.warn(
-                    () -> "A refresh in cache " + Text.quote(name) + " failed; the old value stays", failure);
-        }
+        return CompletableFuture.completedFuture(null);
     }
 
     /**
@@ -240,6 +210,11 @@ final class Loading {
             }
         }
         return Thread.currentThread().isInterrupted();
+    }
+
+    static Throwable unwrap(Throwable failure) {
+        Throwable cause = failure.getCause();
+        return failure instanceof CompletionException && cause != null ? cause : failure;
     }
 
     private static boolean isOverdue(Flight flight) {

@@ -3,6 +3,7 @@ package dev.keyspace.internal.cache;
 import static dev.keyspace.internal.store.Outcome.Settled.DROPPED;
 import static dev.keyspace.internal.store.Outcome.Settled.STORED;
 import static dev.keyspace.internal.store.Outcome.Settled.UNMET;
+import static java.util.Objects.requireNonNull;
 
 import dev.keyspace.CacheSettings;
 import dev.keyspace.Codec;
@@ -13,6 +14,8 @@ import dev.keyspace.internal.expiry.Lifetime;
 import dev.keyspace.internal.log.Text;
 import dev.keyspace.internal.log.Warnings;
 import dev.keyspace.internal.spi.CacheAccess;
+import dev.keyspace.internal.spi.Internals;
+import dev.keyspace.internal.spi.Refresh;
 import dev.keyspace.internal.spi.Ticket;
 import dev.keyspace.internal.spi.Write;
 import dev.keyspace.internal.store.Engine;
@@ -21,16 +24,17 @@ import dev.keyspace.internal.store.Outcome;
 import dev.keyspace.internal.store.Placement;
 import dev.keyspace.internal.store.Store;
 import dev.keyspace.internal.table.Entry;
-import dev.keyspace.internal.table.TrackedEntry;
 import dev.keyspace.internal.time.Clock;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Executor;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.BiFunction;
 import java.util.function.BiPredicate;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -48,6 +52,8 @@ public final class LocalCache implements CacheAccess {
     private final Tickets tickets;
     private final RecentMisses recentMisses;
     private final Loading loading;
+    private final Refreshing refreshing;
+    private final AtomicReference<@Nullable Object> adapter = new AtomicReference<>();
     private final Refusals refusals;
     private final LongAdder unreadable = new LongAdder();
     private final Warnings unreadableWarnings;
@@ -56,6 +62,7 @@ public final class LocalCache implements CacheAccess {
     public record Services(
             Engine engine,
             WaitGraph waits,
+            RecentChanges changes,
             Executor refresher,
             @Nullable TtlFunction ttlFunction,
             @Nullable Codec codec,
@@ -66,14 +73,15 @@ public final class LocalCache implements CacheAccess {
         Notifier notifier = services.notifier();
         this.services = services;
         this.clock = services.engine().clock();
-        this.tickets = new Tickets(clock);
         this.recentMisses = new RecentMisses(clock);
         this.codec = settings.serialized() ? services.codec() : null;
         this.refusals = new Refusals(name, services.engine(), services.refusalException());
         this.unreadableWarnings = new Warnings(clock::millis);
         this.store = services.engine()
                 .newStore(name, settings, notifier == null ? null : notifier.about(name, stored -> copy(stored, null)));
-        this.loading = new Loading(this, tickets, services.waits(), clock);
+        this.tickets = new Tickets(clock, store.table(), services.changes());
+        this.loading = new Loading(this, tickets, services.waits());
+        this.refreshing = new Refreshing(this, tickets, loading, services.refresher(), clock);
     }
 
     @Override
@@ -139,42 +147,53 @@ public final class LocalCache implements CacheAccess {
         }
     }
 
-    @Override
+    /** The value, loaded if it is absent and refreshed if it is due. */
     public @Nullable Object getOrLoad(Object key, Loader loader) throws ExecutionException {
         Object value = get(key, ABSENT);
         if (value == ABSENT) {
-            return loading.load(key, loader);
+            return load(key, Ticket.NOW, loader);
         }
-        if (store.lifetime().refreshAfter() != 0) {
-            refreshIfDue(key, ticket -> {
-                try {
-                    return CompletableFuture.completedFuture(loader.load(ticket));
-                } catch (Exception e) {
-                    return CompletableFuture.failedFuture(e);
-                }
-            });
-        }
-        return value;
+        Refresh refresh = claimRefresh(key);
+        return refresh == null
+                ? value
+                : refreshing
+                        .run(refresh, value, ticket -> Internals.futureOf(() -> loader.load(ticket)))
+                        .join();
     }
 
-    @Override
     public CompletableFuture<@Nullable Object> getOrLoadAsync(
             Object key, Function<Ticket, CompletableFuture<Write>> loader) {
         Object value = get(key, ABSENT);
         if (value == ABSENT) {
-            return loading.loadAsync(key, loader);
+            return loadAsync(key, Ticket.NOW, loader);
         }
-        if (store.lifetime().refreshAfter() != 0) {
-            refreshIfDue(key, loader);
-        }
-        return CompletableFuture.completedFuture(value);
+        Refresh refresh = claimRefresh(key);
+        return refresh == null ? CompletableFuture.completedFuture(value) : refreshing.run(refresh, value, loader);
     }
 
-    private void refreshIfDue(Object key, Function<Ticket, CompletableFuture<Write>> loader) {
-        if (store.find(key) instanceof TrackedEntry entry
-                && clock.isPast(
-                        Clock.deadline(entry.writtenAt(), store.lifetime().refreshAfter()))) {
-            loading.refresh(entry, loader, services.refresher());
+    @Override
+    public @Nullable Object load(Object key, long since, Loader loader) throws ExecutionException {
+        return loading.load(key, since, loader);
+    }
+
+    @Override
+    public CompletableFuture<@Nullable Object> loadAsync(
+            Object key, long since, Function<Ticket, CompletableFuture<Write>> loader) {
+        return loading.loadAsync(key, since, loader);
+    }
+
+    @Override
+    public @Nullable Refresh claimRefresh(Object key) {
+        return refreshing.claim(key);
+    }
+
+    @Override
+    public Supplier<@Nullable Object> freeze(@Nullable Object value) {
+        try {
+            byte[] bytes = codec == null || value == null ? null : codec.encode(value);
+            return () -> bytes == null ? value : copy(bytes, value);
+        } catch (RuntimeException | LinkageError refusedWhenWritten) {
+            return () -> value;
         }
     }
 
@@ -182,6 +201,21 @@ public final class LocalCache implements CacheAccess {
     public boolean write(Write write) {
         Object stored = encode(write);
         return stored != null && place(write, stored) == STORED;
+    }
+
+    @Override
+    public void replaceOrRemove(Write write) {
+        Ticket ticket = requireNonNull(write.ticket());
+        boolean stored = false;
+        try {
+            stored = write(write.when(Write.Condition.ALWAYS).withCost(Write.UNMEASURED));
+        } finally {
+            // Two such writes may both be stored, in either order. Only one is first to overtake, and the other
+            // removes.
+            if (!ticket.overtake() || !stored) {
+                remove(write.key());
+            }
+        }
     }
 
     @Override
@@ -214,6 +248,9 @@ public final class LocalCache implements CacheAccess {
     /** The second step of a write. */
     Outcome place(Write write, Object stored) {
         overtakeFor(write);
+        if (write.ticket() instanceof IssuedTicket issued && issued.watch().hasKeyChanged(write.key())) {
+            return DROPPED;
+        }
         if (write.value() == null && !store.settings().cacheNullValues()) {
             store.discard(write.key(), entry -> allows(write, entry));
             return DROPPED;
@@ -331,8 +368,18 @@ public final class LocalCache implements CacheAccess {
     }
 
     @Override
-    public Ticket ticket(Object key) {
-        return tickets.issue(key, null);
+    public Ticket ticket(Object key, long since) {
+        return tickets.issue(key, since, null);
+    }
+
+    @Override
+    public void trackChanges() {
+        tickets.trackChanges();
+    }
+
+    @Override
+    public AtomicReference<@Nullable Object> adapter() {
+        return adapter;
     }
 
     @Override

@@ -1,12 +1,16 @@
 package dev.keyspace.internal.cache;
 
+import dev.keyspace.internal.spi.Ticket;
 import dev.keyspace.internal.table.Entry;
 import dev.keyspace.internal.table.HashedKey;
+import dev.keyspace.internal.table.Table;
 import dev.keyspace.internal.time.Clock;
 import java.lang.ref.WeakReference;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
@@ -24,11 +28,19 @@ final class Tickets {
     private final Map<HashedKey, WeakReference<Watch>> watches = new ConcurrentHashMap<>(2);
 
     private final Clock clock;
+    private final Table table;
+    private final RecentChanges changes;
+    private volatile boolean tracking;
+
+    /** The {@link System#nanoTime} of the last clear. */
+    private final AtomicLong clearedAt = new AtomicLong(Long.MIN_VALUE);
 
     /** Spares the writes of a cache that is only used by hand a lookup and an allocation. */
     private volatile boolean everIssued;
 
-    Tickets(Clock clock) {
+    Tickets(Clock clock, Table table, RecentChanges changes) {
+        this.table = table;
+        this.changes = changes;
         this.clock = clock;
     }
 
@@ -38,14 +50,14 @@ final class Tickets {
         private final WeakReference<Watch> reference = new WeakReference<>(this);
         private final AtomicInteger tickets = new AtomicInteger(1);
         private final AtomicReference<@Nullable Flight> flight = new AtomicReference<>();
-        private volatile boolean overtaken;
+        private final AtomicBoolean overtaken = new AtomicBoolean();
 
         private Watch(HashedKey id) {
             this.id = id;
         }
 
         boolean isOvertaken() {
-            return overtaken;
+            return overtaken.get();
         }
 
         /** The key's load in flight. It lives here so that nobody joins a load that has been overtaken. */
@@ -53,8 +65,20 @@ final class Tickets {
             return flight;
         }
 
+        /** A method may change the object that is its key, and its value would then be stored under another. */
+        boolean hasKeyChanged(Object key) {
+            return key.hashCode() != id.hash();
+        }
+
+        /** Overtakes this watch for a write that holds one of its tickets, and any later watch of the key too. */
+        boolean supersede() {
+            boolean first = overtake();
+            Tickets.this.overtake(id.key());
+            return first;
+        }
+
         private boolean join() {
-            return !overtaken && tickets.getAndUpdate(count -> count == 0 ? 0 : count + 1) > 0;
+            return !overtaken.get() && tickets.getAndUpdate(count -> count == 0 ? 0 : count + 1) > 0;
         }
 
         void leave() {
@@ -63,14 +87,38 @@ final class Tickets {
             }
         }
 
-        void overtake() {
-            overtaken = true;
+        /** Returns whether this call was the first to do so. */
+        boolean overtake() {
+            boolean first = !overtaken.getAndSet(true);
             watches.remove(id, reference);
+            return first;
+        }
+    }
+
+    void trackChanges() {
+        if (!tracking) {
+            changes.start();
+            tracking = true;
         }
     }
 
     /** {@code due} is the entry to be refreshed, or null for a miss. */
-    IssuedTicket issue(Object key, @Nullable Entry due) {
+    IssuedTicket issue(Object key, long since, @Nullable Entry due) {
+        IssuedTicket ticket = issue(key, due);
+        // A change is noted before it overtakes, and is looked for after the watch is set, so none slips between.
+        if (since == Ticket.NOW
+                || !(clearedAt.get() >= since
+                        || (tracking && changes.mayHaveChanged(table.spread(key.hashCode()), since)))) {
+            return ticket;
+        }
+        ticket.close();
+        // This caller may load an old value, so it gets a watch of its own, whose flight nobody can join.
+        Watch apart = new Watch(new HashedKey(key, key.hashCode()));
+        apart.overtake();
+        return new IssuedTicket(key, apart, due, clock);
+    }
+
+    private IssuedTicket issue(Object key, @Nullable Entry due) {
         HashedKey id = new HashedKey(key, key.hashCode());
         Watch fresh = new Watch(id);
         if (!everIssued) {
@@ -87,12 +135,16 @@ final class Tickets {
     }
 
     void overtake(Object key) {
+        if (tracking) {
+            changes.add(table.spread(key.hashCode()));
+        }
         if (everIssued) {
             overtake(watches.get(new HashedKey(key, key.hashCode())));
         }
     }
 
     void overtakeAll() {
+        clearedAt.accumulateAndGet(System.nanoTime(), Math::max);
         watches.values().forEach(Tickets::overtake);
     }
 

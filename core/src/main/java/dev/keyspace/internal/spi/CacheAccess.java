@@ -2,7 +2,9 @@ package dev.keyspace.internal.spi;
 
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** A cache's operations in terms of tickets and typed writes. {@link Internals#access} gives it. */
@@ -16,8 +18,24 @@ public interface CacheAccess {
     @Nullable
     Object get(Object key, @Nullable Object absent);
 
-    /** Call this after the miss, and before asking the source. */
-    Ticket ticket(Object key);
+    /**
+     * Call this after the miss, and before asking the source. If the source will answer as it was at an earlier
+     * {@link System#nanoTime}, as a transaction may, pass that as {@code since}; or else {@link Ticket#NOW}.
+     */
+    Ticket ticket(Object key, long since);
+
+    /** Starts to remember when keys change, which tickets from an earlier time need. */
+    void trackChanges();
+
+    /** The right to reload the key's entry, if that is due and nobody else has it. */
+    @Nullable
+    Refresh claimRefresh(Object key);
+
+    /** Gives a value as it is now: in a serialized cache as a new copy each time, whatever happens to the original. */
+    Supplier<@Nullable Object> freeze(@Nullable Object value);
+
+    /** Where the adapter on top leaves itself, to be found from the native cache behind other libraries' wrappers. */
+    AtomicReference<@Nullable Object> adapter();
 
     /** Overtakes the key's open tickets without changing its entry. */
     void overtake(Object key);
@@ -25,13 +43,17 @@ public interface CacheAccess {
     /** Returns whether the value was stored. */
     boolean write(Write write);
 
+    /** Overwrites and overtakes, unless the write's ticket has been overtaken; then it removes the key. */
+    void replaceOrRemove(Write write);
+
     /** Returns the key's value if it has one; or else makes the write and returns {@code absent}. */
     @Nullable
     Object putIfAbsent(Write write, @Nullable Object absent);
 
-    /** The value, loaded on the calling thread if it is absent. Callers of the same key share one load. */
+    /** After a miss, loads a key on the calling thread or waits for the load in flight. */
     @Nullable
-    Object getOrLoad(Object key, Loader loader) throws ExecutionException;
+    Object load(Object key, long since, Loader loader) throws ExecutionException;
 
-    CompletableFuture<@Nullable Object> getOrLoadAsync(Object key, Function<Ticket, CompletableFuture<Write>> loader);
+    CompletableFuture<@Nullable Object> loadAsync(
+            Object key, long since, Function<Ticket, CompletableFuture<Write>> loader);
 }

@@ -10,7 +10,10 @@ import dev.keyspace.internal.time.Clock;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ThreadFactory;
+import org.jspecify.annotations.Nullable;
 
 /** The other modules' one door to core's internals. */
 public final class Internals {
@@ -39,5 +42,17 @@ public final class Internals {
     /** The set or map inside a JDK view, found without calling it. */
     public static Optional<Object> wrappedBy(Object view) {
         return SerialForm.wrapped(view);
+    }
+
+    /** Runs a task now, and gives its result or its exception as a future. An interrupt is kept. */
+    public static <T extends @Nullable Object> CompletableFuture<T> futureOf(Callable<T> task) {
+        try {
+            return CompletableFuture.completedFuture(task.call());
+        } catch (Exception e) {
+            if (e instanceof InterruptedException) {
+                Thread.currentThread().interrupt();
+            }
+            return CompletableFuture.failedFuture(e);
+        }
     }
 }

@@ -50,8 +50,7 @@ public record Write(
         return new Write(key, value, life, other, costNanos, ticket);
     }
 
-    /** For a value that no load has produced, although it has a ticket. */
-    public Write unmeasured() {
-        return new Write(key, value, life, condition, UNMEASURED, ticket);
+    public Write withCost(long nanos) {
+        return new Write(key, value, life, condition, nanos, ticket);
     }
 }

@@ -42,8 +42,9 @@ public class TrackedEntry extends TimedEntry {
         return now >= until && REFRESH_QUEUED.compareAndSet(this, until, now + QUEUED_MILLIS);
     }
 
-    public void releaseRefresh() {
-        refreshQueuedUntil = 0;
+    /** Lets the next refresh be claimed from this time on. */
+    public void releaseRefresh(long from) {
+        refreshQueuedUntil = from;
     }
 
     /** Lets the entry live until {@code idleDeadline}, but not past its TTL. */

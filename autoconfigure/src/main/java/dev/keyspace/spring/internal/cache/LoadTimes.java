@@ -1,7 +1,6 @@
 package dev.keyspace.spring.internal.cache;
 
 import java.util.List;
-import java.util.Objects;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -36,9 +35,7 @@ public final class LoadTimes {
     <T> CompletableFuture<T> timeAsync(Supplier<CompletableFuture<T>> loader) {
         long start = System.nanoTime();
         try {
-            CompletableFuture<T> loading =
-                    Objects.requireNonNullElseGet(loader.get(), () -> CompletableFuture.completedFuture(null));
-            return loading.whenComplete((value, failure) -> record(failure == null, start));
+            return loader.get().whenComplete((value, failure) -> record(failure == null, start));
         } catch (RuntimeException e) {
             record(false, start);
             throw e;

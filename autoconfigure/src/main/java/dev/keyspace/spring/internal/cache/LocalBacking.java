@@ -1,10 +1,12 @@
 package dev.keyspace.spring.internal.cache;
 
 import dev.keyspace.KeyspaceCache;
+import dev.keyspace.internal.spi.Internals;
 import dev.keyspace.internal.spi.Ticket;
 import dev.keyspace.internal.spi.Write;
 import dev.keyspace.spring.internal.tier.SharedTier;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** What stands behind a cache that is not shared: nothing. */
@@ -28,6 +30,11 @@ record LocalBacking(KeyspaceCache<Object, Object> cache) implements SharedTier.B
     }
 
     @Override
+    public SharedTier.Lookup unasked(Ticket ticket) {
+        return new Nothing(ticket);
+    }
+
+    @Override
     public CompletableFuture<SharedTier.Lookup> lookAsync(Ticket ticket) {
         return CompletableFuture.completedFuture(new Nothing(ticket));
     }
@@ -35,6 +42,11 @@ record LocalBacking(KeyspaceCache<Object, Object> cache) implements SharedTier.B
     @Override
     public void put(Object key, @Nullable Object value, boolean reactive) {
         cache.put(key, value);
+    }
+
+    @Override
+    public Consumer<@Nullable Object> preparePut(Ticket ticket, boolean reactive) {
+        return value -> Internals.access(cache).replaceOrRemove(Write.fill(ticket, value));
     }
 
     @Override

@@ -1,101 +1,100 @@
 package dev.keyspace.spring.internal.cache;
 
 import dev.keyspace.KeyspaceCache;
-import dev.keyspace.WriteRefusedException;
-import dev.keyspace.internal.log.Warnings;
-import dev.keyspace.internal.spi.CacheAccess;
 import dev.keyspace.internal.spi.Internals;
-import dev.keyspace.internal.spi.Ticket;
-import dev.keyspace.internal.spi.Write;
 import dev.keyspace.spring.internal.call.Call;
+import dev.keyspace.spring.internal.call.Transactions;
 import dev.keyspace.spring.internal.tier.SharedTier;
-import java.lang.System.Logger.Level;
+import java.util.Objects;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
-import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cache.Cache;
 import org.springframework.cache.interceptor.CacheOperationInvoker;
-import org.springframework.cache.support.NullValue;
 import org.springframework.cache.support.SimpleValueWrapper;
 import org.springframework.util.ClassUtils;
 
 /**
- * Spring's {@link Cache} over a core cache and what backs it. The manager hands out one instance for each cache, and a
- * call of an annotated method may get one of its own. Core keeps nulls itself, so Spring's marker is never stored.
+ * Spring's {@link Cache} over a core cache and what backs it. The manager hands out one instance for each cache, and
+ * each call of an annotated method gets a view of its own.
  */
 public final class SpringCache implements Cache, Call.Target {
-    private static final Object ABSENT = new Object();
+    private final Parts parts;
 
-    private final KeyspaceCache<Object, Object> cache;
-    private final SharedTier.Backing backing;
-    private final LoadTimes loadTimes;
-    private final Call call;
+    /** Null in the manager's instance, which works out who is calling each time. */
+    private final @Nullable Call call;
 
-    public SpringCache(KeyspaceCache<Object, Object> cache) {
-        this(cache, new LocalBacking(cache));
+    /** What a cache's views share. */
+    private record Parts(
+            KeyspaceCache<Object, Object> cache,
+            ReadPath reads,
+            WritePath writes,
+            LoadTimes loadTimes,
+            Transactions transactions,
+            WrappedCache.Passage passage) {}
+
+    public SpringCache(KeyspaceCache<Object, Object> cache, Transactions transactions) {
+        this(cache, transactions, new LocalBacking(cache));
     }
 
-    public SpringCache(KeyspaceCache<Object, Object> cache, SharedTier.Backing backing) {
-        this(cache, backing, new LoadTimes(), Call.BY_HAND);
+    private SpringCache(KeyspaceCache<Object, Object> cache, Transactions transactions, SharedTier.Backing backing) {
+        WritePath writes = new WritePath(cache, backing);
+        LoadTimes loadTimes = new LoadTimes();
+        this.parts = new Parts(
+                cache,
+                new ReadPath(cache, backing, writes, loadTimes),
+                writes,
+                loadTimes,
+                transactions,
+                new WrappedCache.Passage());
+        this.call = null;
+        Internals.access(cache).adapter().set(this);
     }
 
-    private SpringCache(
-            KeyspaceCache<Object, Object> cache, SharedTier.Backing backing, LoadTimes loadTimes, Call call) {
-        this.cache = cache;
-        this.backing = backing;
-        this.loadTimes = loadTimes;
+    private SpringCache(Parts parts, Call call) {
+        this.parts = parts;
         this.call = call;
     }
 
+    /** The cache that takes this one's place, with a tier behind it. */
+    public SpringCache backedBy(SharedTier.Backing backing) {
+        return new SpringCache(parts.cache, parts.transactions, backing);
+    }
+
     @Override
-    public Cache forCall(Call newCall) {
-        return isLocal() && !newCall.isCacheable() ? this : new SpringCache(cache, backing, loadTimes, newCall);
+    public Cache forCall(Cache cache, Call newCall) {
+        return cache == this ? new SpringCache(parts, newCall) : new WrappedCache(cache, parts.passage, newCall);
+    }
+
+    @Override
+    public Transactions transactions() {
+        return parts.transactions;
     }
 
     public LoadTimes loadTimes() {
-        return loadTimes;
+        return parts.loadTimes;
+    }
+
+    private Call call() {
+        Call known = call != null ? call : parts.passage.call();
+        return known != null ? known : Call.byHand(parts.transactions);
     }
 
     @Override
     public String getName() {
-        return cache.name();
+        return parts.cache.name();
     }
 
     @Override
     public KeyspaceCache<Object, Object> getNativeCache() {
-        return cache;
+        return parts.cache;
     }
 
     @Override
     public @Nullable ValueWrapper get(Object key) {
-        if (needsNoTicket()) {
-            return wrap(cache.getOrDefault(key, ABSENT));
-        }
-        ValueWrapper hit = wrap(access().get(key, ABSENT));
-        if (hit != null) {
-            return hit;
-        }
-        Ticket ticket = access().ticket(key);
-        return keep(ticket, backing.look(ticket, call.isReactive()));
-    }
-
-    /** Stores what the tier had, or remembers the miss for the put that follows. */
-    private @Nullable ValueWrapper keep(Ticket ticket, SharedTier.Lookup lookup) {
-        Write found = lookup.found();
-        if (found == null) {
-            call.missed(ticket, lookup);
-            return null;
-        }
-        try (ticket) {
-            access().write(found);
-        } catch (WriteRefusedException counted) {
-            // The caller asked for a read, and the value is here.
-            Warnings.LOG.log(Level.DEBUG, "A value from the shared tier does not fit", counted);
-        }
-        return new SimpleValueWrapper(found.value());
+        return wrap(parts.reads.get(key, call()));
     }
 
     @Override
@@ -114,143 +113,70 @@ public final class SpringCache implements Cache, Call.Target {
     @SuppressWarnings("unchecked")
     public <T> @Nullable T get(Object key, Callable<T> loader) {
         try {
-            return (T) access().getOrLoad(key, ticket -> {
-                boolean refreshing = !isLocal() && cache.containsKey(key);
-                SharedTier.Lookup lookup = backing.look(ticket, call.isReactive());
-                Write found = lookup.found();
-                if (found != null && !refreshing) {
-                    return found;
-                }
-                SharedTier.Fill fill = lookup.fill(plain(loadTimes.time(loader)));
-                fill.await(call.isReactive());
-                return fill.localWrite();
-            });
+            return (T) parts.reads.load(key, loader, call());
         } catch (ExecutionException e) {
             throw new ValueRetrievalException(key, loader, e.getCause());
         }
     }
 
+    /** Like Spring's own caches, it completes with a wrapper if nulls can be cached, and with null for a late miss. */
     @Override
     public @Nullable CompletableFuture<?> retrieve(Object key) {
-        ValueWrapper found = wrap(needsNoTicket() ? cache.getOrDefault(key, ABSENT) : access().get(key, ABSENT));
-        if (found != null || needsNoTicket()) {
-            return found == null ? null : CompletableFuture.completedFuture(retrieved(found));
-        }
-        Ticket ticket = access().ticket(key);
-        CompletableFuture<?> late = backing.lookAsync(ticket).thenApply(lookup -> retrieved(keep(ticket, lookup)));
-        return late.isDone() && late.join() == null ? null : late;
+        CompletableFuture<?> answer = parts.reads
+                .getAsync(key, call())
+                .thenApply(value ->
+                        value == ReadPath.ABSENT || parts.cache.settings().cacheNullValues() ? wrap(value) : value);
+        return answer.isDone() && answer.join() == null ? null : answer;
     }
 
     @Override
     @SuppressWarnings("unchecked")
     public <T> CompletableFuture<T> retrieve(Object key, Supplier<CompletableFuture<T>> loader) {
-        return (CompletableFuture<T>) unwrapFailure(access().getOrLoadAsync(key, ticket -> loadAsync(ticket, loader)));
-    }
-
-    private <T> CompletableFuture<Write> loadAsync(Ticket ticket, Supplier<CompletableFuture<T>> loader) {
-        Function<SharedTier.Lookup, CompletableFuture<Write>> load = lookup -> loadTimes
-                .timeAsync(loader)
-                .thenApply(value -> lookup.fill(plain(value)).localWrite());
-        if (isLocal()) {
-            // Not composed, so that an exception of the method itself is thrown to its caller.
-            return load.apply(backing.look(ticket, true));
-        }
-        boolean refreshing = cache.containsKey(ticket.key());
-        return backing.lookAsync(ticket)
-                .thenCompose(lookup -> lookup.found() != null && !refreshing
-                        ? CompletableFuture.completedFuture(lookup.found())
-                        : load.apply(lookup));
+        Supplier<CompletableFuture<@Nullable Object>> method = () -> Objects.requireNonNullElseGet(
+                (CompletableFuture<@Nullable Object>) loader.get(), () -> CompletableFuture.completedFuture(null));
+        return (CompletableFuture<T>) unwrapFailure(parts.reads.loadAsync(key, method, call()));
     }
 
     @Override
     public void put(Object key, @Nullable Object value) {
-        Call.Pending pending = call.pending(key);
-        if (pending == null) {
-            backing.put(key, plain(value), call.isReactive());
-            return;
-        }
-        try (Ticket ticket = pending.ticket()) {
-            if (!ticket.isOvertaken()) {
-                SharedTier.Fill fill = pending.lookup().fill(plain(value));
-                access().write(fill.localWrite());
-                fill.await(call.isReactive());
-            }
+        Call caller = call();
+        Call.Miss miss = caller.missOf(key);
+        if (miss != null) {
+            miss.fill(ReadPath.plain(value));
+        } else if (caller.isCacheable()) {
+            parts.reads.fillWithoutMiss(key, ReadPath.plain(value), caller);
+        } else {
+            parts.writes.put(key, ReadPath.plain(value), caller);
         }
     }
 
     @Override
     public @Nullable ValueWrapper putIfAbsent(Object key, @Nullable Object value) {
-        if (isLocal()) {
-            return wrap(cache.putIfAbsent(key, plain(value), ABSENT));
-        }
-        ValueWrapper hit = cache.containsKey(key) ? wrap(cache.getOrDefault(key, ABSENT)) : null;
-        if (hit != null) {
-            return hit;
-        }
-        try (Ticket ticket = access().ticket(key)) {
-            SharedTier.Lookup lookup = backing.look(ticket, call.isReactive());
-            if (lookup.found() != null) {
-                return keep(ticket, lookup);
-            }
-            SharedTier.Fill fill = lookup.fill(plain(value));
-            SharedTier.Verdict verdict = fill.await(call.isReactive());
-            // If the tier declined, the key was filled or evicted meanwhile, so look again.
-            SharedTier.Lookup winner =
-                    verdict == SharedTier.Verdict.DECLINED ? backing.look(ticket, call.isReactive()) : lookup;
-            if (winner.found() != null) {
-                return keep(ticket, winner);
-            }
-            ValueWrapper present = wrap(access().putIfAbsent(fill.localWrite().unmeasured(), ABSENT));
-            access().overtake(key);
-            // What is present after the tier has accepted this value is a copy of it.
-            return verdict == SharedTier.Verdict.ACCEPTED ? null : present;
-        }
+        return wrap(parts.writes.putIfAbsent(key, ReadPath.plain(value), call()));
     }
 
     @Override
     public void evict(Object key) {
-        evictIfPresent(key);
+        parts.writes.evict(key, call());
     }
 
     @Override
     public boolean evictIfPresent(Object key) {
-        return backing.evict(key, call.isReactive());
+        return parts.writes.evictEarly(key, call());
     }
 
     @Override
     public void clear() {
-        invalidate();
+        parts.writes.clear(call());
     }
 
     @Override
     public boolean invalidate() {
-        return backing.clear(call.isReactive());
-    }
-
-    /** Whether a miss is followed neither by a fill nor by a look into the shared tier. */
-    private boolean needsNoTicket() {
-        return isLocal() && !call.isCacheable();
-    }
-
-    private boolean isLocal() {
-        return backing instanceof LocalBacking;
-    }
-
-    private CacheAccess access() {
-        return Internals.access(cache);
-    }
-
-    /** What {@link #retrieve(Object)} completes with: like Spring's own caches, a wrapper if nulls can be cached. */
-    private @Nullable Object retrieved(@Nullable ValueWrapper found) {
-        return found == null || cache.settings().cacheNullValues() ? found : found.get();
-    }
-
-    private static @Nullable Object plain(@Nullable Object value) {
-        return value instanceof NullValue ? null : value;
+        return parts.writes.clearEarly(call());
     }
 
     private static @Nullable ValueWrapper wrap(@Nullable Object value) {
-        return value == ABSENT ? null : new SimpleValueWrapper(value);
+        return value == ReadPath.ABSENT ? null : new SimpleValueWrapper(value);
     }
 
     /** A caller that joined another's load must see the method's exception, not the interceptor's wrapper. */

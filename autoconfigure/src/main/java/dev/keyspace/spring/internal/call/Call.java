@@ -1,56 +1,154 @@
 package dev.keyspace.spring.internal.call;
 
+import dev.keyspace.internal.spi.Refresh;
 import dev.keyspace.internal.spi.Ticket;
-import dev.keyspace.spring.internal.tier.SharedTier;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
+import org.springframework.aop.ProxyMethodInvocation;
 import org.springframework.cache.Cache;
+import org.springframework.cache.interceptor.CacheOperationInvocationContext;
+import org.springframework.cache.interceptor.CachePutOperation;
+import org.springframework.cache.interceptor.CacheableOperation;
 
 /**
  * One call of an annotated method, as one cache sees it. Spring calls {@code put} both to fill a miss and for
- * {@code @CachePut}, and only this tells the two apart.
+ * {@code @CachePut}, and perhaps on another thread; only this tells the two apart, and knows the caller's transaction.
  */
 public final class Call {
-    /** Stands for code that uses a cache by hand, whose puts are all overwrites. */
-    public static final Call BY_HAND = new Call(false, false);
+    /** Stands for code that uses a cache by hand outside a transaction. Its puts are all overwrites. */
+    public static final Call BY_HAND = new Call(null, null, null, Ticket.NOW);
 
-    private final boolean cacheable;
-    private final boolean reactive;
-    private volatile @Nullable Pending pending;
+    private final @Nullable CacheOperationInvocationContext<?> context;
+    private final @Nullable Frame frame;
+    private final @Nullable Transaction transaction;
+    private final int rollbacks;
+    private final long startedAt;
+    private @Nullable Sites sites;
+    private volatile @Nullable Miss miss;
 
-    /** A cache that can give a view of itself for one call. */
+    /** One of our caches. */
     public interface Target {
-        Cache forCall(Call call);
+        Transactions transactions();
+
+        /** A view of {@code cache}, which is this one or wraps it, whose operations belong to the call. */
+        Cache forCall(Cache cache, Call call);
     }
 
     /** A miss whose method is running. */
-    public record Pending(Ticket ticket, SharedTier.Lookup lookup) {}
+    public interface Miss {
+        Object key();
 
-    Call(boolean cacheable, boolean reactive) {
-        this.cacheable = cacheable;
-        this.reactive = reactive;
+        void fill(@Nullable Object value);
+    }
+
+    private Call(
+            @Nullable CacheOperationInvocationContext<?> context,
+            @Nullable Frame frame,
+            @Nullable Transaction transaction,
+            long startedAt) {
+        this.context = context;
+        this.frame = frame;
+        this.transaction = transaction;
+        this.rollbacks = transaction == null ? 0 : transaction.rollbacks();
+        this.startedAt = startedAt;
+    }
+
+    static Call of(CacheOperationInvocationContext<?> context, Sites sites, Transactions transactions) {
+        boolean guardedPut = transactions.isEnabled() && context.getOperation() instanceof CachePutOperation;
+        Call call = new Call(
+                context, sites.frameOf(context), transactions.current(), guardedPut ? System.nanoTime() : Ticket.NOW);
+        call.sites = sites;
+        return call;
+    }
+
+    public static Call byHand(Transactions transactions) {
+        Transaction current = transactions.current();
+        return current == null ? BY_HAND : new Call(null, null, current, Ticket.NOW);
+    }
+
+    private @Nullable Site site() {
+        return context == null || sites == null ? null : sites.of(context.getMethod());
     }
 
     public boolean isCacheable() {
-        return cacheable;
+        return context != null && context.getOperation() instanceof CacheableOperation;
     }
 
     /** Whether the method returns a future or a publisher, or suspends; its caller must not be made to wait. */
     public boolean isReactive() {
-        return reactive;
+        Site site = site();
+        return site != null && site.isReactive();
     }
 
-    /** Keeps the ticket for the put that follows, or closes it if none will. */
-    public void missed(Ticket ticket, SharedTier.Lookup lookup) {
-        if (cacheable) {
-            pending = new Pending(ticket, lookup);
-        } else {
-            ticket.close();
+    public void missed(Miss pending) {
+        miss = pending;
+    }
+
+    /** The miss that a put of this key answers, if any. */
+    public @Nullable Miss missOf(Object key) {
+        Miss pending = miss;
+        return pending != null && pending.key().equals(key) ? pending : null;
+    }
+
+    public @Nullable Transaction transaction() {
+        return transaction;
+    }
+
+    /** The time whose data the caller may see, for its tickets. */
+    public long since() {
+        return transaction == null ? Ticket.NOW : transaction.startedAt();
+    }
+
+    /** Whether what this call loads may include work that is not committed. */
+    public boolean isWriting() {
+        return transaction != null && transaction.isWriting();
+    }
+
+    /** Whether the transaction has been rolled back, wholly or to a savepoint, since this call began. */
+    public boolean wasRolledBack() {
+        return transaction != null && transaction.rollbacks() != rollbacks;
+    }
+
+    /** When a {@code @CachePut} method began, if a change of its key since then is to defeat its put. */
+    public long putSince() {
+        Site site = startedAt == Ticket.NOW ? null : site();
+        return site == null || site.evictsFirst() ? Ticket.NOW : startedAt;
+    }
+
+    /** The background refresh that this call is part of, if any. */
+    public @Nullable Replay replay() {
+        return frame == null ? null : frame.replay();
+    }
+
+    /** Notes that this plain call runs its method to refresh a value, which its caller gets if that fails. */
+    public void refreshes(Refresh refresh, @Nullable Object old) {
+        if (frame != null) {
+            frame.add(new Frame.Fallback(refresh, old));
         }
     }
 
-    /** The miss that a put of this key answers, or null if that put is an overwrite. */
-    public @Nullable Pending pending(Object key) {
-        Pending miss = pending;
-        return miss != null && miss.ticket.key().equals(key) ? miss : null;
+    /** Lets the pending refreshes of this method see which key a new call has. */
+    public void showKey(Object key) {
+        Site site = frame == null ? null : site();
+        if (frame != null && site != null) {
+            site.replays()
+                    .forEach(replay -> replay.onOtherCall(frame.invocation().getArguments(), key));
+        }
+    }
+
+    /** How to run this call again on another thread, or null if it must be refreshed in its caller. */
+    public @Nullable Supplier<CompletableFuture<@Nullable Object>> inBackground(
+            Object cache, Object key, Supplier<CompletableFuture<@Nullable Object>> loader) {
+        Site site = site();
+        if (site == null) {
+            CallerContext caller = CallerContext.capture();
+            return () -> caller.run(loader);
+        }
+        return frame == null
+                        || !site.refreshesInBackground()
+                        || !(frame.invocation() instanceof ProxyMethodInvocation proxied)
+                ? null
+                : new Replay(frame.advice(), proxied, site, cache, key)::start;
     }
 }

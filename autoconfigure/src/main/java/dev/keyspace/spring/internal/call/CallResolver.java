@@ -1,78 +1,70 @@
 package dev.keyspace.spring.internal.call;
 
-import static java.util.Objects.requireNonNull;
-
-import java.lang.reflect.Method;
+import dev.keyspace.KeyspaceCache;
+import dev.keyspace.internal.spi.Internals;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.Collections;
 import java.util.List;
-import java.util.Map;
-import java.util.concurrent.ConcurrentHashMap;
-import org.springframework.beans.factory.SmartInitializingSingleton;
-import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.jspecify.annotations.Nullable;
 import org.springframework.cache.Cache;
-import org.springframework.cache.CacheManager;
-import org.springframework.cache.interceptor.CacheAspectSupport;
+import org.springframework.cache.interceptor.CacheEvictOperation;
 import org.springframework.cache.interceptor.CacheOperationInvocationContext;
 import org.springframework.cache.interceptor.CacheResolver;
-import org.springframework.cache.interceptor.CacheableOperation;
-import org.springframework.cache.interceptor.SimpleCacheResolver;
-import org.springframework.core.KotlinDetector;
-import org.springframework.core.ReactiveAdapterRegistry;
+import org.springframework.cache.transaction.TransactionAwareCacheDecorator;
 
 /**
  * Gives each call of an annotated method its own view of our caches. Spring resolves the caches once for each call and
  * uses those objects for both the get and the put, so a view can tie the two together.
  */
-public final class CallResolver implements CacheResolver {
+final class CallResolver implements CacheResolver {
     private final CacheResolver delegate;
-    private final Map<Method, Boolean> reactive = new ConcurrentHashMap<>();
+    private final Sites sites;
 
-    CallResolver(CacheResolver delegate) {
+    CallResolver(CacheResolver delegate, Sites sites) {
         this.delegate = delegate;
+        this.sites = sites;
     }
 
     @Override
     public Collection<? extends Cache> resolveCaches(CacheOperationInvocationContext<?> context) {
+        if (context.getOperation() instanceof CacheEvictOperation evict && evict.isBeforeInvocation()) {
+            sites.of(context.getMethod()).noteEvictsFirst();
+        }
         Collection<? extends Cache> resolved = delegate.resolveCaches(context);
-        List<Cache> caches = new ArrayList<>(resolved.size());
-        for (Cache cache : resolved) {
-            Cache target = Transactions.undecorate(cache);
-            if (target instanceof Call.Target ours) {
-                Cache call = ours.forCall(new Call(
-                        context.getOperation() instanceof CacheableOperation,
-                        reactive.computeIfAbsent(context.getMethod(), CallResolver::isReactive)));
-                caches.add(call == target ? cache : target == cache ? call : Transactions.decorate(call));
-            } else {
-                caches.add(cache);
-            }
+        if (resolved.size() == 1) {
+            return Collections.singletonList(view(resolved.iterator().next(), context));
         }
-        return caches;
+        List<Cache> views = new ArrayList<>(resolved.size());
+        resolved.forEach(cache -> views.add(view(cache, context)));
+        return views;
     }
 
-    private static boolean isReactive(Method method) {
-        return ReactiveAdapterRegistry.getSharedInstance().getAdapter(method.getReturnType()) != null
-                || KotlinDetector.isSuspendingFunction(method);
+    private Cache view(Cache cache, CacheOperationInvocationContext<?> context) {
+        Call.Target target = cache instanceof Call.Target ours ? ours : null;
+        if (target == null) {
+            if (cache instanceof TransactionAwareCache aware) {
+                return view(aware.cache(), context);
+            }
+            if (cache.getClass() == TransactionAwareCacheDecorator.class) {
+                // It makes its puts after the call has ended, so the view must be inside it.
+                Cache inner = ((TransactionAwareCacheDecorator) cache).getTargetCache();
+                return behind(inner) == null ? cache : new TransactionAwareCacheDecorator(view(inner, context));
+            }
+            target = behind(cache);
+        }
+        return target == null ? cache : target.forCall(cache, Call.of(context, sites, target.transactions()));
     }
 
-    /** Wraps the resolver that the interceptor has, or would make for itself. */
-    public static final class Installer implements SmartInitializingSingleton {
-        private final ConfigurableListableBeanFactory beans;
-
-        public Installer(ConfigurableListableBeanFactory beans) {
-            this.beans = beans;
-        }
-
-        @Override
-        public void afterSingletonsInstantiated() {
-            for (CacheAspectSupport interceptor :
-                    beans.getBeansOfType(CacheAspectSupport.class).values()) {
-                interceptor.setCacheOperationSource(
-                        new NamedResolvers(requireNonNull(interceptor.getCacheOperationSource()), beans));
-                CacheResolver own = interceptor.getCacheResolver();
-                interceptor.setCacheResolver(new CallResolver(
-                        own != null ? own : new SimpleCacheResolver(beans.getBean(CacheManager.class))));
-            }
+    /** The cache of ours that this one is or wraps, if any. */
+    static Call.@Nullable Target behind(Cache cache) {
+        try {
+            return cache.getNativeCache() instanceof KeyspaceCache<?, ?> local
+                            && Internals.access(local).adapter().get() instanceof Call.Target ours
+                    ? ours
+                    : null;
+        } catch (RuntimeException hasNoNativeCache) {
+            return null;
         }
     }
 }

@@ -15,6 +15,7 @@ import org.springframework.cache.interceptor.CachePutOperation;
 import org.springframework.cache.interceptor.CacheResolver;
 import org.springframework.cache.interceptor.CacheableOperation;
 import org.springframework.cache.interceptor.SimpleCacheResolver;
+import org.springframework.core.MethodClassKey;
 
 /**
  * Brings a {@link CallResolver} to the annotations that name their own {@code cacheManager} or {@code cacheResolver},
@@ -23,11 +24,18 @@ import org.springframework.cache.interceptor.SimpleCacheResolver;
 final class NamedResolvers implements CacheOperationSource {
     private final CacheOperationSource delegate;
     private final ConfigurableListableBeanFactory beans;
-    private final Map<CacheOperation, CacheOperation> copies = new ConcurrentHashMap<>();
+    private final Sites sites;
+    private final Map<MethodClassKey, Collection<CacheOperation>> copies = new ConcurrentHashMap<>();
 
-    NamedResolvers(CacheOperationSource delegate, ConfigurableListableBeanFactory beans) {
+    NamedResolvers(CacheOperationSource delegate, ConfigurableListableBeanFactory beans, Sites sites) {
+        this.sites = sites;
         this.delegate = delegate;
         this.beans = beans;
+    }
+
+    @Override
+    public boolean isCandidateClass(Class<?> targetClass) {
+        return delegate.isCandidateClass(targetClass);
     }
 
     @Override
@@ -36,9 +44,15 @@ final class NamedResolvers implements CacheOperationSource {
         if (operations != null) {
             for (CacheOperation operation : operations) {
                 if (namesItsOwn(operation)) {
-                    return operations.stream()
-                            .map(each -> namesItsOwn(each) ? copyOf(each) : each)
-                            .toList();
+                    MethodClassKey key = new MethodClassKey(method, targetClass);
+                    Collection<CacheOperation> copied = copies.get(key);
+                    if (copied == null) {
+                        copied = operations.stream()
+                                .map(each -> namesItsOwn(each) ? copyOf(each) : each)
+                                .toList();
+                        copies.put(key, copied);
+                    }
+                    return copied;
                 }
             }
         }
@@ -51,19 +65,15 @@ final class NamedResolvers implements CacheOperationSource {
     }
 
     private CacheOperation copyOf(CacheOperation operation) {
-        CacheOperation copy = copies.get(operation);
-        if (copy == null) {
-            CacheOperation.Builder builder = builderLike(operation);
-            builder.setName(operation.getName());
-            builder.setCacheNames(operation.getCacheNames().toArray(String[]::new));
-            builder.setKey(operation.getKey());
-            builder.setKeyGenerator(operation.getKeyGenerator());
-            builder.setCondition(operation.getCondition());
-            builder.setCacheResolver(register(operation));
-            copy = builder.build();
-            copies.put(operation, copy);
-        }
-        return copy;
+
+        CacheOperation.Builder builder = builderLike(operation);
+        builder.setName(operation.getName());
+        builder.setCacheNames(operation.getCacheNames().toArray(String[]::new));
+        builder.setKey(operation.getKey());
+        builder.setKeyGenerator(operation.getKeyGenerator());
+        builder.setCondition(operation.getCondition());
+        builder.setCacheResolver(register(operation));
+        return builder.build();
     }
 
     private static CacheOperation.Builder builderLike(CacheOperation operation) {
@@ -91,7 +101,7 @@ final class NamedResolvers implements CacheOperationSource {
                 : qualified(CacheResolver.class, operation.getCacheResolver());
         synchronized (this) {
             if (!beans.containsSingleton(name)) {
-                beans.registerSingleton(name, new CallResolver(own));
+                beans.registerSingleton(name, new CallResolver(own, sites));
             }
         }
         return name;

@@ -13,7 +13,9 @@ import java.time.Duration;
  * @param cacheNullValues whether nulls are cached
  * @param maxmemory this cache's cap in bytes inside the shared budget
  * @param maxEntries this cache's cap in entries
- * @param refreshAfter an older entry is served and reloaded in the background
+ * @param refreshAfter an older entry is reloaded while it is still served
+ * @param refreshIn background, or caller to reload on the thread that finds an entry due
+ * @param retryAfter the least time after a failed refresh until that key is tried again
  * @param cost what a miss costs, as a duration, instead of the measured time
  * @param store reference, or serialized to keep bytes and hand out copies
  * @param shared what other instances share through Redis
@@ -27,6 +29,8 @@ public record CacheProperties(
         String maxmemory,
         Long maxEntries,
         Duration refreshAfter,
+        String refreshIn,
+        Duration retryAfter,
         String cost,
         String store,
         Sharing shared) {}

@@ -50,6 +50,8 @@ public final class Display {
         shown.put("maxmemory", size(settings.maxmemory()));
         shown.put("max-entries", settings.maxEntries());
         shown.put("refresh-after", duration(settings.refreshAfter()));
+        shown.put("refresh-in", settings.refreshInCaller() ? "caller" : "background");
+        shown.put("retry-after", duration(settings.retryAfter()));
         shown.put("cost", settings.cost().isZero() ? "measured" : duration(settings.cost()));
         shown.put("store", settings.serialized() ? "serialized" : "reference");
         return shown;

@@ -91,6 +91,12 @@ final class PropertyTable {
             Setting.of("max-entries", "a whole number; 0 is no limit", Values::count, CacheSettings::withMaxEntries),
             Setting.of("refresh-after", DURATION, Values::duration, CacheSettings::withRefreshAfter),
             Setting.of(
+                    "refresh-in",
+                    "background or caller",
+                    text -> Values.choice(text, List.of("background", "caller")).equals("caller"),
+                    CacheSettings::withRefreshInCaller),
+            Setting.of("retry-after", DURATION, Values::duration, CacheSettings::withRetryAfter),
+            Setting.of(
                     "cost",
                     "measured, or a duration such as 200ms or 2s",
                     text -> text.strip().equalsIgnoreCase("measured") ? Duration.ZERO : Values.duration(text),

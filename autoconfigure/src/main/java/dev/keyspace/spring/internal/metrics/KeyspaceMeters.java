@@ -8,7 +8,6 @@ import dev.keyspace.RefusalReason;
 import dev.keyspace.internal.spi.Internals;
 import dev.keyspace.spring.KeyspaceCacheManager;
 import dev.keyspace.spring.internal.cache.SpringCache;
-import dev.keyspace.spring.internal.call.Transactions;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
@@ -111,7 +110,8 @@ public final class KeyspaceMeters implements MeterBinder {
                 .register(registry);
         Timer succeeded = loads(tags, "success", registry);
         Timer failed = loads(tags, "failure", registry);
-        if (Transactions.undecorate(manager.getCache(cache.name())) instanceof SpringCache adapter) {
+        manager.getCache(cache.name());
+        if (Internals.access(cache).adapter().get() instanceof SpringCache adapter) {
             adapter.loadTimes()
                     .add((success, nanos) -> (success ? succeeded : failed).record(nanos, TimeUnit.NANOSECONDS));
         }

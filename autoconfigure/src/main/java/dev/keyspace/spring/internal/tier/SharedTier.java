@@ -6,6 +6,7 @@ import dev.keyspace.internal.spi.Ticket;
 import dev.keyspace.internal.spi.Write;
 import dev.keyspace.spring.internal.codec.AllowedClasses;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** The bean that the Redis module contributes. */
@@ -22,10 +23,19 @@ public interface SharedTier {
     interface Backing {
         Lookup look(Ticket ticket, boolean reactive);
 
+        /** For a caller that cannot ask. Its fill stays local. */
+        Lookup unasked(Ticket ticket);
+
         /** The future completes on a thread that may run the application's code. */
         CompletableFuture<Lookup> lookAsync(Ticket ticket);
 
         void put(Object key, @Nullable Object value, boolean reactive);
+
+        /**
+         * Begins a put that is made later. If the key is changed in between, here or on another node, it cannot be told
+         * which value is the newer one, and the put evicts.
+         */
+        Consumer<@Nullable Object> preparePut(Ticket ticket, boolean reactive);
 
         /** Returns whether the key had a local value. */
         boolean evict(Object key, boolean reactive);

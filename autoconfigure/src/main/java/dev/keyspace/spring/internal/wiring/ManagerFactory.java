@@ -62,7 +62,7 @@ public final class ManagerFactory {
             Sharing sharing = properties.sharing(cache.getName());
             return tier == null || sharing == Sharing.NONE
                     ? cache
-                    : new SpringCache(local, tier.share(local, sharing == Sharing.VALUES));
+                    : ((SpringCache) cache).backedBy(tier.share(local, sharing == Sharing.VALUES));
         });
         try {
             if (tier != null) {

@@ -54,6 +54,12 @@ public final class Link implements AutoCloseable {
             if ARGV[3] ~= '0' then redis.call('PEXPIRE', KEYS[1], ARGV[3]) end
             return 1""";
 
+    private static final String REPLACE = """
+            if redis.pcall('GETRANGE', KEYS[1], 0, 9) ~= ARGV[1] then return redis.call('UNLINK', KEYS[1]) end
+            redis.call('SET', KEYS[1], ARGV[2])
+            if ARGV[3] ~= '0' then redis.call('PEXPIRE', KEYS[1], ARGV[3]) end
+            return 1""";
+
     /** Counted apart, since a server that has become a replica still answers reads. */
     public final Strikes reads = new Strikes();
 
@@ -126,6 +132,11 @@ public final class Link implements AutoCloseable {
     /** Replaces the cell that has this header, and says whether it was still there. A life of 0 is none. */
     public CompletableFuture<Boolean> fill(String key, byte[] header, byte[] cell, long life) {
         return timed(commands.eval(FILL, ScriptOutputType.BOOLEAN, new String[] {key}, header, cell, digits(life)));
+    }
+
+    /** Replaces the cell that has this header, and removes any other. */
+    public CompletableFuture<?> replaceOrUnlink(String key, byte[] header, byte[] cell, long life) {
+        return timed(commands.eval(REPLACE, ScriptOutputType.INTEGER, new String[] {key}, header, cell, digits(life)));
     }
 
     public CompletableFuture<?> set(String key, byte[] cell, long life) {

@@ -33,10 +33,13 @@ final class Outbox {
     private Batch waiting = new Batch();
     private @Nullable Batch sending;
 
-    /** A cell to store with its life, or with a null cell a removal. */
+    /**
+     * A cell to store with its life, or with a null cell a removal. With a {@code replaces} header it is a removal too,
+     * unless Redis still has that cell.
+     */
     @SuppressWarnings("ArrayRecordComponent")
-    record Change(byte @Nullable [] cell, long life) {
-        static final Change REMOVAL = new Change(null, 0);
+    record Change(byte @Nullable [] cell, long life, byte @Nullable [] replaces) {
+        static final Change REMOVAL = new Change(null, 0, null);
     }
 
     private static final class Batch {
@@ -47,7 +50,10 @@ final class Outbox {
         long valueBytes;
 
         void add(String key, Change change) {
-            boolean fits = change.cell != null && valueBytes + change.cell.length <= MOST_BYTES;
+            // A conditional change must not take the place of the very change that should defeat it.
+            boolean fits = change.cell != null
+                    && (change.replaces == null || !changes.containsKey(key))
+                    && valueBytes + change.cell.length <= MOST_BYTES;
             valueBytes += fits ? requireNonNull(change.cell).length : 0;
             if (changes.put(key, fits ? change : Change.REMOVAL) == null) {
                 keyBytes += key.length();
@@ -131,7 +137,11 @@ final class Outbox {
     }
 
     private static CompletableFuture<?> write(Link link, String key, Change change) {
-        return change.cell == null ? link.unlink(key) : link.set(key, change.cell, change.life);
+        return change.cell == null
+                ? link.unlink(key)
+                : change.replaces != null
+                        ? link.replaceOrUnlink(key, change.replaces, change.cell, change.life)
+                        : link.set(key, change.cell, change.life);
     }
 
     private CompletableFuture<Void> announce(Link link, Batch batch) {

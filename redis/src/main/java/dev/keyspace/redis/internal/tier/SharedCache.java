@@ -13,6 +13,7 @@ import dev.keyspace.spring.internal.tier.SharedTier;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cache.Cache;
 import reactor.core.scheduler.Schedulers;
@@ -59,8 +60,8 @@ final class SharedCache implements SharedTier.Backing {
         private final Ticket ticket;
         private final long askedAt = System.nanoTime();
 
-        /** Null for a key that cannot be shared. */
-        private final KeyFormat.@Nullable Name name;
+        private KeyFormat.@Nullable Name name;
+        private boolean named;
 
         /** The header of the cell that Redis had, or of our lease; null if Redis gave no answer. */
         private byte @Nullable [] header;
@@ -69,10 +70,19 @@ final class SharedCache implements SharedTier.Backing {
 
         Question(Ticket ticket) {
             this.ticket = ticket;
-            this.name = remote.name(ticket.key());
+        }
+
+        /** Null for a key that cannot be shared. */
+        KeyFormat.@Nullable Name name() {
+            if (!named) {
+                name = remote.name(ticket.key());
+                named = true;
+            }
+            return name;
         }
 
         CompletableFuture<Optional<Link.Found>> ask(boolean blocking) {
+            KeyFormat.Name name = name();
             return remote.holdsValues() && name != null && name.unique() && !outbox.covers(name.text())
                     ? remote.call(
                             link -> link.readOrLease(remote.keyPrefix() + name.text(), blocking), Optional.empty())
@@ -106,6 +116,7 @@ final class SharedCache implements SharedTier.Backing {
 
         @Override
         public SharedTier.Fill fill(@Nullable Object value) {
+            KeyFormat.Name name = name();
             if (name == null) {
                 return () -> Write.fill(ticket, value).when(Write.Condition.NEVER);
             }
@@ -139,6 +150,11 @@ final class SharedCache implements SharedTier.Backing {
         return question.answered(mayWait(reactive) ? answer.join() : Optional.empty());
     }
 
+    @Override
+    public SharedTier.Lookup unasked(Ticket ticket) {
+        return new Question(ticket);
+    }
+
     /** What follows the answer is the application's code, which must not run on Lettuce's event loop. */
     @Override
     public CompletableFuture<SharedTier.Lookup> lookAsync(Ticket ticket) {
@@ -157,19 +173,19 @@ final class SharedCache implements SharedTier.Backing {
             return;
         }
         long life = life(key, value);
-        Outbox.Change change = new Outbox.Change(name.unique() ? cell(value, life) : null, life);
+        Outbox.Change change = new Outbox.Change(name.unique() ? cell(value, life) : null, life, null);
         CompletableFuture<Void> sent;
         Ticket latest;
         // Together, so that of two writers the same one wins here and in Redis.
         synchronized (outbox) {
             sent = outbox.add(name.text(), change);
             access.overtake(key);
-            latest = access.ticket(key);
+            latest = access.ticket(key, Ticket.NOW);
         }
         boolean stored = false;
         try (latest) {
             stored = access.write(
-                    localCopy(latest, value, life).when(Write.Condition.ALWAYS).unmeasured());
+                    localCopy(latest, value, life).when(Write.Condition.ALWAYS).withCost(Write.UNMEASURED));
         } finally {
             if (!stored) {
                 local.remove(key);
@@ -177,6 +193,34 @@ final class SharedCache implements SharedTier.Backing {
             outbox.send();
         }
         awaitChange(sent, reactive);
+    }
+
+    /** In Redis the value replaces only the cell that is there now. Any other is removed. */
+    @Override
+    public Consumer<@Nullable Object> preparePut(Ticket ticket, boolean reactive) {
+        Question question = new Question(ticket);
+        byte[] header = mayWait(reactive)
+                ? question.ask(true)
+                        .join()
+                        .map(found -> Cell.header(found.cell()))
+                        .orElse(null)
+                : null;
+        KeyFormat.Name name = question.name();
+        return value -> {
+            if (name == null || ticket.isOvertaken()) {
+                evict(ticket.key(), reactive);
+                return;
+            }
+            long life = life(ticket.key(), value);
+            CompletableFuture<Void> sent =
+                    outbox.add(name.text(), new Outbox.Change(header == null ? null : cell(value, life), life, header));
+            try {
+                access.replaceOrRemove(localCopy(ticket, value, life));
+            } finally {
+                outbox.send();
+            }
+            awaitChange(sent, reactive);
+        };
     }
 
     /** The removal is queued first, so that a miss which follows the local one does not read the old value in Redis. */

@@ -1,0 +1,339 @@
+package dev.keyspace.spring.internal.cache;
+
+import dev.keyspace.KeyspaceCache;
+import dev.keyspace.WriteRefusedException;
+import dev.keyspace.internal.log.Warnings;
+import dev.keyspace.internal.spi.CacheAccess;
+import dev.keyspace.internal.spi.Internals;
+import dev.keyspace.internal.spi.Refresh;
+import dev.keyspace.internal.spi.Ticket;
+import dev.keyspace.internal.spi.Write;
+import dev.keyspace.spring.internal.call.Call;
+import dev.keyspace.spring.internal.call.Replay;
+import dev.keyspace.spring.internal.call.Transaction;
+import dev.keyspace.spring.internal.tier.SharedTier;
+import java.lang.System.Logger.Level;
+import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import org.springframework.cache.support.NullValue;
+
+/**
+ * A cache's answers to Spring's reads, and the fills that follow them. A read looks at the caller's transaction, then
+ * at the local cache, then at what backs it. Values here are plain, and {@link #ABSENT} is none.
+ */
+final class ReadPath {
+    static final Object ABSENT = new Object();
+
+    private final KeyspaceCache<Object, Object> cache;
+    private final CacheAccess access;
+    private final SharedTier.Backing backing;
+    private final Transaction.Participant participant;
+    private final LoadTimes loadTimes;
+    private final boolean local;
+    private final boolean refreshes;
+
+    ReadPath(
+            KeyspaceCache<Object, Object> cache,
+            SharedTier.Backing backing,
+            Transaction.Participant participant,
+            LoadTimes loadTimes) {
+        this.cache = cache;
+        this.access = Internals.access(cache);
+        this.backing = backing;
+        this.participant = participant;
+        this.loadTimes = loadTimes;
+        this.local = backing instanceof LocalBacking;
+        this.refreshes = !cache.settings().refreshAfter().isZero();
+    }
+
+    /** A lookup without a loader. For an entry that is due it reports a miss to one caller, whose method then runs. */
+    @Nullable
+    Object get(Object key, Call call) {
+        Object hit = hit(key, call);
+        Refresh refresh = claimForPlainCall(key, hit, call);
+        if (refresh == null && (hit != ABSENT || (local && !call.isCacheable()))) {
+            return hit;
+        }
+        return new Miss(key, call, refresh).look().answer();
+    }
+
+    /** Like {@link #get}, but it gives a future if the answer is not there at once. */
+    CompletableFuture<@Nullable Object> getAsync(Object key, Call call) {
+        if (local) {
+            return CompletableFuture.completedFuture(get(key, call));
+        }
+        Object hit = hit(key, call);
+        Refresh refresh = claimForPlainCall(key, hit, call);
+        return refresh == null && hit != ABSENT
+                ? CompletableFuture.completedFuture(hit)
+                : new Miss(key, call, refresh).lookAsync().thenApply(Miss::answer);
+    }
+
+    /** What the caller can be given without asking the shared tier. */
+    private @Nullable Object hit(Object key, Call call) {
+        Transaction transaction = call.transaction();
+        if (transaction != null) {
+            Supplier<@Nullable Object> own = transaction.valueOf(participant, key);
+            if (own != null || transaction.hides(participant, key)) {
+                return own == null ? ABSENT : own.get();
+            }
+        }
+        return local && !call.isCacheable() ? cache.getOrDefault(key, ABSENT) : access.get(key, ABSENT);
+    }
+
+    private @Nullable Refresh claim(Object key, Call call) {
+        Transaction transaction = call.transaction();
+        return transaction != null && transaction.valueOf(participant, key) != null ? null : access.claimRefresh(key);
+    }
+
+    private @Nullable Refresh claimForPlainCall(Object key, @Nullable Object hit, Call call) {
+        Refresh refresh = refreshes && hit != ABSENT && call.isCacheable() ? claim(key, call) : null;
+        if (refresh != null) {
+            call.refreshes(refresh, hit);
+        }
+        return refresh;
+    }
+
+    /** A fill for a call that reached this cache with no lookup, as happens to the later ones of several caches. */
+    void fillWithoutMiss(Object key, @Nullable Object value, Call call) {
+        new Miss(key, call, null).look().fill(value);
+    }
+
+    /** A lookup with a loader. Callers share one load, except those whose transaction may have changed the source. */
+    @Nullable
+    Object load(Object key, Callable<?> loader, Call call) throws ExecutionException {
+        Replay replay = call.replay();
+        if (replay != null) {
+            CompletableFuture<@Nullable Object> done = replay.onLookup(cache, key, () -> blocking(loader));
+            Throwable failure = done.handle((value, thrown) -> thrown).join();
+            if (failure != null) {
+                throw new ExecutionException(failure.getCause());
+            }
+            return done.join();
+        }
+        Object hit = hit(key, call);
+        if (hit != ABSENT) {
+            return refreshes
+                    ? refreshIfDue(key, hit, () -> blocking(loader), call, false)
+                            .join()
+                    : hit;
+        }
+        if (call.isWriting()) {
+            return loadAlone(new Miss(key, call, null).look(), loader);
+        }
+        return access.load(key, call.since(), ticket -> {
+            SharedTier.Lookup lookup = backing.look(ticket, call.isReactive());
+            Write found = lookup.found();
+            return found != null
+                    ? found
+                    : offer(ticket, lookup, plain(loadTimes.time(loader)), call, call.isReactive());
+        });
+    }
+
+    private @Nullable Object loadAlone(Miss miss, Callable<?> loader) throws ExecutionException {
+        Object value = miss.found();
+        if (value == ABSENT) {
+            try {
+                value = plain(loadTimes.time(loader));
+            } catch (Exception e) {
+                throw new ExecutionException(e);
+            }
+            miss.fill(value);
+        }
+        return value;
+    }
+
+    CompletableFuture<@Nullable Object> loadAsync(
+            Object key, Supplier<CompletableFuture<@Nullable Object>> loader, Call call) {
+        Replay replay = call.replay();
+        if (replay != null) {
+            return replay.onLookup(cache, key, loader);
+        }
+        Object hit = hit(key, call);
+        if (hit != ABSENT) {
+            return refreshes ? refreshIfDue(key, hit, loader, call, true) : CompletableFuture.completedFuture(hit);
+        }
+        if (call.isWriting()) {
+            // The method must start on the transaction's thread, so the shared tier is not asked.
+            return new Miss(key, call, null).run(loader).copy();
+        }
+        return access.loadAsync(key, call.since(), ticket -> {
+            Function<SharedTier.Lookup, CompletableFuture<Write>> load = lookup -> lookup.found() != null
+                    ? CompletableFuture.completedFuture(lookup.found())
+                    : timed(loader).thenApply(value -> offer(ticket, lookup, value, call, true));
+            // Not composed if local, so that an exception of the method itself is thrown to its caller.
+            return local
+                    ? load.apply(backing.look(ticket, true))
+                    : backing.lookAsync(ticket).thenCompose(load);
+        });
+    }
+
+    /** Offers the value of a shared load to the tier, and gives its local write. */
+    private static Write offer(
+            Ticket ticket, SharedTier.Lookup lookup, @Nullable Object value, Call call, boolean reactive) {
+        if (ticket.isOvertaken() || call.isWriting()) {
+            return Write.fill(ticket, value).when(Write.Condition.NEVER);
+        }
+        SharedTier.Fill fill = lookup.fill(value);
+        fill.await(reactive);
+        return fill.localWrite();
+    }
+
+    /** Gives the old value, or the new one to a caller that has reloaded it itself. */
+    private CompletableFuture<@Nullable Object> refreshIfDue(
+            Object key,
+            @Nullable Object old,
+            Supplier<CompletableFuture<@Nullable Object>> loader,
+            Call call,
+            boolean async) {
+        call.showKey(key);
+        Refresh refresh = claim(key, call);
+        if (refresh == null) {
+            return CompletableFuture.completedFuture(old);
+        }
+        var elsewhere = cache.settings().refreshInCaller() ? null : call.inBackground(cache, key, loader);
+        if (elsewhere != null) {
+            refresh.runInBackground(ticket -> {
+                SharedTier.Lookup lookup = backing.look(ticket, false);
+                return timed(elsewhere).thenApply(value -> offer(ticket, lookup, value, Call.BY_HAND, async));
+            });
+            return CompletableFuture.completedFuture(old);
+        }
+        return CompletableFuture.completedFuture(new Miss(key, call, refresh))
+                .thenCompose(miss -> (async ? miss : miss.look()).run(loader))
+                .handle((value, failure) -> {
+                    refresh.end(failure);
+                    return failure == null ? value : old;
+                })
+                .copy();
+    }
+
+    private CompletableFuture<@Nullable Object> timed(Supplier<CompletableFuture<@Nullable Object>> loader) {
+        return loadTimes.timeAsync(loader).thenApply(ReadPath::plain);
+    }
+
+    private static CompletableFuture<@Nullable Object> blocking(Callable<?> loader) {
+        return Internals.futureOf(() -> plain(loader.call()));
+    }
+
+    /** Stores a value from the tier locally, and gives it. */
+    static @Nullable Object keep(CacheAccess access, Write found) {
+        try {
+            access.write(found);
+        } catch (WriteRefusedException counted) {
+            // The caller asked for a read, and the value is here.
+            Warnings.LOG.log(Level.DEBUG, "A value from the shared tier does not fit", counted);
+        }
+        return found.value();
+    }
+
+    /** Core keeps nulls itself, so Spring's marker is never stored. */
+    static @Nullable Object plain(@Nullable Object value) {
+        return value instanceof NullValue ? null : value;
+    }
+
+    /** A miss or a refresh whose method runs for one caller alone. */
+    private final class Miss implements Call.Miss {
+        private final Call call;
+        private final Ticket ticket;
+        private final boolean refreshing;
+
+        /** Whether the caller's transaction has changed the key, so that the tier's value is of no use. */
+        private final boolean hidden;
+
+        private volatile SharedTier.Lookup lookup;
+
+        Miss(Object key, Call call, @Nullable Refresh refresh) {
+            Transaction transaction = call.transaction();
+            this.call = call;
+            this.ticket = refresh == null ? access.ticket(key, call.since()) : refresh.ticket(call.since());
+            this.refreshing = refresh != null;
+            this.hidden = transaction != null && transaction.hides(participant, key);
+            this.lookup = backing.unasked(ticket);
+        }
+
+        Miss look() {
+            return local || hidden ? this : answered(backing.look(ticket, call.isReactive()));
+        }
+
+        CompletableFuture<Miss> lookAsync() {
+            return local || hidden
+                    ? CompletableFuture.completedFuture(this)
+                    : backing.lookAsync(ticket).thenApply(this::answered);
+        }
+
+        private Miss answered(SharedTier.Lookup answer) {
+            lookup = answer;
+            return this;
+        }
+
+        /** Stores and gives what the tier had. */
+        @Nullable
+        Object found() {
+            Write found = lookup.found();
+            if (found == null || refreshing) {
+                return ABSENT;
+            }
+            try (ticket) {
+                return keep(access, found);
+            }
+        }
+
+        /** Gives what the tier had, or leaves this with the call for the put that follows. */
+        @Nullable
+        Object answer() {
+            Object found = found();
+            if (found == ABSENT && call.isCacheable()) {
+                call.missed(this);
+            } else {
+                ticket.close();
+            }
+            return found;
+        }
+
+        /** Starts the method on this thread. Unless the tier has been asked before, the value stays on this node. */
+        CompletableFuture<@Nullable Object> run(Supplier<CompletableFuture<@Nullable Object>> loader) {
+            return timed(loader).thenApply(value -> {
+                fill(value);
+                return value;
+            });
+        }
+
+        @Override
+        public Object key() {
+            return ticket.key();
+        }
+
+        @Override
+        public void fill(@Nullable Object value) {
+            long cost = ticket.elapsedNanos();
+            Transaction transaction = call.transaction();
+            if (transaction != null && call.isWriting() && !call.wasRolledBack()) {
+                Supplier<@Nullable Object> frozen = access.freeze(value);
+                if (transaction.fill(
+                        participant, key(), new Transaction.Pending(frozen, ticket, () -> store(frozen.get(), cost)))) {
+                    return;
+                }
+            }
+            if (call.wasRolledBack() || hidden) {
+                ticket.close();
+            } else {
+                store(value, cost);
+            }
+        }
+
+        private void store(@Nullable Object value, long cost) {
+            try (ticket) {
+                if (!ticket.isOvertaken()) {
+                    SharedTier.Fill fill = lookup.fill(value);
+                    access.write(fill.localWrite().withCost(cost));
+                    fill.await(!local && call.isReactive());
+                }
+            }
+        }
+    }
+}

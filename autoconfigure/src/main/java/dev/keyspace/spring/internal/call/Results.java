@@ -1,0 +1,80 @@
+package dev.keyspace.spring.internal.call;
+
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+import org.springframework.core.ReactiveAdapter;
+import org.springframework.core.ReactiveAdapterRegistry;
+import org.springframework.util.ClassUtils;
+import reactor.core.publisher.Flux;
+import reactor.core.publisher.Mono;
+
+/** Converts between cached values and what methods return: plain values, optionals, futures and publishers. */
+final class Results {
+    private static final boolean REACTOR =
+            ClassUtils.isPresent("reactor.core.publisher.Flux", Results.class.getClassLoader());
+
+    private Results() {}
+
+    /** What a method with this return type gives for a cached value. */
+    static @Nullable Object of(@Nullable Object value, Class<?> type) {
+        if (type == Optional.class) {
+            return value instanceof Optional<?> ? value : Optional.ofNullable(value);
+        }
+        if (type == CompletableFuture.class) {
+            return CompletableFuture.completedFuture(value);
+        }
+        ReactiveAdapter adapter = adapter(type);
+        return adapter == null ? value : Publishers.of(value, adapter);
+    }
+
+    /** Tells {@code onEnd} of the result's failure, or gives it null. After a failure, its answer is the value. */
+    static @Nullable Object whenEnded(@Nullable Object result, Function<@Nullable Throwable, @Nullable Object> onEnd) {
+        if (result instanceof CompletableFuture<?> future) {
+            return future.handle((value, failure) -> {
+                        Object instead = onEnd.apply(failure);
+                        return failure == null ? value : instead;
+                    })
+                    .copy();
+        }
+        ReactiveAdapter adapter = result == null ? null : adapter(result.getClass());
+        if (result != null && adapter != null) {
+            return Publishers.whenEnded(result, adapter, onEnd);
+        }
+        Object unused = onEnd.apply(null);
+        return result;
+    }
+
+    private static @Nullable ReactiveAdapter adapter(Class<?> type) {
+        return REACTOR ? ReactiveAdapterRegistry.getSharedInstance().getAdapter(type) : null;
+    }
+
+    /** Loaded only if Reactor is present. Spring caches a publisher of many values as their list. */
+    private static final class Publishers {
+        static Object of(@Nullable Object value, ReactiveAdapter adapter) {
+            return adapt(Mono.justOrEmpty(value), adapter);
+        }
+
+        static Object whenEnded(
+                Object result, ReactiveAdapter adapter, Function<@Nullable Throwable, @Nullable Object> onEnd) {
+            Flux<Object> values = Flux.from(adapter.toPublisher(result));
+            Mono<Object> whole =
+                    adapter.isMultiValue() ? values.collectList().cast(Object.class) : values.singleOrEmpty();
+            return adapt(
+                    whole.doOnSuccess(value -> {
+                                Object unused = onEnd.apply(null);
+                            })
+                            .onErrorResume(failure -> Mono.justOrEmpty(onEnd.apply(failure))),
+                    adapter);
+        }
+
+        private static Object adapt(Mono<Object> whole, ReactiveAdapter adapter) {
+            return adapter.fromPublisher(
+                    adapter.isMultiValue()
+                            ? whole.flatMapIterable(value -> value instanceof Iterable<?> many ? many : List.of(value))
+                            : whole);
+        }
+    }
+}

@@ -1,0 +1,66 @@
+package dev.keyspace.spring.internal.call;
+
+import java.lang.reflect.Method;
+import java.util.Set;
+import java.util.concurrent.CompletionStage;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.apache.commons.logging.LogFactory;
+import org.jspecify.annotations.Nullable;
+import org.springframework.core.KotlinDetector;
+import org.springframework.core.ReactiveAdapterRegistry;
+import org.springframework.util.ClassUtils;
+
+/** What is known about one annotated method. */
+final class Site {
+    private final Method method;
+    private final boolean reactive;
+    private final AtomicBoolean inBackground;
+    private final Set<Replay> replays = ConcurrentHashMap.newKeySet();
+    private volatile boolean evictsFirst;
+
+    Site(Method method) {
+        boolean suspends = KotlinDetector.isSuspendingFunction(method);
+        this.method = method;
+        this.reactive = suspends
+                || CompletionStage.class.isAssignableFrom(method.getReturnType())
+                || ReactiveAdapterRegistry.getSharedInstance().getAdapter(method.getReturnType()) != null;
+        // A suspending function's last argument is its caller's continuation, which is good for one call.
+        this.inBackground = new AtomicBoolean(!suspends);
+    }
+
+    boolean isReactive() {
+        return reactive;
+    }
+
+    /** Whether the method has an eviction with {@code beforeInvocation}, which must not defeat its own put. */
+    boolean evictsFirst() {
+        return evictsFirst;
+    }
+
+    void noteEvictsFirst() {
+        evictsFirst = true;
+    }
+
+    /** The background refreshes that are running. */
+    Set<Replay> replays() {
+        return replays;
+    }
+
+    boolean refreshesInBackground() {
+        return inBackground.get();
+    }
+
+    void refreshInCallerFromNowOn(String reason, @Nullable Throwable cause) {
+        if (inBackground.getAndSet(false)) {
+            LogFactory.getLog("dev.keyspace.spring.KeyspaceCacheManager")
+                    .warn(
+                            "A background refresh of " + ClassUtils.getQualifiedMethodName(method)
+                                    + " was dropped, because "
+                                    + reason
+                                    + ". From now on the caller that finds an entry due refreshes it. Set refresh-in: caller"
+                                    + " for its cache to do that from the start.",
+                            cause);
+        }
+    }
+}

@@ -1,0 +1,29 @@
+package dev.keyspace.spring.internal.call;
+
+import java.lang.reflect.Method;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+import org.springframework.cache.interceptor.CacheOperationInvocationContext;
+
+/** The annotated methods behind one cache interceptor, and the advice around it if there is any. */
+final class Sites {
+    private final Map<Method, Site> sites = new ConcurrentHashMap<>();
+    private final @Nullable CallAdvice advice;
+
+    Sites(@Nullable CallAdvice advice) {
+        this.advice = advice;
+    }
+
+    Site of(Method method) {
+        Site site = sites.get(method);
+        return site != null ? site : sites.computeIfAbsent(method, Site::new);
+    }
+
+    @Nullable
+    Frame frameOf(CacheOperationInvocationContext<?> context) {
+        Frame frame = advice == null ? null : advice.current();
+        // A call that did not pass the advice would otherwise take the frame of the one that it is nested in.
+        return frame != null && frame.isFor(context.getTarget(), context.getMethod()) ? frame : null;
+    }
+}

@@ -1,0 +1,43 @@
+package dev.keyspace.internal.cache;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.concurrent.atomic.AtomicLongArray;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * When keys last changed, in fixed memory for a whole keyspace. A change is noted in two slots, as in a Bloom filter, so
+ * a key may wrongly seem to have changed, which costs one fill; but a change is never missed.
+ *
+ * <p>Times are {@link System#nanoTime}, since they only order events and a test's clock may stand still.
+ */
+public final class RecentChanges {
+    private static final int SLOT_BITS = 14;
+
+    private final long origin = System.nanoTime() - 1;
+    private volatile @Nullable AtomicLongArray slots;
+
+    /** Takes the memory, which a keyspace without transactions never needs. */
+    synchronized void start() {
+        if (slots == null) {
+            slots = new AtomicLongArray(1 << SLOT_BITS);
+        }
+    }
+
+    /** {@code id} is a mixed hash of cache and key. */
+    void add(long id) {
+        AtomicLongArray times = requireNonNull(slots);
+        long now = System.nanoTime() - origin;
+        times.accumulateAndGet(slot(id, 1), now, Math::max);
+        times.accumulateAndGet(slot(id, 2), now, Math::max);
+    }
+
+    boolean mayHaveChanged(long id, long since) {
+        AtomicLongArray times = requireNonNull(slots);
+        return Math.min(times.get(slot(id, 1)), times.get(slot(id, 2))) >= Math.max(1, since - origin);
+    }
+
+    private static int slot(long id, int which) {
+        return (int) (id >>> (Long.SIZE - which * SLOT_BITS)) & ((1 << SLOT_BITS) - 1);
+    }
+}
