@@ -140,6 +140,23 @@ class CostTest extends EngineFixture {
     }
 
     @Test
+    void timeOutsInAQuietCacheDoNotStarveItsNeighbourAfterwards() {
+        KeyspaceCache<Long, byte[]> busy = open();
+        KeyspaceCache<Long, byte[]> quiet = keyspace.cache("quiet");
+        for (long key = 0; key < 950; key++) {
+            load(quiet, key, Duration.ofSeconds(5));
+            load(quiet, key / 2, Duration.ofSeconds(5));
+        }
+        for (long call = 0; call < 150_000; call++) {
+            load(busy, random.nextInt(500), FAST);
+            if (call % 1_000 == 0) {
+                load(quiet, FIRST + call, FAST);
+            }
+        }
+        assertThat(present(busy, 0, 500)).isGreaterThan(490);
+    }
+
+    @Test
     void aCacheThatIsOnlyWrittenToIsNotStarvedByOneThatMeasures() {
         KeyspaceCache<Long, byte[]> measured = open();
         KeyspaceCache<Long, byte[]> written = keyspace.cache("written");

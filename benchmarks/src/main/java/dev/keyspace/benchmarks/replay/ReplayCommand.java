@@ -91,7 +91,7 @@ public final class ReplayCommand implements Callable<Integer> {
         Iterator<Trace> each = traces.iterator();
         if (each.hasNext()) {
             report.table(
-                    "Time in misses, as a multiple of Caffeine's",
+                    "Time in misses after the first third of the requests, as a multiple of Caffeine's",
                     List.of("Trace", "Capacity", DEFAULT.toString(), "Exact GDSF", "allkeys-lru", "Caffeine, seconds"));
         }
         each.forEachRemaining(trace -> {

@@ -14,6 +14,7 @@ import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -27,7 +28,7 @@ import org.tukaani.xz.XZInputStream;
 /** Reads the published traces, which are known by their file names, and any other file as a log of keys. */
 final class TraceFiles {
     private static final Pattern SEPARATOR = Pattern.compile("\\h*[,;\\t]\\h*|\\h+");
-    private static final Pattern COST = Pattern.compile("(?i)(\\d{1,9}(?:\\.\\d+)?)(us|ms|s)?");
+    private static final Pattern COST = Pattern.compile("(?i)(\\d{1,9}(?:\\.\\d+)?)(us|\u00b5s|\u00c2\u00b5s|ms|s)?");
     private static final int ENTITY_TYPE_SHIFT = 27;
     private static final Map<String, List<Long>> PUBLISHED = Map.of(
             "web07", List.of(500L, 2_000L),
@@ -129,7 +130,7 @@ final class TraceFiles {
             }
             String last = fields[fields.length - 1];
             if (columns == 0 && last.matches("(?i)keys?|size|bytes|cost(.?ms)?")) {
-                costs = last.regionMatches(true, 0, "cost", 0, 4);
+                costs = namesCost(fields, number);
                 continue;
             }
             Matcher cost = COST.matcher(last);
@@ -140,10 +141,11 @@ final class TraceFiles {
             int others = costs ? columns - 1 : columns;
             if (fields.length != columns
                     || others > 3
+                    || (others == 3 && !fields[0].matches("\\d.*"))
                     || (others > 1 && !fields[others - 1].matches("\\d{1,9}"))
                     || (costs && !cost.matches())) {
                 throw new IOException("line " + number + " is " + Text.quote(line) + ", but all lines must be 'key', or"
-                        + " all 'key size', or all 'time key size', with a size in bytes and no space or comma in a key."
+                        + " all 'key size', or all 'time key size', with a time that starts with a digit, a size in bytes and no space or comma in a key."
                         + " All may end with a cost, such as 250us, 40ms or 1.5s");
             }
             if (others == 1) {
@@ -158,10 +160,20 @@ final class TraceFiles {
         }
     }
 
+    private static boolean namesCost(String[] header, int line) throws IOException {
+        List<String> names =
+                Arrays.stream(header).map(name -> name.toLowerCase(Locale.ROOT)).toList();
+        if (names.subList(0, names.size() - 1).stream().anyMatch(name -> name.startsWith("cost"))) {
+            throw new IOException("line " + line + " names the columns " + Text.quote(String.join(", ", names))
+                    + ", but the cost must come last");
+        }
+        return names.get(names.size() - 1).startsWith("cost");
+    }
+
     /** A bare number is milliseconds. */
     private static long micros(Matcher cost) {
         String unit = Objects.toString(cost.group(2), "ms").toLowerCase(Locale.ROOT);
-        return Math.round(Double.parseDouble(cost.group(1)) * (unit.equals("us") ? 1 : unit.equals("ms") ? 1e3 : 1e6));
+        return Math.round(Double.parseDouble(cost.group(1)) * (unit.equals("s") ? 1e6 : unit.equals("ms") ? 1e3 : 1));
     }
 
     /** Keys are only compared, so without a byte-order mark any one-byte reading serves. */

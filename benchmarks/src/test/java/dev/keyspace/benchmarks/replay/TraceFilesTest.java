@@ -94,6 +94,8 @@ class TraceFilesTest {
     void namesTheCauseOfBadInput() {
         assertThatThrownBy(() -> read("mixed.log", "a 10\nb")).hasMessageContainingAll("mixed.log", "line 2");
         assertThatThrownBy(() -> read("cost.log", "a 10 5ms\nb 10 slow")).hasMessageContainingAll("line 2", "40ms");
+        assertThatThrownBy(() -> read("order.csv", "key,cost,size\na,5,10")).hasMessageContaining("must come last");
+        assertThatThrownBy(() -> read("comma.csv", "a;100;1,5s")).hasMessageContaining("line 1");
         assertThatThrownBy(() -> read("empty.log", "\n")).hasMessageContaining("no keys");
         assertThatThrownBy(() -> read("cut.trc.bin", new byte[6])).hasMessageContaining("cut short");
         assertThatThrownBy(() -> TraceFiles.list(folder.resolve("missing"))).hasMessageContaining("no file or folder");

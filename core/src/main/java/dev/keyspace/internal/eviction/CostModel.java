@@ -1,5 +1,7 @@
 package dev.keyspace.internal.eviction;
 
+import dev.keyspace.internal.time.AccessClock;
+import dev.keyspace.internal.time.Stamp;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.concurrent.TimeUnit;
@@ -39,15 +41,15 @@ public final class CostModel {
     private static final int TRIED_FROM = 128;
 
     private static final int RELOADS_TO_PASS = 4;
-    private static final int RECOUNT_EVERY = 1_024;
+    /** Fewer loads than this say nothing about the absence of slow ones. */
+    private static final int FEWEST_LOADS = 16;
 
     private final int fixed;
-    private final LongSupplier entries;
+    private final LongSupplier clock;
     private final AtomicInteger usualInKeyspace;
     private final short[] recent = new short[RECENT];
     private final @Nullable Band[] bands = new Band[Cost.HIGHEST / BAND_WIDTH + 1];
     private long loads;
-    private long size;
     private int usual;
     private double totalMicros;
 
@@ -57,6 +59,9 @@ public final class CostModel {
 
         /** The cache's count of loads at the last one in this band. */
         long lastLoad;
+
+        /** The {@link Stamp} of that load. */
+        long lastLoadAt;
 
         /** The longest of the last few gaps between loads in this band. */
         float longestGap;
@@ -71,9 +76,9 @@ public final class CostModel {
     }
 
     /** A {@code fixed} cost of zero is none. A cache that has measured nothing borrows {@code usualInKeyspace}. */
-    public CostModel(Duration fixed, LongSupplier entries, AtomicInteger usualInKeyspace) {
+    public CostModel(Duration fixed, LongSupplier clock, AtomicInteger usualInKeyspace) {
         this.fixed = fixed.isZero() ? Cost.UNKNOWN : Cost.ofNanos(TimeUnit.NANOSECONDS.convert(fixed));
-        this.entries = entries;
+        this.clock = clock;
         this.usualInKeyspace = usualInKeyspace;
         this.usual = this.fixed;
     }
@@ -104,6 +109,7 @@ public final class CostModel {
             band.longestGap = Math.max(count - band.lastLoad, band.longestGap * (1 - LEARNING_RATE));
         }
         band.lastLoad = count;
+        band.lastLoadAt = clock.getAsLong();
         band.doubt = 0;
         if (Long.bitCount(++band.loads) == 1 && Long.numberOfTrailingZeros(band.loads) % 2 == 1) {
             band.reloads = 0;
@@ -120,14 +126,14 @@ public final class CostModel {
         usual = sorted[(sorted.length - 1) / 2];
         int shared = usualInKeyspace.getPlain();
         usualInKeyspace.setPlain(shared == Cost.UNKNOWN ? usual : shared + (usual - shared) / 4);
-        if (count < RECOUNT_EVERY || count % RECOUNT_EVERY < RECENT) {
-            size = entries.getAsLong();
-        }
+        long now = clock.getAsLong();
         for (Band band : bands) {
             if (band != null) {
-                // After this many loads elsewhere, the band's costs halve four times for as many again.
-                float patience = Math.max(Math.max(size, 2 * RECENT), 4 * band.longestGap);
-                float overdue = Math.max(0, (count - band.lastLoad) / patience - 1);
+                // The silence must be long both for this band and for the keyspace. Each such span then halves costs
+                // four times.
+                float gaps = (count - band.lastLoad) / Math.max(FEWEST_LOADS, 4 * band.longestGap);
+                float turnovers = (float) Stamp.ticksSince(band.lastLoadAt, now) / AccessClock.TICKS_PER_TURNOVER;
+                float overdue = Math.max(0, Math.min(gaps, turnovers) - 1);
                 band.doubt = (int) Math.min(Cost.HIGHEST, overdue * 4 * Cost.DOUBLING);
             }
         }

@@ -10,7 +10,6 @@ import dev.keyspace.internal.eviction.Scorer;
 import dev.keyspace.internal.expiry.Lifetime;
 import dev.keyspace.internal.table.Entry;
 import dev.keyspace.internal.table.SamplingFrame;
-import dev.keyspace.internal.table.Segment;
 import dev.keyspace.internal.table.Table;
 import dev.keyspace.internal.table.TimedEntry;
 import dev.keyspace.internal.table.TrackedEntry;
@@ -57,7 +56,7 @@ public final class Store {
         SamplingFrame own = caps == null ? engine.frame() : caps.frame();
         long seed = engine.random().getAsLong();
         this.table = caps == null ? new Table(id, seed, own) : new Table(id, seed, engine.frame(), own);
-        this.costs = new CostModel(settings.cost(), () -> table.sum(Segment::count), engine.usualCost());
+        this.costs = new CostModel(settings.cost(), () -> ranking().now(), engine.usualCost());
         this.ranking = new Ranking(table, costs, engine.accessClock(), own.all(), engine.random());
     }
 
