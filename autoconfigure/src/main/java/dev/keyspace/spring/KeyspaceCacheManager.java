@@ -103,8 +103,7 @@ public final class KeyspaceCacheManager
     @Override
     public void afterSingletonsInstantiated() {
         if (unconnected.getAndSet(null) instanceof ConfigurableListableBeanFactory beans) {
-            Interception.install(beans, keyspace);
-            transactions.listenTo(beans);
+            Interception.install(beans, keyspace, transactions);
         }
     }
 

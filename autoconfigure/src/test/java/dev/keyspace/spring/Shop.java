@@ -14,7 +14,9 @@ import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.jdbc.core.JdbcTemplate;
 import org.springframework.jdbc.datasource.DataSourceTransactionManager;
+import org.springframework.transaction.PlatformTransactionManager;
 import org.springframework.transaction.annotation.EnableTransactionManagement;
+import org.springframework.transaction.annotation.Transactional;
 import reactor.core.publisher.Mono;
 
 /** A table of prices in H2, and a service that caches it in every way. */
@@ -40,7 +42,7 @@ class Shop {
         }
 
         @Bean
-        DataSourceTransactionManager transactionManager(JdbcConnectionPool dataSource) {
+        PlatformTransactionManager transactionManager(JdbcConnectionPool dataSource) {
             return new DataSourceTransactionManager(dataSource);
         }
 
@@ -172,5 +174,11 @@ class Shop {
     @CacheEvict(cacheNames = "prices", allEntries = true, beforeInvocation = true)
     public int clearUpdateAndPut(int id, int price) {
         return update(id, price);
+    }
+
+    @Transactional
+    @CacheEvict(cacheNames = "prices", key = "#p0", beforeInvocation = true)
+    public void evictThenBegin(int id, Runnable work) {
+        work.run();
     }
 }

@@ -54,11 +54,8 @@ final class ReadPath {
     @Nullable
     Object get(Object key, Call call) {
         Object hit = hit(key, call);
-        Refresh refresh = claimForPlainCall(key, hit, call);
-        if (refresh == null && (hit != ABSENT || (local && !call.isCacheable()))) {
-            return hit;
-        }
-        return new Miss(key, call, refresh).look().answer();
+        Miss miss = missFor(key, hit, call);
+        return miss == null ? hit : miss.look().answer();
     }
 
     /** Like {@link #get}, but it gives a future if the answer is not there at once. */
@@ -67,10 +64,10 @@ final class ReadPath {
             return CompletableFuture.completedFuture(get(key, call));
         }
         Object hit = hit(key, call);
-        Refresh refresh = claimForPlainCall(key, hit, call);
-        return refresh == null && hit != ABSENT
+        Miss miss = missFor(key, hit, call);
+        return miss == null
                 ? CompletableFuture.completedFuture(hit)
-                : new Miss(key, call, refresh).lookAsync().thenApply(Miss::answer);
+                : miss.lookAsync().thenApply(Miss::answer);
     }
 
     /** What the caller can be given without asking the shared tier. */
@@ -90,12 +87,26 @@ final class ReadPath {
         return transaction != null && transaction.valueOf(participant, key) != null ? null : access.claimRefresh(key);
     }
 
-    private @Nullable Refresh claimForPlainCall(Object key, @Nullable Object hit, Call call) {
-        Refresh refresh = refreshes && hit != ABSENT && call.isCacheable() ? claim(key, call) : null;
-        if (refresh != null) {
-            call.refreshes(refresh, hit);
+    /** Null if the hit, or the lack of one, is the whole answer. */
+    private @Nullable Miss missFor(Object key, @Nullable Object hit, Call call) {
+        if (hit == ABSENT || !call.isCacheable()) {
+            return hit != ABSENT || (local && !call.isCacheable()) ? null : new Miss(key, call, null);
         }
-        return refresh;
+        Refresh refresh = refreshes ? claim(key, call) : null;
+        if (refresh == null) {
+            // A hit in a later cache of the method would keep an earlier one from being refreshed.
+            return call.isRefreshing() ? new Miss(key, call, null) : null;
+        }
+        Miss miss = new Miss(key, call, refresh);
+        call.refreshes(
+                failure -> {
+                    if (failure == null) {
+                        miss.evictIfNotFilled();
+                    }
+                    refresh.end(failure);
+                },
+                hit);
+        return miss;
     }
 
     /** A fill for a call that reached this cache with no lookup, as happens to the later ones of several caches. */
@@ -246,12 +257,13 @@ final class ReadPath {
         private final boolean hidden;
 
         private volatile SharedTier.Lookup lookup;
+        private volatile boolean filled;
 
         Miss(Object key, Call call, @Nullable Refresh refresh) {
             Transaction transaction = call.transaction();
             this.call = call;
             this.ticket = refresh == null ? access.ticket(key, call.since()) : refresh.ticket(call.since());
-            this.refreshing = refresh != null;
+            this.refreshing = refresh != null || call.isRefreshing();
             this.hidden = transaction != null && transaction.hides(participant, key);
             this.lookup = backing.unasked(ticket);
         }
@@ -310,6 +322,7 @@ final class ReadPath {
 
         @Override
         public void fill(@Nullable Object value) {
+            filled = true;
             long cost = ticket.elapsedNanos();
             Transaction transaction = call.transaction();
             if (transaction != null && call.isWriting() && !call.wasRolledBack()) {
@@ -323,6 +336,13 @@ final class ReadPath {
                 ticket.close();
             } else {
                 store(value, cost);
+            }
+        }
+
+        /** After a reload whose result {@code unless} has rejected, the old value is known to be out of date. */
+        void evictIfNotFilled() {
+            if (!filled && !ticket.isOvertaken() && !call.isWriting()) {
+                backing.evict(key(), !local && call.isReactive());
             }
         }
 

@@ -76,7 +76,7 @@ record WrappedCache(Cache wrapper, Passage passage, Call call) implements Cache 
 
     @Override
     public @Nullable ValueWrapper get(Object key) {
-        return passage.with(call, () -> wrapper.get(key));
+        return lookUp(key, () -> wrapper.get(key));
     }
 
     @Override
@@ -86,7 +86,17 @@ record WrappedCache(Cache wrapper, Passage passage, Call call) implements Cache 
 
     @Override
     public @Nullable CompletableFuture<?> retrieve(Object key) {
-        return passage.with(call, () -> wrapper.retrieve(key));
+        return lookUp(key, () -> wrapper.retrieve(key));
+    }
+
+    /** The wrapper may transform values, so the one that stands in for a failed refresh is read through it. */
+    private <T extends @Nullable Object> T lookUp(Object key, Supplier<T> lookup) {
+        boolean before = call.isRefreshing();
+        T answer = passage.with(call, lookup);
+        if (!before && call.isRefreshing()) {
+            call.fallBackTo(passage.with(Call.BY_HAND, () -> wrapper.get(key)));
+        }
+        return answer;
     }
 
     @Override

@@ -42,12 +42,13 @@ final class WritePath implements Transaction.Participant {
     }
 
     /**
-     * Two transactions commit in the order of their row locks, but may reach the cache in the other. The ticket is taken
-     * while the lock is held, so the one that comes second finds its ticket overtaken, and evicts.
+     * Two transactions commit in the order of their row locks, but may reach the cache in the other. And a value may be
+     * made from a row that was read before the lock was taken. So a change of the key since the transaction began turns
+     * the put into an eviction.
      */
     private boolean putOnCommit(Object key, @Nullable Object value, Call call, Transaction transaction) {
         Supplier<@Nullable Object> frozen = access.freeze(value);
-        Ticket ticket = access.ticket(key, Ticket.NOW);
+        Ticket ticket = access.ticket(key, transaction.hasEvictedEarly(this, key) ? Ticket.NOW : call.since());
         Consumer<@Nullable Object> put = backing.preparePut(ticket, reactive(call));
         boolean waiting =
                 transaction.put(this, key, new Transaction.Pending(frozen, ticket, () -> put.accept(frozen.get())));
@@ -60,13 +61,7 @@ final class WritePath implements Transaction.Participant {
     /** The method's own transaction has committed already, so a later one may have overtaken it. */
     private void putUnlessChanged(Object key, @Nullable Object value, Call call) {
         try (Ticket ticket = access.ticket(key, call.putSince())) {
-            if (ticket.isOvertaken()) {
-                backing.evict(key, reactive(call));
-            } else if (local) {
-                backing.preparePut(ticket, false).accept(value);
-            } else {
-                backing.put(key, value, reactive(call));
-            }
+            backing.preparePut(ticket, reactive(call)).accept(value);
         }
     }
 
@@ -129,9 +124,7 @@ final class WritePath implements Transaction.Participant {
     boolean evictEarly(Object key, Call call) {
         Transaction transaction = call.transaction();
         boolean own = transaction != null && transaction.valueOf(this, key) != null;
-        if (transaction != null) {
-            transaction.evict(this, key, true);
-        }
+        call.evictedEarly(each -> each.evict(this, key, true));
         return backing.evict(key, reactive(call)) || own;
     }
 
@@ -143,10 +136,7 @@ final class WritePath implements Transaction.Participant {
     }
 
     boolean clearEarly(Call call) {
-        Transaction transaction = call.transaction();
-        if (transaction != null) {
-            transaction.clear(this, true);
-        }
+        call.evictedEarly(each -> each.clear(this, true));
         return backing.clear(reactive(call));
     }
 

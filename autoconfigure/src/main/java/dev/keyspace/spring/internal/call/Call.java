@@ -1,8 +1,8 @@
 package dev.keyspace.spring.internal.call;
 
-import dev.keyspace.internal.spi.Refresh;
 import dev.keyspace.internal.spi.Ticket;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.springframework.aop.ProxyMethodInvocation;
@@ -10,6 +10,7 @@ import org.springframework.cache.Cache;
 import org.springframework.cache.interceptor.CacheOperationInvocationContext;
 import org.springframework.cache.interceptor.CachePutOperation;
 import org.springframework.cache.interceptor.CacheableOperation;
+import org.springframework.cache.support.SimpleValueWrapper;
 
 /**
  * One call of an annotated method, as one cache sees it. Spring calls {@code put} both to fill a miss and for
@@ -122,9 +123,33 @@ public final class Call {
     }
 
     /** Notes that this plain call runs its method to refresh a value, which its caller gets if that fails. */
-    public void refreshes(Refresh refresh, @Nullable Object old) {
+    public void refreshes(Consumer<@Nullable Throwable> end, @Nullable Object old) {
         if (frame != null) {
-            frame.add(new Frame.Fallback(refresh, old));
+            frame.refreshes(end);
+            fallBackTo(new SimpleValueWrapper(old));
+        }
+    }
+
+    /** Whether one of this call's caches has reported a miss so that the method runs. */
+    public boolean isRefreshing() {
+        return frame != null && frame.isRefreshing();
+    }
+
+    /** A method with a {@code @CachePut} may have been meant to run, so its failure is never hidden. */
+    public void fallBackTo(Cache.@Nullable ValueWrapper old) {
+        Site site = site();
+        if (frame != null && site != null && !site.puts()) {
+            frame.fallBackTo(old);
+        }
+    }
+
+    /** Notes an early eviction in the caller's transaction, and in each one that begins inside the method. */
+    public void evictedEarly(Consumer<Transaction> again) {
+        if (transaction != null) {
+            again.accept(transaction);
+        }
+        if (frame != null) {
+            frame.evictedEarly(again);
         }
     }
 

@@ -3,10 +3,12 @@ package dev.keyspace.spring.internal.call;
 import org.aopalliance.intercept.MethodInterceptor;
 import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
+import org.springframework.cache.Cache;
 
 /**
  * Stands around Spring's cache interceptor, for what refresh-after needs and a cache is not told: which invocation is
- * running, so that it can be made again, and whether it failed. It does nothing until a cache has that setting.
+ * running, so that it can be made again, and whether it failed. It also ties a transaction to the call that it begins
+ * in. It does nothing until a cache has that setting, or the manager is transaction-aware.
  */
 final class CallAdvice implements MethodInterceptor {
     private final MethodInterceptor interceptor;
@@ -36,6 +38,13 @@ final class CallAdvice implements MethodInterceptor {
         return needed ? current.get() : null;
     }
 
+    void began(Transaction transaction) {
+        Frame frame = current();
+        if (frame != null && transaction.isWriting()) {
+            frame.began(transaction);
+        }
+    }
+
     /** Hands this thread's next invocation of the replay's method to that replay, and returns the previous one. */
     @Nullable
     Replay expect(@Nullable Replay replay) {
@@ -61,22 +70,25 @@ final class CallAdvice implements MethodInterceptor {
             if (!frame.isRefreshing()) {
                 throw failure;
             }
+            Cache.ValueWrapper old = frame.endRefresh(failure);
+            if (old == null) {
+                throw failure;
+            }
             if (failure instanceof InterruptedException) {
                 Thread.currentThread().interrupt();
             }
-            return Results.of(frame.endRefresh(failure), invocation.getMethod().getReturnType());
+            return Results.of(old.get(), invocation.getMethod().getReturnType());
         }
         return frame.isRefreshing() ? Results.whenEnded(result, frame::endRefresh) : result;
     }
 
     @Nullable
     Object run(Frame frame) throws Throwable {
-        Frame outer = current.get();
         current.set(frame);
         try {
             return interceptor.invoke(frame.invocation());
         } finally {
-            current.set(outer);
+            current.set(frame.outer());
         }
     }
 }

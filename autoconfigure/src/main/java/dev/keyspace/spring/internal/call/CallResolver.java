@@ -8,9 +8,9 @@ import java.util.Collections;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cache.Cache;
-import org.springframework.cache.interceptor.CacheEvictOperation;
 import org.springframework.cache.interceptor.CacheOperationInvocationContext;
 import org.springframework.cache.interceptor.CacheResolver;
+import org.springframework.cache.interceptor.CacheableOperation;
 import org.springframework.cache.transaction.TransactionAwareCacheDecorator;
 
 /**
@@ -28,8 +28,8 @@ final class CallResolver implements CacheResolver {
 
     @Override
     public Collection<? extends Cache> resolveCaches(CacheOperationInvocationContext<?> context) {
-        if (context.getOperation() instanceof CacheEvictOperation evict && evict.isBeforeInvocation()) {
-            sites.of(context.getMethod()).noteEvictsFirst();
+        if (!(context.getOperation() instanceof CacheableOperation)) {
+            sites.of(context.getMethod()).note(context.getOperation());
         }
         Collection<? extends Cache> resolved = delegate.resolveCaches(context);
         if (resolved.size() == 1) {
@@ -47,9 +47,14 @@ final class CallResolver implements CacheResolver {
                 return view(aware.cache(), context);
             }
             if (cache.getClass() == TransactionAwareCacheDecorator.class) {
-                // It makes its puts after the call has ended, so the view must be inside it.
+                // It makes its puts after the call has ended, so the view must be inside it, or take over its job.
                 Cache inner = ((TransactionAwareCacheDecorator) cache).getTargetCache();
-                return behind(inner) == null ? cache : new TransactionAwareCacheDecorator(view(inner, context));
+                Call.Target ours = behind(inner);
+                if (ours == null) {
+                    return cache;
+                }
+                Cache view = view(inner, context);
+                return ours.transactions().isEnabled() ? view : new TransactionAwareCacheDecorator(view);
             }
             target = behind(cache);
         }

@@ -1,23 +1,25 @@
 package dev.keyspace.spring.internal.call;
 
-import dev.keyspace.internal.spi.Refresh;
 import java.lang.reflect.Method;
 import java.util.List;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
+import org.springframework.cache.Cache;
 
-/** One invocation on its way through the cache interceptor, as {@link CallAdvice} sees it. One thread uses it. */
+/** One invocation on its way through the cache interceptor, as {@link CallAdvice} sees it. */
 final class Frame {
     private final CallAdvice advice;
     private final MethodInvocation invocation;
     private final @Nullable Replay replay;
-    private List<Fallback> fallbacks = List.of();
-
-    /** A refresh in the caller, and the value that it is to replace. */
-    record Fallback(Refresh refresh, @Nullable Object old) {}
+    private final @Nullable Frame outer;
+    private volatile List<Consumer<@Nullable Throwable>> refreshes = List.of();
+    private volatile Cache.@Nullable ValueWrapper fallback;
+    private List<Consumer<Transaction>> earlyEvictions = List.of();
 
     Frame(CallAdvice advice, MethodInvocation invocation, @Nullable Replay replay) {
+        this.outer = advice.current();
         this.advice = advice;
         this.invocation = invocation;
         this.replay = replay;
@@ -42,18 +44,45 @@ final class Frame {
                 && invocation.getMethod().getName().equals(method.getName());
     }
 
-    void add(Fallback fallback) {
-        fallbacks = Stream.concat(fallbacks.stream(), Stream.of(fallback)).toList();
+    /** The frame of the cached method that this call is nested in, if any. */
+    @Nullable
+    Frame outer() {
+        return outer;
+    }
+
+    /** Notes a refresh in the caller. {@code end} is given the method's failure, or null. */
+    void refreshes(Consumer<@Nullable Throwable> end) {
+        refreshes = with(refreshes, end);
     }
 
     boolean isRefreshing() {
-        return !fallbacks.isEmpty();
+        return !refreshes.isEmpty();
     }
 
-    /** Ends the refreshes, and gives the value that the caller gets if they failed. */
-    @Nullable
-    Object endRefresh(@Nullable Throwable failure) {
-        fallbacks.forEach(each -> each.refresh.end(failure));
-        return fallbacks.get(0).old;
+    /** Sets what the caller gets if the refresh fails. With null, it gets the failure. */
+    void fallBackTo(Cache.@Nullable ValueWrapper old) {
+        fallback = old;
+    }
+
+    /** Ends the refreshes, and gives what takes the place of a failure, if anything. */
+    Cache.@Nullable ValueWrapper endRefresh(@Nullable Throwable failure) {
+        refreshes.forEach(end -> end.accept(failure));
+        return fallback;
+    }
+
+    void evictedEarly(Consumer<Transaction> again) {
+        earlyEvictions = with(earlyEvictions, again);
+    }
+
+    /** A transaction that begins inside the method has to make the method's early evictions again at its commit. */
+    void began(Transaction transaction) {
+        earlyEvictions.forEach(again -> again.accept(transaction));
+        if (outer != null) {
+            outer.began(transaction);
+        }
+    }
+
+    private static <T> List<T> with(List<T> list, T more) {
+        return Stream.concat(list.stream(), Stream.of(more)).toList();
     }
 }

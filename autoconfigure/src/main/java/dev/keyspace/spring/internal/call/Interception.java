@@ -25,7 +25,7 @@ public final class Interception {
     }
 
     /** Must run when all singletons exist, which is also when Spring starts to cache. */
-    public static void install(ConfigurableListableBeanFactory beans, Keyspace keyspace) {
+    public static void install(ConfigurableListableBeanFactory beans, Keyspace keyspace, Transactions transactions) {
         List<CallAdvice> advices = new ArrayList<>();
         for (var advisor : beans.getBeansOfType(BeanFactoryCacheOperationSourceAdvisor.class, false, false)
                 .values()) {
@@ -34,6 +34,10 @@ public final class Interception {
                 advices.add(advice);
             }
         }
+        if (transactions.isEnabled()) {
+            advices.forEach(CallAdvice::switchOn);
+        }
+        transactions.listenTo(beans, began -> advices.forEach(advice -> advice.began(began)));
         keyspace.observeCaches(cache -> {
             if (!cache.settings().refreshAfter().isZero()) {
                 advices.forEach(CallAdvice::switchOn);

@@ -7,6 +7,8 @@ import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.beans.factory.support.BeanDefinitionRegistry;
+import org.springframework.beans.factory.support.RootBeanDefinition;
 import org.springframework.cache.CacheManager;
 import org.springframework.cache.interceptor.CacheEvictOperation;
 import org.springframework.cache.interceptor.CacheOperation;
@@ -65,7 +67,6 @@ final class NamedResolvers implements CacheOperationSource {
     }
 
     private CacheOperation copyOf(CacheOperation operation) {
-
         CacheOperation.Builder builder = builderLike(operation);
         builder.setName(operation.getName());
         builder.setCacheNames(operation.getCacheNames().toArray(String[]::new));
@@ -100,8 +101,12 @@ final class NamedResolvers implements CacheOperationSource {
                 ? new SimpleCacheResolver(qualified(CacheManager.class, operation.getCacheManager()))
                 : qualified(CacheResolver.class, operation.getCacheResolver());
         synchronized (this) {
-            if (!beans.containsSingleton(name)) {
-                beans.registerSingleton(name, new CallResolver(own, sites));
+            if (!beans.containsLocalBean(name)) {
+                RootBeanDefinition definition =
+                        new RootBeanDefinition(CallResolver.class, () -> new CallResolver(own, sites));
+                // The application may inject its own resolver by type.
+                definition.setAutowireCandidate(false);
+                ((BeanDefinitionRegistry) beans).registerBeanDefinition(name, definition);
             }
         }
         return name;

@@ -154,8 +154,9 @@ public final class Replay {
     /** The same call, except that its method does not run. */
     private record NotProceeding(MethodInvocation real) implements MethodInvocation {
         @Override
-        public @Nullable Object proceed() {
-            return null;
+        public Object proceed() {
+            // Only another provider's cache gets here, and it would store whatever is returned.
+            throw new CancellationException(OTHER_KEY);
         }
 
         @Override

@@ -3,8 +3,10 @@ package dev.keyspace.spring.internal.call;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
+import org.springframework.cache.Cache;
 import org.springframework.core.ReactiveAdapter;
 import org.springframework.core.ReactiveAdapterRegistry;
 import org.springframework.util.ClassUtils;
@@ -30,12 +32,21 @@ final class Results {
         return adapter == null ? value : Publishers.of(value, adapter);
     }
 
-    /** Tells {@code onEnd} of the result's failure, or gives it null. After a failure, its answer is the value. */
-    static @Nullable Object whenEnded(@Nullable Object result, Function<@Nullable Throwable, @Nullable Object> onEnd) {
+    /** Tells {@code onEnd} of the result's failure, or gives it null. Its answer, if any, takes a failure's place. */
+    static @Nullable Object whenEnded(
+            @Nullable Object result, Function<@Nullable Throwable, Cache.@Nullable ValueWrapper> onEnd) {
         if (result instanceof CompletableFuture<?> future) {
             return future.handle((value, failure) -> {
-                        Object instead = onEnd.apply(failure);
-                        return failure == null ? value : instead;
+                        Cache.ValueWrapper instead = onEnd.apply(failure);
+                        if (failure == null) {
+                            return value;
+                        }
+                        if (instead != null) {
+                            return instead.get();
+                        }
+                        throw failure instanceof CompletionException wrapped
+                                ? wrapped
+                                : new CompletionException(failure);
                     })
                     .copy();
         }
@@ -58,7 +69,9 @@ final class Results {
         }
 
         static Object whenEnded(
-                Object result, ReactiveAdapter adapter, Function<@Nullable Throwable, @Nullable Object> onEnd) {
+                Object result,
+                ReactiveAdapter adapter,
+                Function<@Nullable Throwable, Cache.@Nullable ValueWrapper> onEnd) {
             Flux<Object> values = Flux.from(adapter.toPublisher(result));
             Mono<Object> whole =
                     adapter.isMultiValue() ? values.collectList().cast(Object.class) : values.singleOrEmpty();
@@ -66,7 +79,10 @@ final class Results {
                     whole.doOnSuccess(value -> {
                                 Object unused = onEnd.apply(null);
                             })
-                            .onErrorResume(failure -> Mono.justOrEmpty(onEnd.apply(failure))),
+                            .onErrorResume(failure -> {
+                                Cache.ValueWrapper instead = onEnd.apply(failure);
+                                return instead == null ? Mono.error(failure) : Mono.justOrEmpty(instead.get());
+                            }),
                     adapter);
         }
 

@@ -7,6 +7,9 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
+import org.springframework.cache.interceptor.BasicOperation;
+import org.springframework.cache.interceptor.CacheEvictOperation;
+import org.springframework.cache.interceptor.CachePutOperation;
 import org.springframework.core.KotlinDetector;
 import org.springframework.core.ReactiveAdapterRegistry;
 import org.springframework.util.ClassUtils;
@@ -18,6 +21,7 @@ final class Site {
     private final AtomicBoolean inBackground;
     private final Set<Replay> replays = ConcurrentHashMap.newKeySet();
     private volatile boolean evictsFirst;
+    private volatile boolean puts;
 
     Site(Method method) {
         boolean suspends = KotlinDetector.isSuspendingFunction(method);
@@ -38,8 +42,16 @@ final class Site {
         return evictsFirst;
     }
 
-    void noteEvictsFirst() {
-        evictsFirst = true;
+    boolean puts() {
+        return puts;
+    }
+
+    void note(BasicOperation operation) {
+        if (operation instanceof CachePutOperation) {
+            puts = true;
+        } else if (operation instanceof CacheEvictOperation evict && evict.isBeforeInvocation()) {
+            evictsFirst = true;
+        }
     }
 
     /** The background refreshes that are running. */

@@ -19,7 +19,7 @@ public final class Transaction {
     /** Waiting values are outside the budget, so a transaction that loads more than this does not keep the rest. */
     private static final int MOST_FILLS = 10_000;
 
-    private final long startedAt = System.nanoTime();
+    private final long startedAt;
     private final Map<Participant, Changes> byCache = new LinkedHashMap<>();
     private final List<Runnable> undoLog = new ArrayList<>();
     private final Map<Object, Integer> savepoints = new IdentityHashMap<>();
@@ -65,7 +65,8 @@ public final class Transaction {
         }
     }
 
-    Transaction(boolean readOnly) {
+    Transaction(boolean readOnly, long startedAt) {
+        this.startedAt = startedAt;
         this.writing = !readOnly;
     }
 
@@ -86,6 +87,12 @@ public final class Transaction {
     public boolean hides(Participant cache, Object key) {
         Change change = changeOf(cache, key);
         return change != null && change.kind != Kind.FILLED;
+    }
+
+    /** Whether the transaction's latest change of the key has reached the cache already. */
+    public boolean hasEvictedEarly(Participant cache, Object key) {
+        Change change = changeOf(cache, key);
+        return change != null && change.kind == Kind.EVICTED_EARLY;
     }
 
     /** The value that the transaction has put or loaded. A loaded one is forgotten once its ticket is overtaken. */

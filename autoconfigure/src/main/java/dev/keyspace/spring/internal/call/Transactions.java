@@ -2,6 +2,7 @@ package dev.keyspace.spring.internal.call;
 
 import java.util.List;
 import java.util.Map;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.BeanFactoryUtils;
 import org.springframework.beans.factory.ListableBeanFactory;
@@ -19,7 +20,16 @@ public final class Transactions {
             "org.springframework.transaction.support.TransactionSynchronizationManager",
             Transactions.class.getClassLoader());
 
+    /** The transaction whose callbacks this thread runs after its end. They still read through its entity manager. */
+    @SuppressWarnings("ThreadLocalUsage") // One for each manager, and null outside those callbacks.
+    private final ThreadLocal<@Nullable Ended> ended = new ThreadLocal<>();
+
     private volatile boolean enabled;
+
+    private record Ended(
+            Transaction transaction,
+            Object execution,
+            @Nullable Ended outer) {}
 
     public static boolean areAvailable() {
         return AVAILABLE;
@@ -40,9 +50,9 @@ public final class Transactions {
     }
 
     /** Has the transaction managers report each start, since a transaction may see data as it was from then on. */
-    public void listenTo(ListableBeanFactory beans) {
+    void listenTo(ListableBeanFactory beans, Consumer<Transaction> onBegin) {
         if (enabled) {
-            Binding.listenTo(beans, this);
+            Binding.listenTo(beans, this, onBegin);
         }
     }
 
@@ -58,11 +68,17 @@ public final class Transactions {
     /** Keeps a transaction bound to its thread, as a resource whose key is the owner. */
     private static final class Binding implements TransactionSynchronization {
         private final Transactions owner;
-        private final Transaction transaction =
-                new Transaction(TransactionSynchronizationManager.isCurrentTransactionReadOnly());
+        private final Transaction transaction;
+
+        /** Null unless the transaction manager reports to our listener. */
+        private final @Nullable TransactionExecution execution;
+
         private volatile boolean completed;
 
-        Binding(Transactions owner) {
+        Binding(Transactions owner, @Nullable TransactionExecution execution, long startedAt) {
+            this.execution = execution;
+            this.transaction =
+                    new Transaction(TransactionSynchronizationManager.isCurrentTransactionReadOnly(), startedAt);
             this.owner = owner;
             TransactionSynchronizationManager.registerSynchronization(this);
             resume();
@@ -74,28 +90,49 @@ public final class Transactions {
         }
 
         static @Nullable Transaction current(Transactions owner) {
-            if (!isInTransaction()) {
-                return null;
+            boolean inside = isInTransaction();
+            if (inside
+                    && TransactionSynchronizationManager.getResource(owner) instanceof Binding bound
+                    && !bound.completed) {
+                return bound.transaction;
             }
-            return TransactionSynchronizationManager.getResource(owner) instanceof Binding bound && !bound.completed
-                    ? bound.transaction
-                    : new Binding(owner).transaction;
+            Ended ended = owner.ended.get();
+            if (!inside) {
+                return ended == null ? null : ended.transaction;
+            }
+            return new Binding(owner, null, ended == null ? System.nanoTime() : ended.transaction.startedAt())
+                    .transaction;
         }
 
-        static void listenTo(ListableBeanFactory beans, Transactions owner) {
+        static void listenTo(ListableBeanFactory beans, Transactions owner, Consumer<Transaction> onBegin) {
             TransactionExecutionListener listener = new TransactionExecutionListener() {
                 @Override
                 public void afterBegin(TransactionExecution execution, @Nullable Throwable failure) {
                     if (failure == null && owner.enabled && execution.isNewTransaction() && isInTransaction()) {
-                        Binding unused = new Binding(owner);
+                        onBegin.accept(new Binding(owner, execution, System.nanoTime()).transaction);
                     }
                 }
+
+                /** Like the next method, this comes after all of the transaction's callbacks. */
+                @Override
+                public void afterCommit(TransactionExecution execution, @Nullable Throwable failure) {
+                    Ended ended = owner.ended.get();
+                    if (ended != null && ended.execution == execution) {
+                        owner.ended.set(ended.outer);
+                    }
+                }
+
+                @Override
+                public void afterRollback(TransactionExecution execution, @Nullable Throwable failure) {
+                    afterCommit(execution, failure);
+                }
             };
-            for (ConfigurableTransactionManager manager : BeanFactoryUtils.beansOfTypeIncludingAncestors(
-                            beans, ConfigurableTransactionManager.class, false, false)
+            // A lazy bean is found only by the type that it declares, which is mostly this one.
+            for (PlatformTransactionManager manager : BeanFactoryUtils.beansOfTypeIncludingAncestors(
+                            beans, PlatformTransactionManager.class, false, false)
                     .values()) {
-                if (manager instanceof PlatformTransactionManager) {
-                    manager.addListener(listener);
+                if (manager instanceof ConfigurableTransactionManager configurable) {
+                    configurable.addListener(listener);
                 }
             }
         }
@@ -165,6 +202,9 @@ public final class Transactions {
         public void afterCompletion(int status) {
             completed = true;
             suspend();
+            if (execution != null) {
+                owner.ended.set(new Ended(transaction, execution, owner.ended.get()));
+            }
             if (status == STATUS_ROLLED_BACK) {
                 transaction.rollBack();
             } else {
