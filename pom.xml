@@ -24,6 +24,7 @@
     <module>redis</module>
     <module>sample-app</module>
     <module>benchmarks</module>
+    <module>corpus</module>
   </modules>
 
   <properties>
@@ -34,6 +35,7 @@
     <spring-boot.version>3.5.16</spring-boot.version>
     <!-- spring-boot:run applies to the sample alone. -->
     <spring-boot.run.skip>true</spring-boot.run.skip>
+    <kryo.version>5.7.1</kryo.version>
     <excludedGroups>slow</excludedGroups>
     <!-- Quick tests end before the optimising compiler pays off. The slow profile runs with the JVM's defaults. -->
     <argLine>-XX:TieredStopAtLevel=1</argLine>
@@ -57,7 +59,7 @@
       <dependency>
         <groupId>com.esotericsoftware</groupId>
         <artifactId>kryo</artifactId>
-        <version>5.7.1</version>
+        <version>${kryo.version}</version>
       </dependency>
       <dependency>
         <groupId>com.tngtech.archunit</groupId>

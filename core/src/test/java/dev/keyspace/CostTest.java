@@ -1,7 +1,6 @@
 package dev.keyspace;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
 import java.time.Duration;
@@ -224,12 +223,13 @@ class CostTest extends EngineFixture {
         cache.get(1L);
         clock.advance(SLOW);
         cache.put(1L, new byte[5_000_000]);
+        long bytes = cache.stats().usedMemory();
         for (int round = 0; round < 50; round++) {
             cache.expire(1L, Duration.ofHours(1));
             cache.persist(1L);
         }
         cache.get(1L);
-        assertThat(cache.stats().usedMemory()).isCloseTo(5_000_000, within(100L));
+        assertThat(cache.stats().usedMemory()).isEqualTo(bytes).isGreaterThan(5_000_000);
         assertThat(seconds(cache.stats().timeSaved())).isCloseTo(2, withinPercentage(2));
     }
 }

@@ -7,8 +7,8 @@ import static org.assertj.core.api.Assertions.catchThrowable;
 import dev.keyspace.Codec;
 import dev.keyspace.spring.internal.codec.AllowedClasses;
 import dev.keyspace.spring.internal.codec.KryoCodec;
-import java.io.File;
 import java.io.IOException;
+import java.io.StringReader;
 import java.lang.management.ManagementFactory;
 import java.net.URL;
 import java.net.URLClassLoader;
@@ -26,6 +26,7 @@ import java.util.Properties;
 import java.util.Random;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.WeakHashMap;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -106,7 +107,7 @@ class CodecTest {
         headers.put("Accept", 1);
         assertThat(((Map<?, ?>) codec.decode(codec.encode(Collections.unmodifiableMap(headers)))).get("accept"))
                 .isEqualTo(1);
-        assertThatThrownBy(() -> codec.decode(codec.encode(new Cents(1)))).hasMessageContaining("changes amount");
+        assertThatThrownBy(() -> codec.encode(new Cents(1))).hasMessageContaining("changes amount");
         assertThatThrownBy(() -> codec.encode(new Locale("en_US"))).hasMessageContaining("not well formed");
         assertThatThrownBy(() -> codec.encode(new Properties(System.getProperties())))
                 .hasMessageContaining("defaults");
@@ -119,9 +120,10 @@ class CodecTest {
         assertThatThrownBy(() ->
                         codec(getClass().getClassLoader(), "dev.keyspace.spr").encode(new Node()))
                 .hasMessageContaining(PROPERTY);
-        assertThatThrownBy(() -> codec.encode(new File("a"))).hasMessageContaining("java.io.File");
+        assertThatThrownBy(() -> codec.encode(new StringReader("a")))
+                .hasMessageContainingAll("java.io.StringReader", "Cache a record");
         assertThatThrownBy(() -> codec.encode((Runnable) () -> {})).hasMessageContaining("cannot be found by its name");
-        assertThatThrownBy(() -> codec.encode(new ArrayList<Object>() {})).hasMessageContaining("java.util.ArrayList");
+        assertThatThrownBy(() -> codec.encode(new WeakHashMap<>() {})).hasMessageContaining("java.util.WeakHashMap");
         assertThatThrownBy(() -> codec.encode(new byte[17 << 20])).hasMessageContaining("more than 16 MB");
         Object deep = Stream.<Object>iterate(1, List::of).skip(200).findFirst().orElseThrow();
         assertThatThrownBy(() -> codec.encode(deep)).hasMessageContaining("more than 200 deep");
@@ -158,10 +160,22 @@ class CodecTest {
                 .hasMessageContaining("cannot be found");
     }
 
-    private ClassLoader compile(Path parent, String components) throws IOException {
+    @Test
+    void aChangedSerialVersionIsAnError(@TempDir Path folder) throws Exception {
+        String body = "private static final long serialVersionUID = ";
+        ClassLoader first = compile(folder, "long price", body + "1;");
+        byte[] bytes = codec(first, "shop")
+                .encode(first.loadClass("shop.Offer").getConstructors()[0].newInstance(5L));
+        Codec later = codec(compile(folder, "long price", body + "2;"), "shop");
+        assertThatThrownBy(() -> later.decode(bytes)).hasMessageContaining("shop.Offer has changed");
+    }
+
+    private ClassLoader compile(Path parent, String components, String... members) throws IOException {
         Path folder = Files.createTempDirectory(parent, "version");
         Path source = Files.writeString(
-                folder.resolve("Offer.java"), "package shop; public record Offer(" + components + ") {}");
+                folder.resolve("Offer.java"),
+                "package shop; public record Offer(" + components + ") implements java.io.Serializable {"
+                        + String.join(" ", members) + "}");
         assertThat(javax.tools.ToolProvider.getSystemJavaCompiler()
                         .run(
                                 null,

@@ -13,6 +13,7 @@ import dev.keyspace.internal.eviction.Cost;
 import dev.keyspace.internal.expiry.Lifetime;
 import dev.keyspace.internal.log.Text;
 import dev.keyspace.internal.log.Warnings;
+import dev.keyspace.internal.snapshot.Rehearsal;
 import dev.keyspace.internal.spi.CacheAccess;
 import dev.keyspace.internal.spi.Internals;
 import dev.keyspace.internal.spi.Refresh;
@@ -55,6 +56,7 @@ public final class LocalCache implements CacheAccess {
     private final Refreshing refreshing;
     private final AtomicReference<@Nullable Object> adapter = new AtomicReference<>();
     private final Refusals refusals;
+    private volatile @Nullable Rehearsal rehearsal;
     private final LongAdder unreadable = new LongAdder();
     private final Warnings unreadableWarnings;
 
@@ -236,6 +238,10 @@ public final class LocalCache implements CacheAccess {
     /** The first step of a write. Returns what to store, or null if the codec has refused the value. */
     @Nullable
     Object encode(Write write) {
+        Rehearsal early = rehearsal;
+        if (early != null) {
+            early.onWrite(write.key(), write.value());
+        }
         try {
             return codec == null || write.value() == null ? Nulls.mask(write.value()) : codec.encode(write.value());
         } catch (RuntimeException | LinkageError e) {
@@ -385,6 +391,11 @@ public final class LocalCache implements CacheAccess {
     @Override
     public void overtake(Object key) {
         tickets.overtake(key);
+    }
+
+    @Override
+    public void rehearse(Codec snapshotCodec) {
+        rehearsal = new Rehearsal(store.name(), snapshotCodec, codec != null);
     }
 
     /** Called in the background about once a second. */

@@ -4,6 +4,7 @@ import dev.keyspace.internal.concurrent.SpinLock;
 import dev.keyspace.internal.table.Entry;
 import dev.keyspace.internal.table.Population;
 import dev.keyspace.internal.table.Segment;
+import dev.keyspace.internal.table.WideEntry;
 import dev.keyspace.internal.time.Stamp;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -202,7 +203,8 @@ public final class Adaptive implements Scorer {
                                 reused,
                                 ghosts.isWitness(cache.table().spread(entry.hash())));
         // The bits of positive floats are ordered as the floats are.
-        return -Float.floatToRawIntBits(saved / entry.size());
+        WideEntry.Shares shares = WideEntry.sharesOf(entry);
+        return -Float.floatToRawIntBits(saved / (entry.size() + (shares == null ? 0 : shares.fairShare())));
     }
 
     @Override

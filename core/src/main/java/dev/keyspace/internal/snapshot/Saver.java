@@ -82,7 +82,7 @@ public final class Saver {
                     relative(writeDeadline, origin),
                     relative(Math.min(writeDeadline, entry.deadline()), origin),
                     entry instanceof TrackedEntry tracked ? tracked.writtenAt() - origin : 0,
-                    codec.encode(entry.key()),
+                    encodeKey(codec, entry.key()),
                     value == Nulls.NULL ? null : store.settings().serialized() ? (byte[]) value : codec.encode(value));
             if (saved.length() > Frames.MAX_ENTRY_BYTES) {
                 throw new IllegalArgumentException("it takes more than 32 MB");
@@ -97,6 +97,20 @@ public final class Saver {
             }
             return null;
         }
+    }
+
+    /** A key that does not equal its copy could never be hit after a restart. */
+    public static byte[] encodeKey(Codec codec, Object key) {
+        byte[] bytes = codec.encode(key);
+        if (!(key instanceof String || key instanceof Long || key instanceof Integer)) {
+            Object copy = codec.decode(bytes);
+            if (copy == null || !key.equals(copy) || key.hashCode() != copy.hashCode()) {
+                throw new IllegalArgumentException(
+                        "a key of " + key.getClass().getName()
+                                + " does not equal a copy of itself. Give it equals and hashCode methods that read no transient field.");
+            }
+        }
+        return bytes;
     }
 
     private static long relative(long deadline, long origin) {

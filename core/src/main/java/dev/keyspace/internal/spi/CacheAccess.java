@@ -1,5 +1,6 @@
 package dev.keyspace.internal.spi;
 
+import dev.keyspace.Codec;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.atomic.AtomicReference;
@@ -23,6 +24,9 @@ public interface CacheAccess {
      * {@link System#nanoTime}, as a transaction may, pass that as {@code since}; or else {@link Ticket#NOW}.
      */
     Ticket ticket(Object key, long since);
+
+    /** Warns early of entries that a snapshot with this codec would leave out. */
+    void rehearse(Codec snapshotCodec);
 
     /** Starts to remember when keys change, which tickets from an earlier time need. */
     void trackChanges();

@@ -29,6 +29,7 @@ public final class Engine {
     private final Budget budget = new Budget(Budget.UNLIMITED);
     private final SamplingFrame frame = new SamplingFrame();
     private final AtomicInteger usualCost = new AtomicInteger();
+    private final SharedObjects sharedObjects = new SharedObjects();
     private final Evictor evictor;
     private final EntrySizes sizes;
     private final ExpireCycle expireCycle;
@@ -140,6 +141,10 @@ public final class Engine {
     /** The cost that a cache assumes until it has measured one. */
     AtomicInteger usualCost() {
         return usualCost;
+    }
+
+    SharedObjects sharedObjects() {
+        return sharedObjects;
     }
 
     VictimRule rule() {

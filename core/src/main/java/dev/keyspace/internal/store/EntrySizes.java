@@ -15,6 +15,7 @@ final class EntrySizes {
     /** A slot with its tag at a table's usual load, in addition to the reference itself. */
     private static final int SLOT_EXTRA = 2;
 
+    private final Layout layout;
     private final DeepSizer sizer;
     private final long plain;
     private final long timed;
@@ -22,6 +23,7 @@ final class EntrySizes {
     private final long spill;
 
     EntrySizes(Layout layout, @Nullable ToLongFunction<Object> customSizer) {
+        this.layout = layout;
         this.sizer = new DeepSizer(layout, customSizer);
         // Tables are between three eighths and three quarters full, and each entry is charged the average share.
         int slot = 2 * layout.reference() + SLOT_EXTRA;
@@ -31,9 +33,13 @@ final class EntrySizes {
         this.spill = layout.object(3, 4) + 2 * layout.object(2, 4) + 6L * layout.reference();
     }
 
-    /** See {@link DeepSizer#sizeOf}. */
-    long payload(Object key, Object stored, long limit) {
-        return sizer.sizeOf(key, Nulls.unmask(stored), limit);
+    DeepSizer sizer() {
+        return sizer;
+    }
+
+    /** The overhead of an entry that holds this many groups of shared objects. */
+    long sharing(int groups) {
+        return tracked + 2 * layout.object(2, 0) + Long.BYTES + (groups > 2 ? layout.references(groups) : 0);
     }
 
     long overhead(Lifetime lifetime, long deadline) {

@@ -9,10 +9,10 @@ import dev.keyspace.RemovalCause;
 import dev.keyspace.internal.eviction.Cost;
 import dev.keyspace.internal.memory.sizing.DeepSizer;
 import dev.keyspace.internal.table.Entry;
-import dev.keyspace.internal.table.LargeEntry;
 import dev.keyspace.internal.table.Segment;
 import dev.keyspace.internal.table.TimedEntry;
 import dev.keyspace.internal.table.TrackedEntry;
+import dev.keyspace.internal.table.WideEntry;
 import dev.keyspace.internal.time.Clock;
 import java.util.function.Function;
 import java.util.function.Predicate;
@@ -23,10 +23,10 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Invariant: {@code heldBytes} and {@code heldEntries} are the room that the {@link Ledger} counts for this write
  * and that no entry occupies. Linking uses what the entry needs and adds what the old one leaves. The rest is given
- * back, however the write ends.
+ * back, however the write ends. Likewise {@code shares} is the hold on shared objects that no entry has: first the new
+ * entry's, and after linking the old one's.
  */
 public final class Placement implements Function<Segment, @Nullable Outcome> {
-    private static final int UNSIZED = -1;
 
     private final Store store;
     private final Object key;
@@ -35,7 +35,8 @@ public final class Placement implements Function<Segment, @Nullable Outcome> {
     private final long deadline;
     private @Nullable Predicate<@Nullable Entry> condition;
     private boolean use = true;
-    private int size = UNSIZED;
+    private boolean presized;
+    private int size;
     private short measured = Cost.UNKNOWN;
     private int heldBytes;
     private byte heldEntries;
@@ -48,6 +49,7 @@ public final class Placement implements Function<Segment, @Nullable Outcome> {
 
     private int oldSize;
     private boolean oldExpired;
+    private WideEntry.@Nullable Shares shares;
 
     public Placement(Store store, Object key, Object stored, long deadline) {
         this.store = store;
@@ -74,6 +76,7 @@ public final class Placement implements Function<Segment, @Nullable Outcome> {
 
     /** Skips sizing, for an entry whose bytes are known, overhead included. */
     public Placement sized(long bytes) {
+        presized = true;
         size = (int) Math.min(Integer.MAX_VALUE, bytes);
         return this;
     }
@@ -85,13 +88,10 @@ public final class Placement implements Function<Segment, @Nullable Outcome> {
     }
 
     public Outcome run() {
-        Outcome refusal = size();
-        if (refusal != null) {
-            return refusal;
-        }
         Outcome outcome = null;
-        old = store.table().find(key, hash);
         try {
+            outcome = size();
+            old = outcome == null ? store.table().find(key, hash) : null;
             // Room is made outside the lock, so the key may change meanwhile and call for more.
             while (outcome == null) {
                 if (!isWanted()) {
@@ -104,6 +104,9 @@ public final class Placement implements Function<Segment, @Nullable Outcome> {
             }
         } finally {
             store.ledger().release(heldBytes, heldEntries);
+            if (shares != null) {
+                shares.release();
+            }
         }
         if (outcome == STORED) {
             count();
@@ -116,25 +119,38 @@ public final class Placement implements Function<Segment, @Nullable Outcome> {
         // Read once: sizing stops early above it, and that figure must not be used even if the limit has risen since.
         long largest = store.ledger().largest();
         long bytes = size;
-        if (size == UNSIZED) {
-            EntrySizes sizes = store.engine().sizes();
-            long payload;
+        if (!presized) {
             try {
-                payload = sizes.payload(key, stored, largest);
+                bytes = payload(largest);
             } catch (RuntimeException sizerFailed) {
                 return new Outcome.Refused(RefusalReason.UNSIZABLE, sizerFailed);
             }
-            if (payload < 0) {
-                boolean tooMany = payload == DeepSizer.TOO_MANY_OBJECTS;
+            if (bytes < 0) {
+                boolean tooMany = bytes == DeepSizer.TOO_MANY_OBJECTS;
                 return new Outcome.Refused(tooMany ? RefusalReason.TOO_MANY_OBJECTS : RefusalReason.UNSIZABLE, null);
             }
-            bytes = payload
-                    + sizes.overhead(store.lifetime(), deadline)
-                    + store.scorer().bytesPerEntry()
-                    + (store.table().spills(hash) ? sizes.spill() : 0);
+            EntrySizes sizes = store.engine().sizes();
+            bytes += shares instanceof SharingWatch.Held held
+                    ? sizes.sharing(held.groups().size())
+                    : sizes.overhead(store.lifetime(), deadline);
+            bytes += store.scorer().bytesPerEntry() + (store.table().spills(hash) ? sizes.spill() : 0);
         }
         size = (int) bytes;
         return bytes > largest ? new Outcome.Refused(RefusalReason.TOO_LARGE, null) : null;
+    }
+
+    private long payload(long largest) {
+        Object value = Nulls.unmask(stored);
+        SharingWatch sharing = store.sharing();
+        if (!sharing.watches(key, value)) {
+            long plain = store.engine().sizes().sizer().sizeOf(key, value, largest);
+            if (!sharing.wantsALook(key, value, hash, plain)) {
+                return plain;
+            }
+        }
+        SharingWatch.Sized sized = sharing.size(key, value, hash, largest);
+        shares = sized.held();
+        return sized.payload();
     }
 
     private boolean isWanted() {
@@ -173,6 +189,7 @@ public final class Placement implements Function<Segment, @Nullable Outcome> {
 
         if (present == null) {
             store.table().link(locked, newEntry());
+            shares = null;
             heldEntries = 0;
         } else {
             oldStored = present.value();
@@ -184,23 +201,27 @@ public final class Placement implements Function<Segment, @Nullable Outcome> {
 
     private void overwrite(Segment locked, Entry present) {
         boolean sameType = (present.deadline() == Clock.NEVER) == (deadline == Clock.NEVER);
-        if (sameType && !oldExpired && !(present instanceof TrackedEntry) && size < Entry.LARGE) {
+        if (sameType && !oldExpired && !(present instanceof TrackedEntry) && size < Entry.LARGE && shares == null) {
             present.setStamp(stamp());
             present.setCost(cost());
             present.overwrite(stored, size, deadline);
         } else {
             store.table().replace(locked, present, newEntry());
+            shares = presized ? null : WideEntry.sharesOf(present);
         }
     }
 
     /** The smallest type of entry that serves. */
     private Entry newEntry() {
         Entry entry;
-        if (store.lifetime().isTracked() || size >= Entry.LARGE) {
+        // An entry whose size is given has the same value as the old one, and takes over what that holds.
+        WideEntry.Shares held = presized ? WideEntry.sharesOf(old) : shares;
+        boolean wide = size >= Entry.LARGE || held != null;
+        if (store.lifetime().isTracked() || wide) {
             long now = store.engine().clock().millis();
             long writtenAt = !use && old instanceof TrackedEntry retimed ? retimed.writtenAt() : now;
-            TrackedEntry tracked = size >= Entry.LARGE
-                    ? new LargeEntry(key, hash, stored, size, deadline)
+            TrackedEntry tracked = wide
+                    ? new WideEntry(key, hash, stored, size, deadline, held)
                     : new TrackedEntry(key, hash, stored, size, deadline);
             tracked.setTimes(writtenAt, Clock.deadline(now, store.lifetime().maxIdle()));
             entry = tracked;

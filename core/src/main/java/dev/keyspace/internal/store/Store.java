@@ -13,6 +13,7 @@ import dev.keyspace.internal.table.SamplingFrame;
 import dev.keyspace.internal.table.Table;
 import dev.keyspace.internal.table.TimedEntry;
 import dev.keyspace.internal.table.TrackedEntry;
+import dev.keyspace.internal.table.WideEntry;
 import dev.keyspace.internal.time.Clock;
 import dev.keyspace.internal.time.Stamp;
 import java.util.function.BiConsumer;
@@ -36,6 +37,7 @@ public final class Store {
     private final Table table;
     private final Ranking ranking;
     private final CostModel costs;
+    private final SharingWatch sharing;
     private final Ledger ledger;
     private final Counters counters;
     private final @Nullable TrafficObserver observer;
@@ -56,6 +58,11 @@ public final class Store {
         SamplingFrame own = caps == null ? engine.frame() : caps.frame();
         long seed = engine.random().getAsLong();
         this.table = caps == null ? new Table(id, seed, own) : new Table(id, seed, engine.frame(), own);
+        // What a capped store is charged must go when its own entries do, so it shares with no other.
+        this.sharing = new SharingWatch(
+                this,
+                caps == null ? engine.sharedObjects() : new SharedObjects(),
+                engine.sizes().sizer());
         this.costs = new CostModel(settings.cost(), () -> ranking().now(), engine.usualCost());
         this.ranking = new Ranking(table, costs, engine.accessClock(), own.all(), engine.random());
     }
@@ -280,6 +287,7 @@ public final class Store {
         if (stored == null) {
             return false;
         }
+        releaseShares(entry);
         boolean expired = isExpired(entry);
         if (!expired) {
             scorer().onEvict(ranking, entry, ranking.now());
@@ -292,9 +300,17 @@ public final class Store {
     /** Gives back the room of an entry that has left the table, reports it, and returns whether it was unexpired. */
     private boolean release(Entry entry, Object stored, RemovalCause cause) {
         ledger.release(entry.size(), 1);
+        releaseShares(entry);
         RemovalCause actual = isExpired(entry) ? RemovalCause.EXPIRED : cause;
         onRemoval(entry.key(), stored, entry.size(), actual);
         return actual != RemovalCause.EXPIRED;
+    }
+
+    private static void releaseShares(Entry entry) {
+        WideEntry.Shares shares = WideEntry.sharesOf(entry);
+        if (shares != null) {
+            shares.release();
+        }
     }
 
     void onPut(boolean overwrote) {
@@ -368,6 +384,10 @@ public final class Store {
 
     Engine engine() {
         return engine;
+    }
+
+    SharingWatch sharing() {
+        return sharing;
     }
 
     Ledger ledger() {

@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 public class Entry {
     public static final int COST_BITS = 10;
 
-    /** From this size on, an entry is a {@link LargeEntry}. */
+    /** From this size on, an entry is a {@link WideEntry}. */
     public static final int LARGE = -1 >>> COST_BITS;
 
     private static final VarHandle VALUE = Handles.field(MethodHandles.lookup(), "value", Object.class);
@@ -52,7 +52,7 @@ public class Entry {
     /** The bytes charged to the budget for this entry. */
     public final int size() {
         int packed = sizeAndCost >>> COST_BITS;
-        return packed < LARGE ? packed : ((LargeEntry) this).bytes();
+        return packed < LARGE ? packed : ((WideEntry) this).bytes();
     }
 
     private static int pack(int size) {

@@ -4,20 +4,36 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.keyspace.internal.table.Entry;
 import dev.keyspace.internal.table.TableAudit;
+import dev.keyspace.internal.table.WideEntry;
 import dev.keyspace.internal.time.Clock;
 import java.util.List;
+import java.util.Set;
+import java.util.stream.Stream;
 
 /** Checks the byte accounting and the structure of an engine that no thread is changing. */
 public final class EngineAudit {
     private EngineAudit() {}
 
     public static void audit(Engine engine) {
+        Set<SharedGroup> groups = SharedGroup.closure(engine.stores().stream()
+                .flatMap(store -> store.table().first(Integer.MAX_VALUE).stream())
+                .flatMap(entry -> WideEntry.sharesOf(entry) instanceof SharingWatch.Held held
+                        ? held.groups().stream()
+                        : Stream.empty())
+                .toList());
+        assertThat(engine.sharedObjects().isEmpty() || !groups.isEmpty())
+                .as("groups end with their holders")
+                .isTrue();
         long bytes = 0;
         long count = 0;
         long expiring = 0;
         for (Store store : engine.stores()) {
             List<Entry> entries = TableAudit.audit(store.table());
-            long own = entries.stream().mapToLong(entry -> entry.size()).sum();
+            long own = entries.stream().mapToLong(entry -> entry.size()).sum()
+                    + groups.stream()
+                            .filter(group -> group.owner() == store)
+                            .mapToLong(SharedGroup::bytes)
+                            .sum();
             assertThat(store.usedMemory()).as("bytes of " + store.name()).isEqualTo(own);
             Ledger.Caps caps = store.ledger().caps();
             if (caps != null) {

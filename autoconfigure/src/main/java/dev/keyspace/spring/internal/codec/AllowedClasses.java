@@ -1,11 +1,15 @@
 package dev.keyspace.spring.internal.codec;
 
 import dev.keyspace.internal.log.Text;
+import java.lang.reflect.Proxy;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import org.springframework.aop.SpringProxy;
+import org.springframework.util.ClassUtils;
 
-/** The application's classes that may be read back, and how to tell whether one has changed. It needs no Kryo. */
+/** The classes that may be read back, which are the application's and the {@link Vetted} ones, and how to tell whether one has changed. It needs no Kryo. */
 public final class AllowedClasses {
     private static final String PROPERTY = "keyspace.serialization.allowed-packages";
 
@@ -25,10 +29,15 @@ public final class AllowedClasses {
         if (type != null) {
             return type;
         }
-        if (packages.stream()
-                .noneMatch(allowed -> allowed.isEmpty() ? !name.contains(".") : name.startsWith(allowed + "."))) {
-            throw new IllegalArgumentException("class " + Text.line(name) + " is neither a supported JDK type nor in "
-                    + PROPERTY + " " + packages);
+        if (!Vetted.includes(name)
+                && packages.stream()
+                        .noneMatch(
+                                allowed -> allowed.isEmpty() ? !name.contains(".") : name.startsWith(allowed + "."))) {
+            List<String> more = new ArrayList<>(packages);
+            more.add(Text.line(ClassUtils.getPackageName(name)));
+            throw new IllegalArgumentException("class " + Text.line(name)
+                    + " is not allowed. Cache a record with its data instead; or if it holds only data, and you trust its package, set "
+                    + PROPERTY + ": " + String.join(", ", more));
         }
         try {
             type = Class.forName(name, false, loader);
@@ -39,14 +48,28 @@ public final class AllowedClasses {
         return type;
     }
 
-    /** Throws {@link IllegalArgumentException} unless objects of this class could be read back. */
+    /** Throws {@link IllegalArgumentException}, with advice, unless this class could be found again by its name. */
+    static void checkHasName(Class<?> type) {
+        if (type.isHidden() || Proxy.isProxyClass(type) || SpringProxy.class.isAssignableFrom(type)) {
+            throw new IllegalArgumentException(
+                    "class " + type.getName() + " is a lambda or a proxy, and cannot be found by its name."
+                            + " Cache a record or a plain class with its data instead; for a Spring Data projection, use a class-based one");
+        }
+    }
+
+    void check(Class<?> type) {
+        checkHasName(type);
+        if (resolve(type.getName()) != type) {
+            throw new IllegalArgumentException(
+                    "class " + type.getName() + " comes from another class loader than the application's");
+        }
+    }
+
+    /** Throws {@link IllegalArgumentException} unless this class is allowed. */
     public Shape shape(Class<?> type) {
         Shape shape = shapes.get(type);
         if (shape == null) {
-            if (resolve(type.getName()) != type) {
-                throw new IllegalArgumentException(
-                        "class " + type.getName() + " comes from another class loader than the application's");
-            }
+            check(type);
             shape = new Shape(type);
             shapes.put(type, shape);
         }

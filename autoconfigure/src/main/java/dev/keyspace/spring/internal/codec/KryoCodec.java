@@ -5,81 +5,167 @@ import com.esotericsoftware.kryo.io.Input;
 import com.esotericsoftware.kryo.io.Output;
 import com.esotericsoftware.kryo.util.Pool;
 import dev.keyspace.Codec;
+import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
-/** The default codec. Its bytes start with a format version, and describe themselves. */
+/**
+ * The default codec. Its bytes start with a format version, and describe themselves. A value that needs nothing of
+ * version 2 is written as version 1, which every release reads.
+ */
 public final class KryoCodec implements Codec {
     static final int MAX_BYTES = 16 << 20;
-    static final int MAX_DEPTH = 200;
+    static final int MAX_DEPTH = 2_000;
 
-    private static final byte VERSION = 1;
     private static final int BUFFER_BYTES = 512;
+    private static final int MOST_DOUBTFUL = 16;
 
     private final Map<Class<?>, Container> containers = JdkTypes.containers();
-    private final Pool<Kryo> pool;
+
+    /** The classes whose Java serialization has been seen to read back. */
+    private final Set<Class<?>> proven = ConcurrentHashMap.newKeySet();
+
+    private final Pool<Session> pool;
+
+    /** A Kryo that writes stand-ins, and the state of one value. */
+    private static final class Session extends Kryo {
+        private final Types types;
+        private final References references;
+        private final StandIns standIns;
+
+        Session(Types types, References references) {
+            super(types, references);
+            this.types = types;
+            this.references = references;
+            this.standIns = new StandIns(types::hasFixedTag);
+        }
+
+        @Override
+        public void writeClassAndObject(Output out, @Nullable Object object) {
+            super.writeClassAndObject(
+                    out, object instanceof String || object instanceof Long ? object : standIns.of(object));
+        }
+
+        @Override
+        public void reset() {
+            super.reset();
+            standIns.reset();
+        }
+    }
 
     public KryoCodec(AllowedClasses allowed) {
         // A pool instead of a thread-local, which would pin class loaders and not suit virtual threads.
         this.pool = new Pool<>(true, false, 4 * Runtime.getRuntime().availableProcessors()) {
             @Override
-            protected Kryo create() {
+            protected Session create() {
                 References references = new References();
-                Types types = new Types(allowed, references);
-                Kryo kryo = new Kryo(types, references);
-                kryo.setRegistrationRequired(false);
-                kryo.setMaxDepth(MAX_DEPTH);
-                kryo.setAutoReset(false);
-                types.registerJdkTypes(containers);
-                return kryo;
+                Session session = new Session(new Types(allowed, references), references);
+                session.setRegistrationRequired(false);
+                session.setMaxDepth(MAX_DEPTH);
+                session.setAutoReset(false);
+                session.types.registerJdkTypes(containers);
+                return session;
             }
         };
     }
 
     @Override
     public byte[] encode(@Nullable Object value) {
-        Kryo kryo = pool.obtain();
-        try (Output out = new Output(BUFFER_BYTES, MAX_BYTES)) {
-            out.writeByte(VERSION);
-            kryo.writeClassAndObject(out, value);
-            byte[] bytes = out.toBytes();
-            kryo.reset();
-            pool.free(kryo);
-            return bytes;
-        } catch (RuntimeException e) {
-            // A Kryo that has failed may be left in any state, so it does not go back to the pool.
+        try {
+            return write(value, true);
+        } catch (RuntimeException | StackOverflowError e) {
             String type = value == null ? "null" : value.getClass().getName();
             throw new IllegalArgumentException("a " + type + " cannot be encoded: " + reason(e), e);
         }
     }
 
-    @Override
-    public @Nullable Object decode(byte[] bytes) {
-        if (bytes.length == 0 || bytes.length > MAX_BYTES || bytes[0] != VERSION) {
-            throw new IllegalArgumentException("these bytes are not in a format that this codec reads");
+    /** A session that has failed may be left in any state, so it does not go back to the pool. */
+    private byte[] write(@Nullable Object value, boolean compare) {
+        Session session = pool.obtain();
+        byte[] bytes;
+        try (Output out = new Output(BUFFER_BYTES, MAX_BYTES)) {
+            out.writeByte(1);
+            session.writeClassAndObject(out, value);
+            bytes = out.toBytes();
         }
-        Kryo kryo = pool.obtain();
-        // Kryo marks the bytes of a string in place while it reads it, and other threads read the same array.
-        try (Input in = new Input(bytes.clone(), 1, bytes.length - 1)) {
-            in.setMaxArraySize(bytes.length);
-            Object value = kryo.readClassAndObject(in);
-            ((References) kryo.getReferenceResolver()).complete();
-            kryo.reset();
-            if (!in.end()) {
-                throw new IllegalArgumentException("bytes are left over");
-            }
-            pool.free(kryo);
-            return value;
-        } catch (StackOverflowError cyclicHashCode) {
-            throw new IllegalArgumentException("a collection contains itself", cyclicHashCode);
+        bytes[0] = (byte) (session.types.isVersion2() ? 2 : 1);
+        // What would fail at each read is refused now.
+        if (session.references.isCyclic() || !proven.containsAll(session.references.serialClasses())) {
+            readBack(bytes, session.references.isCyclic());
+            proven.addAll(session.references.serialClasses());
+        }
+        List<Object> doubtful = compare ? session.standIns.doubtful() : List.of();
+        session.reset();
+        pool.free(session);
+        for (int i = 0; i < Math.min(doubtful.size(), MOST_DOUBTFUL); i++) {
+            checkCopyOf(doubtful.get(i));
+        }
+        return bytes;
+    }
+
+    private void readBack(byte[] bytes, boolean cyclic) {
+        try {
+            decode(bytes);
+        } catch (RuntimeException e) {
+            throw cyclic && !String.valueOf(e.getMessage()).contains("Use a HashSet")
+                    ? new IllegalArgumentException(
+                            "it has a cycle, and reading it back failed (" + e.getMessage()
+                                    + "). Use a HashSet or a HashMap for the sets and maps in the cycle",
+                            e)
+                    : e;
         }
     }
 
-    private static String reason(RuntimeException failure) {
+    /** Two copies that differ from each other show only that equals compares something by identity. */
+    private void checkCopyOf(Object object) {
+        byte[] bytes = write(object, false);
+        Object copy = decode(bytes);
+        if (!object.equals(copy) && Objects.equals(copy, decode(bytes))) {
+            throw new IllegalArgumentException(
+                    "the serial form of " + object.getClass().getName()
+                            + " does not give back an equal object. Make it write all that equals reads");
+        }
+    }
+
+    @Override
+    public @Nullable Object decode(byte[] bytes) {
+        if (bytes.length == 0 || bytes.length > MAX_BYTES || bytes[0] < 1 || bytes[0] > 2) {
+            throw new IllegalArgumentException("these bytes are not in a format that this codec reads");
+        }
+        Session session = pool.obtain();
+        if (bytes[0] == 2) {
+            session.types.noteVersion2();
+        }
+        // Kryo marks the bytes of a string in place while it reads it, and other threads read the same array.
+        try (Input in = new BoundedInput(bytes.clone(), 1)) {
+            Object value = session.readClassAndObject(in);
+            session.references.complete();
+            session.reset();
+            if (!in.end()) {
+                throw new IllegalArgumentException("bytes are left over");
+            }
+            pool.free(session);
+            return value;
+        } catch (StackOverflowError e) {
+            throw new IllegalArgumentException(
+                    "a collection contains itself, or the value is too deep for this thread's stack", e);
+        } catch (AssertionError | InternalError fromReadObject) {
+            throw new IllegalArgumentException("a serialized object is invalid", fromReadObject);
+        }
+    }
+
+    private static String reason(Throwable failure) {
         String message = String.valueOf(failure.getMessage());
         if (message.startsWith("Buffer overflow")) {
             return "it takes more than " + (MAX_BYTES >> 20) + " MB";
         }
-        return message.startsWith("Max depth") ? "it is nested more than " + MAX_DEPTH + " deep" : message;
+        if (failure instanceof StackOverflowError || message.startsWith("Max depth")) {
+            return "a path through it is longer than " + MAX_DEPTH
+                    + " objects, or than this thread's stack allows. Cache a flatter form, such as records with ids";
+        }
+        return message;
     }
 }

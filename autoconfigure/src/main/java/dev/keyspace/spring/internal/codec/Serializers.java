@@ -8,10 +8,13 @@ import com.esotericsoftware.kryo.io.Input;
 import com.esotericsoftware.kryo.io.Output;
 import java.lang.reflect.Array;
 import java.lang.reflect.Field;
+import java.nio.charset.Charset;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /** How containers, arrays, enums and the application's objects are written. None allocates on the word of its input. */
 final class Serializers {
@@ -44,9 +47,9 @@ final class Serializers {
 
         @Override
         public void write(Kryo kryo, Output out, Object object) {
-            int open = references.open(container.build() instanceof Container.Mutable ? null : object);
+            references.enter(object, !(container.build() instanceof Container.Mutable));
             writeParts(kryo, out, container.parts().apply(object).toArray());
-            references.close(open);
+            references.leave();
         }
 
         @Override
@@ -58,7 +61,11 @@ final class Serializers {
                 references.fill(object, readParts(kryo, in, count));
                 return object;
             }
-            return container.build().apply(readParts(kryo, in, count));
+            List<Object> parts = readParts(kryo, in, count);
+            if (!List.class.isAssignableFrom(type)) {
+                references.checkHashable(parts, Map.class.isAssignableFrom(type) && parts.size() % 2 == 0);
+            }
+            return references.built(container.build().apply(parts), parts);
         }
     }
 
@@ -71,15 +78,16 @@ final class Serializers {
 
         @Override
         public void write(Kryo kryo, Output out, Object[] array) {
-            int open = references.open(array);
+            references.enter(array, true);
             writeParts(kryo, out, array);
-            references.close(open);
+            references.leave();
         }
 
         @Override
         public Object[] read(Kryo kryo, Input in, Class<? extends Object[]> type) {
             List<Object> parts = readParts(kryo, in, in.readVarInt(true));
-            return parts.toArray((Object[]) Array.newInstance(type.getComponentType(), parts.size()));
+            return references.built(
+                    parts.toArray((Object[]) Array.newInstance(type.getComponentType(), parts.size())), parts);
         }
     }
 
@@ -116,16 +124,62 @@ final class Serializers {
 
         @Override
         public void write(Kryo kryo, Output out, Object object) {
-            int open = references.open(object instanceof Record ? object : null);
-            for (Field field : shape.fields) {
+            shape.checkCopyOf(object);
+            references.enter(object, object instanceof Record || shape.traits().hasReadResolve());
+            for (Field field : shape.fields()) {
                 kryo.writeClassAndObject(out, shape.get(object, field));
             }
-            references.close(open);
+            references.leave();
+        }
+
+        @Override
+        public @Nullable Object read(Kryo kryo, Input in, Class<?> type) {
+            int id = references.lastId();
+            Object object =
+                    shape.build(empty -> references.setReadObject(id, empty), field -> kryo.readClassAndObject(in));
+            if (object instanceof Record && references.hasReferredBack()) {
+                // Its constructor may have made sets of its own.
+                List<Object> parts = new ArrayList<>();
+                shape.fields().forEach(field -> parts.add(references.kept(shape.get(object, field))));
+                references.built(object, parts);
+            }
+            return shape.traits().resolve(object);
+        }
+    }
+
+    /** The stand-ins that are a few names. Each is read as the object that it stands for. */
+    static final class OfName extends Serializer<Object> {
+        private final Types types;
+        private final AllowedClasses allowed;
+
+        OfName(Types types, AllowedClasses allowed) {
+            this.types = types;
+            this.allowed = allowed;
+        }
+
+        @Override
+        public void write(Kryo kryo, Output out, Object object) {
+            if (object instanceof StandIns.Constant constant) {
+                types.writeType(out, constant.type());
+                out.writeString(constant.field());
+            } else if (object instanceof StandIns.Named named) {
+                out.writeBoolean(named.path());
+                out.writeString(named.text());
+            } else {
+                types.writeType(out, (Class<?>) object);
+            }
+            types.noteVersion2();
         }
 
         @Override
         public Object read(Kryo kryo, Input in, Class<?> type) {
-            return shape.build(kryo::reference, field -> kryo.readClassAndObject(in));
+            if (type == StandIns.Constant.class) {
+                return allowed.shape(types.readType(in)).constant(in.readString());
+            }
+            if (type == StandIns.Named.class) {
+                return in.readBoolean() ? Path.of(in.readString()) : Charset.forName(in.readString());
+            }
+            return types.readType(in);
         }
     }
 }

@@ -1,20 +1,17 @@
 package dev.keyspace.spring.internal.codec;
 
+import static java.util.Objects.requireNonNull;
+
 import java.lang.reflect.Constructor;
 import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
 import java.lang.reflect.RecordComponent;
 import java.nio.charset.StandardCharsets;
-import java.util.AbstractCollection;
-import java.util.AbstractList;
-import java.util.AbstractMap;
-import java.util.AbstractSet;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
-import java.util.Set;
 import java.util.UUID;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -28,26 +25,25 @@ import org.springframework.util.function.SingletonSupplier;
 
 /** The fields of a record or a plain class, reached by reflection, and a fingerprint of their names and types. */
 public final class Shape {
-    private static final Set<Class<?>> STATELESS = Set.of(
-            Object.class,
-            Record.class,
-            Number.class,
-            Enum.class,
-            AbstractCollection.class,
-            AbstractList.class,
-            AbstractSet.class,
-            AbstractMap.class);
-
-    public final Class<?> type;
-    public final List<Field> fields;
-    public final int fingerprint;
+    private final Class<?> type;
+    private final List<Field> fields;
+    private final List<Field> transients = new ArrayList<>();
+    private final SerialTraits traits;
+    private final @Nullable String obstacle;
+    private final int fingerprintInVersion1;
+    private final int fingerprint;
     private final @Nullable Constructor<?> canonical;
     private final Supplier<ObjectInstantiator<?>> instantiator;
 
+    /** Threads race on it, which at worst adds a check. */
+    private int constructorChecks = 16;
+
     Shape(Class<?> type) {
         this.type = type;
-        this.fields = type.isEnum() ? List.of() : List.copyOf(fieldsOf(type));
-        this.canonical = type.isRecord() ? canonical(type, fields) : null;
+        this.traits = new SerialTraits(type);
+        this.obstacle = type.isEnum() ? null : obstacleOf(type, traits);
+        this.fields = type.isEnum() || traits.isClosed() ? List.of() : List.copyOf(fieldsOf(type));
+        this.canonical = type.isRecord() && obstacle == null ? canonical(type, fields) : null;
         this.instantiator = SingletonSupplier.of(() -> instantiatorOf(type))::obtain;
         StringBuilder description = new StringBuilder(type.isEnum() ? "enum" : type.isRecord() ? "record" : "class");
         fields.forEach(field -> description
@@ -55,9 +51,83 @@ public final class Shape {
                 .append(field.getName())
                 .append(':')
                 .append(field.getGenericType().getTypeName()));
+        this.fingerprintInVersion1 = checksum(description.toString());
+        this.fingerprint = checksum(description + traits.versions());
+    }
+
+    private static int checksum(String text) {
         CRC32C checksum = new CRC32C();
-        checksum.update(description.toString().getBytes(StandardCharsets.UTF_8));
-        this.fingerprint = (int) checksum.getValue();
+        checksum.update(text.getBytes(StandardCharsets.UTF_8));
+        return (int) checksum.getValue();
+    }
+
+    private static @Nullable String obstacleOf(Class<?> type, SerialTraits traits) {
+        if (traits.isClosed()) {
+            return "class " + type.getName() + " keeps state in " + traits.closedClass()
+                    + ", which is closed to reflection";
+        }
+        return traits.rebuildsTransients() && !Vetted.isKeptByFields(type)
+                ? "class " + type.getName() + " restores its transient fields from a serial form of its own"
+                : null;
+    }
+
+    public Class<?> type() {
+        return type;
+    }
+
+    /** Throws {@link IllegalArgumentException} if an object is more than its fields. */
+    public List<Field> fields() {
+        if (obstacle != null) {
+            throw new IllegalArgumentException(obstacle);
+        }
+        return fields;
+    }
+
+    /** The static final field that holds an object which equals only itself, or null. */
+    public @Nullable String constantName(Object object) {
+        Field field = traits.hasEquals() ? null : traits.constant(object);
+        return field == null ? null : field.getName();
+    }
+
+    public Object constant(String name) {
+        return requireNonNull(traits.constant(name), "a constant has gone");
+    }
+
+    SerialTraits traits() {
+        return traits;
+    }
+
+    /** Changes with the names and types of the fields, and with a declared serialVersionUID. */
+    int fingerprint() {
+        return fingerprint;
+    }
+
+    /** The fingerprint in version 1 of the format, which knows nothing of serialVersionUID. */
+    int fingerprintInVersion1() {
+        return fingerprintInVersion1;
+    }
+
+    /**
+     * Throws {@link IllegalArgumentException} if an object made from this one's fields would differ from it. Both have
+     * the very same objects in their fields, so comparing them reads nothing lazily that equals itself by identity.
+     */
+    void checkCopyOf(Object object) {
+        if (canonical != null && constructorChecks > 0) {
+            build(empty -> {}, field -> get(object, field));
+            constructorChecks--;
+        } else if (!transients.isEmpty()
+                && traits.hasEquals()
+                && !Vetted.isLazy(type)
+                && !Vetted.includes(type.getName())) {
+            Object copy = build(empty -> {}, field -> get(object, field));
+            if (transients.stream().anyMatch(field -> !Objects.equals(get(object, field), get(copy, field)))
+                    && !traits.hasReadResolve()
+                    && !object.equals(copy)) {
+                throw new IllegalArgumentException(
+                        "the equals of " + type.getName() + " reads a transient field, which a copy would lack."
+                                + " Remove the modifier, or restore the field in readObject");
+            }
+        }
     }
 
     public @Nullable Object get(Object object, Field field) {
@@ -69,6 +139,7 @@ public final class Shape {
      * constructor. Any other object is shown to {@code allocated} while it is empty, so that its fields can refer to it.
      */
     public Object build(Consumer<Object> allocated, Function<Field, @Nullable Object> next) {
+        List<Field> fields = fields();
         if (canonical != null) {
             @Nullable Object[] values = new Object[fields.size()];
             Arrays.setAll(values, i -> next.apply(fields.get(i)));
@@ -91,7 +162,8 @@ public final class Shape {
         for (int i = 0; i < values.length; i++) {
             if (isSimple(fields.get(i).getType()) && !Objects.equals(get(record, fields.get(i)), values[i])) {
                 throw new IllegalArgumentException("the constructor of " + type.getName() + " changes "
-                        + fields.get(i).getName());
+                        + fields.get(i).getName()
+                        + ", and would change it again in a copy. Move that to a factory method");
             }
         }
         return record;
@@ -108,22 +180,14 @@ public final class Shape {
                 : new StdInstantiatorStrategy().newInstantiatorOf(type);
     }
 
-    private static List<Field> fieldsOf(Class<?> type) {
+    private List<Field> fieldsOf(Class<?> type) {
         List<Field> fields = new ArrayList<>();
-        for (Class<?> level = type; level != null && !STATELESS.contains(level); level = level.getSuperclass()) {
+        for (Class<?> level = type; level != null && !SerialTraits.isStateless(level); level = level.getSuperclass()) {
             List<Field> own = Arrays.stream(level.getDeclaredFields())
                     .filter(field -> !Modifier.isStatic(field.getModifiers()))
                     .toList();
-            if (level.getName().startsWith("java.") || !own.stream().allMatch(Field::trySetAccessible)) {
-                throw new IllegalArgumentException("class " + type.getName() + " keeps state in " + level.getName()
-                        + ", which is closed to reflection");
-            }
-            if (own.stream().anyMatch(Shape::isTransient)
-                    && Arrays.stream(level.getDeclaredMethods())
-                            .anyMatch(method -> method.getName().equals("readObject"))) {
-                throw new IllegalArgumentException("class " + type.getName()
-                        + " restores its transient fields in readObject, which this codec does not call");
-            }
+            own.forEach(ReflectionUtils::makeAccessible);
+            own.stream().filter(Shape::isTransient).forEach(transients::add);
             own.stream()
                     .filter(field -> !isTransient(field))
                     .sorted(Comparator.comparing(Field::getName))

@@ -5,7 +5,6 @@ import com.esotericsoftware.kryo.Serializer;
 import com.esotericsoftware.kryo.io.Input;
 import com.esotericsoftware.kryo.io.Output;
 import com.esotericsoftware.kryo.util.DefaultClassResolver;
-import dev.keyspace.internal.log.Text;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
@@ -21,11 +20,15 @@ final class Types extends DefaultClassResolver {
     private static final int FIRST_VALUE = 16;
     private static final int FIRST_COMPONENT = 56;
     private static final int FIRST_CONTAINER = 64;
+    /** The tags from here on, and fingerprints with a serialVersionUID, make a value version 2. */
+    private static final int FIRST_STAND_IN = 1_000;
+
     private static final int MAX_DIMENSIONS = 8;
 
     private final AllowedClasses allowed;
     private final References references;
     private final List<Class<?>> named = new ArrayList<>();
+    private boolean version2;
 
     Types(AllowedClasses allowed, References references) {
         this.allowed = allowed;
@@ -46,6 +49,38 @@ final class Types extends DefaultClassResolver {
         for (Map.Entry<Class<?>, Container> container : containers.entrySet()) {
             kryo.register(container.getKey(), new Serializers.OfContainer(container.getValue(), references), tag++);
         }
+        tag = FIRST_STAND_IN;
+        kryo.register(StandIns.Serial.class, new JavaSerialization(this, references), tag++);
+        for (Class<?> type : List.of(StandIns.Constant.class, StandIns.Named.class, Class.class)) {
+            kryo.register(type, new Serializers.OfName(this, allowed), tag++);
+        }
+    }
+
+    boolean hasFixedTag(Class<?> type) {
+        Registration registration = getRegistration(type);
+        return registration != null && registration.getId() != NAME;
+    }
+
+    /** Called before reading a value of version 2, and while writing what version 1 lacks. */
+    void noteVersion2() {
+        version2 = true;
+    }
+
+    boolean isVersion2() {
+        return version2;
+    }
+
+    /** Names a class itself, as opposed to the class of the next object. */
+    void writeType(Output out, Class<?> type) {
+        version2 = true;
+        out.writeBoolean(type.isPrimitive());
+        writeClass(out, type);
+    }
+
+    Class<?> readType(Input in) {
+        boolean primitive = in.readBoolean();
+        Class<?> type = readClass(in).getType();
+        return primitive ? type : ClassUtils.resolvePrimitiveIfNecessary(type);
     }
 
     private static Collection<?> refuse(Object object) {
@@ -89,7 +124,9 @@ final class Types extends DefaultClassResolver {
             writeClass(out, element);
         } else {
             out.writeString(type.getName());
-            out.writeInt(fingerprint(type));
+            Shape shape = isJdkEnum(type) ? null : allowed.shape(type);
+            out.writeInt(shape == null ? 0 : shape.fingerprint());
+            version2 |= shape != null && shape.fingerprint() != shape.fingerprintInVersion1();
         }
         named.add(type);
     }
@@ -121,27 +158,22 @@ final class Types extends DefaultClassResolver {
 
     private Class<?> readNamed(Input in) {
         String name = in.readString();
-        Class<?> type = name.startsWith("java.") ? jdkEnum(name) : allowed.resolve(name);
-        if (in.readInt() != fingerprint(type)) {
+        Class<?> type = name.startsWith("java.") ? jdkType(name) : allowed.resolve(name);
+        Shape shape = isJdkEnum(type) ? null : allowed.shape(type);
+        if (in.readInt() != (shape == null ? 0 : version2 ? shape.fingerprint() : shape.fingerprintInVersion1())) {
             throw new IllegalArgumentException("class " + name + " has changed");
         }
         return type;
     }
 
-    private static Class<?> jdkEnum(String name) {
+    /** Any enum of the JDK is allowed. Finding out loads a class of the JDK, but does not initialise it. */
+    private Class<?> jdkType(String name) {
         Class<?> type = ClassUtils.resolveClassName(name, ClassLoader.getPlatformClassLoader());
-        if (!isJdkEnum(type)) {
-            throw new IllegalArgumentException("class " + Text.line(name) + " is not a supported JDK type");
-        }
-        return type;
+        return isJdkEnum(type) ? type : allowed.resolve(name);
     }
 
     private static boolean isJdkEnum(Class<?> type) {
         return type.isEnum() && type.getName().startsWith("java.");
-    }
-
-    private int fingerprint(Class<?> type) {
-        return isJdkEnum(type) ? 0 : allowed.shape(type).fingerprint;
     }
 
     private static int checked(int dimensions) {
@@ -154,5 +186,6 @@ final class Types extends DefaultClassResolver {
     @Override
     public void reset() {
         named.clear();
+        version2 = false;
     }
 }

@@ -7,6 +7,7 @@ import dev.keyspace.spring.internal.codec.AllowedClasses;
 import dev.keyspace.spring.internal.codec.KryoCodec;
 import dev.keyspace.spring.internal.config.InvalidSettingException;
 import dev.keyspace.spring.internal.config.KeyspaceProperties;
+import java.time.Instant;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.BeanFactory;
@@ -48,6 +49,15 @@ public final class Codecs {
                     needing + " needs a codec, but Kryo is not on the class path.",
                     "Add the dependency com.esotericsoftware:kryo:5.7.1, or define a bean of type dev.keyspace.Codec.");
         }
-        return new KryoCodec(allowed);
+        try {
+            Codec codec = new KryoCodec(allowed);
+            codec.decode(codec.encode(List.of("probe", new int[1], Instant.EPOCH)));
+            return codec;
+        } catch (LinkageError | IllegalArgumentException e) {
+            throw new InvalidSettingException(
+                    needing + " needs Kryo 5.6 or later, but another library has brought a version that does not work: "
+                            + e + ".",
+                    "Add the dependency com.esotericsoftware:kryo:5.7.1 to your own build, or define a bean of type dev.keyspace.Codec.");
+        }
     }
 }

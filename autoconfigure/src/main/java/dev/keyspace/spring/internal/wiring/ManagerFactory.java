@@ -72,7 +72,7 @@ public final class ManagerFactory {
             properties.cacheNames().forEach(manager::getCache);
             BootCustomizers.apply(beans, manager);
             report(manager);
-            snapshots.load(keyspace);
+            snapshots.load(keyspace, codec);
             return manager;
         } catch (RuntimeException | Error e) {
             manager.close();

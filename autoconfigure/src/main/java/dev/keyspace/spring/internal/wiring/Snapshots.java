@@ -1,5 +1,6 @@
 package dev.keyspace.spring.internal.wiring;
 
+import dev.keyspace.Codec;
 import dev.keyspace.Keyspace;
 import dev.keyspace.Snapshot;
 import dev.keyspace.SnapshotResult;
@@ -45,13 +46,18 @@ public final class Snapshots implements SmartLifecycle, Section {
     }
 
     /** Comes before any bean can reach the manager, so that an eviction during start-up is not undone. */
-    void load(Keyspace keyspace) {
+    void load(Keyspace keyspace, @Nullable Codec codec) {
         Path path = properties.startup().snapshotFile();
         if (path != null) {
             // A shared cache would miss the invalidations of its downtime.
             Snapshot opened = keyspace.snapshot(path, cache -> properties.sharing(cache) == Sharing.NONE);
             run("load", opened::load, true);
             snapshot = opened;
+            keyspace.observeCaches(cache -> {
+                if (codec != null && properties.sharing(cache.name()) == Sharing.NONE) {
+                    Internals.access(cache).rehearse(codec);
+                }
+            });
         }
     }
 

@@ -1,5 +1,9 @@
 package dev.keyspace.internal.memory.sizing;
 
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.List;
+import java.util.function.Predicate;
 import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
@@ -15,6 +19,7 @@ public final class DeepSizer {
 
     private final Leaves leaves;
     private final Plans plans;
+    private final BlindSpots blindSpots = new BlindSpots();
     private final @Nullable ToLongFunction<Object> custom;
 
     /** {@code custom} gives the whole size of objects that it knows, and a negative number for others. */
@@ -31,6 +36,15 @@ public final class DeepSizer {
         return keyBytes >= 0 && valueBytes >= 0 ? keyBytes + valueBytes : walk(key, value, limit);
     }
 
+    /** Whether there is nothing to walk, and so nothing that could be shared. */
+    public boolean isLeaf(@Nullable Object object) {
+        return object == null
+                || object instanceof String
+                || object instanceof byte[]
+                || object instanceof Long
+                || object instanceof Integer;
+    }
+
     private long walk(Object key, @Nullable Object value, long limit) {
         Walk walk = new Walk(limit);
         try {
@@ -43,9 +57,47 @@ public final class DeepSizer {
                 }
                 walk.add(bytes >= 0 ? bytes : plans.of(object.getClass()).measure(object, walk));
             }
-            return walk.bytes();
+            return blindSpots.settle(walk, limit);
         } catch (Walk.Stop stop) {
             return stop.result;
+        }
+    }
+
+    /** Why a graph is wanted. */
+    public enum Purpose {
+        /** For an entry's size. */
+        SIZE,
+        /** For an entry's size and its structure. */
+        TRACE,
+        /** For the size and structure of what entries share. What cannot be seen there is not worth a warning. */
+        SHARED
+    }
+
+    /** Like {@link #sizeOf}, but it neither counts nor enters the objects that {@code stopAt} accepts. */
+    public Graph graphOf(List<@Nullable Object> roots, long limit, Predicate<Object> stopAt, Purpose purpose) {
+        Walk walk = new Walk(limit);
+        List<Object> stops = new ArrayList<>(2);
+        BitSet judged = new BitSet(0);
+        if (purpose != Purpose.SIZE) {
+            walk.trace();
+        }
+        try {
+            roots.forEach(walk::visit);
+            for (Object object = walk.next(); object != null; object = walk.next()) {
+                if (stopAt.test(object)) {
+                    stops.add(object);
+                    continue;
+                }
+                long bytes = leaves.sizeOf(object);
+                if (bytes < 0 && custom != null) {
+                    bytes = custom.applyAsLong(object);
+                    judged.set(walk.place(), bytes >= 0);
+                }
+                walk.add(bytes >= 0 ? bytes : plans.of(object.getClass()).measure(object, walk));
+            }
+            return walk.graph(purpose == Purpose.SHARED ? walk.bytes() : blindSpots.settle(walk, limit), stops, judged);
+        } catch (Walk.Stop stop) {
+            return new Graph(stop.result, List.of(), 0, new Object[0], null, null, judged);
         }
     }
 }

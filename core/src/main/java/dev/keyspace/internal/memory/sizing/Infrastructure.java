@@ -10,6 +10,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class Infrastructure {
     private static final Set<String> TYPES = Set.of(
+            "java.beans.FeatureDescriptor",
             "java.lang.Class",
             "java.lang.ClassLoader",
             "java.lang.Enum",
@@ -54,6 +55,10 @@ final class Infrastructure {
             "io.micrometer.core.instrument.MeterRegistry",
             "jakarta.persistence.EntityManager",
             "jakarta.persistence.EntityManagerFactory",
+            "jakarta.persistence.criteria.CriteriaBuilder",
+            "jakarta.persistence.metamodel.Attribute",
+            "jakarta.persistence.metamodel.Metamodel",
+            "jakarta.persistence.metamodel.Type",
             "jakarta.servlet.ServletContext",
             "org.apache.commons.logging.Log",
             "org.apache.logging.log4j.Logger",
@@ -65,9 +70,10 @@ final class Infrastructure {
             "org.hibernate.engine.spi.SharedSessionContractImplementor",
             "org.hibernate.persister.collection.CollectionPersister",
             "org.hibernate.persister.entity.EntityPersister",
+            "org.hibernate.service.ServiceRegistry",
             "org.hibernate.type.Type",
+            "org.hibernate.type.spi.TypeConfiguration",
             "org.slf4j.Logger",
-            "org.springframework.aop.SpringProxy",
             "org.springframework.beans.factory.BeanFactory",
             "org.springframework.cache.Cache",
             "org.springframework.cache.CacheManager",

@@ -131,7 +131,8 @@ final class JdkValues {
                 (stamped, walk) -> layout.object(1, 4) + visit(walk, stamped.getReference(), null));
         // The collector may take a referent whenever it needs the room.
         model(Reference.class, (reference, walk) -> 0);
-        model(StackTraceElement.class, (frame, walk) -> 0);
+        // A frame's names are the JVM's own strings, but its exception also has it in the backtrace.
+        model(StackTraceElement.class, (frame, walk) -> 18 + layout.reference());
         model(AtomicReferenceArray.class, (array, walk) -> {
             for (int i = 0; i < array.length(); i++) {
                 walk.visit(array.get(i));

@@ -7,20 +7,40 @@ import java.lang.reflect.Modifier;
 
 /**
  * How the JVM lays out objects. HotSpot packs fields tightly, also into the gaps of superclasses, so an object takes
- * its header and its fields, rounded up to the alignment.
+ * its header and its fields, rounded up to the alignment. Some collectors give an array of {@code hugeFrom} bytes or
+ * more whole regions to itself.
  */
-public record Layout(int reference, int header, int alignment, boolean compactStrings) {
+public record Layout(int reference, int header, int alignment, boolean compactStrings, long hugeFrom, long region) {
 
     /** Reads the flags of the running JVM, and assumes HotSpot's defaults for those that it does not show. */
     public static Layout current() {
         boolean small = Runtime.getRuntime().maxMemory() < 32L << 30;
         int reference = Boolean.parseBoolean(flag("UseCompressedOops", small)) ? 4 : 8;
         int header = Boolean.parseBoolean(flag("UseCompressedClassPointers", true)) ? 12 : 16;
+        long[] huge = hugeArrays(Runtime.getRuntime().maxMemory());
         return new Layout(
                 reference,
                 Boolean.parseBoolean(flag("UseCompactObjectHeaders", false)) ? 8 : header,
                 Integer.parseInt(flag("ObjectAlignmentInBytes", 8)),
-                Boolean.parseBoolean(flag("CompactStrings", true)));
+                Boolean.parseBoolean(flag("CompactStrings", true)),
+                huge[0],
+                huge[1]);
+    }
+
+    /** The smallest huge array, and the size of a region. Only G1 shows that; the others derive it from the heap. */
+    private static long[] hugeArrays(long heap) {
+        long g1 = Boolean.parseBoolean(flag("UseG1GC", false)) ? Long.parseLong(flag("G1HeapRegionSize", 0)) : 0;
+        if (g1 > 0) {
+            return new long[] {g1 / 2 + 1, g1};
+        }
+        if (Boolean.parseBoolean(flag("UseZGC", false))) {
+            long mediumPage = Math.min(32 << 20, Long.highestOneBit(heap / 32));
+            return new long[] {Math.max(256 << 10, mediumPage / 8) + 1, 2 << 20};
+        }
+        long shenandoah = Math.max(256 << 10, Math.min(32 << 20, Long.highestOneBit(heap / 2048)));
+        return new long[] {
+            Boolean.parseBoolean(flag("UseShenandoahGC", false)) ? shenandoah + 1 : Long.MAX_VALUE, shenandoah
+        };
     }
 
     private static String flag(String name, Object fallback) {
@@ -51,7 +71,8 @@ public record Layout(int reference, int header, int alignment, boolean compactSt
     }
 
     public long array(long length, int width) {
-        return align(header + Integer.BYTES + length * width);
+        long bytes = align(header + Integer.BYTES + length * width);
+        return bytes < hugeFrom ? bytes : (bytes + region - 1) / region * region;
     }
 
     public long references(long length) {

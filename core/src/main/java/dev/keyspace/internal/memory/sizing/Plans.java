@@ -1,11 +1,10 @@
 package dev.keyspace.internal.memory.sizing;
 
-import dev.keyspace.internal.log.Warnings;
-import java.io.Serializable;
-import java.lang.System.Logger.Level;
 import java.lang.reflect.Array;
 import java.lang.reflect.Field;
+import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
+import java.lang.reflect.Proxy;
 import java.util.AbstractMap;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -13,6 +12,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Makes the {@link Plan} of each class once, and keeps it without pinning a class loader.
@@ -22,11 +23,18 @@ import java.util.concurrent.ConcurrentHashMap;
  * plan would pin that loader.
  */
 final class Plans {
+    private static final String COPY_OR_SIZER = "Cache a copy of its contents, or size it with a Sizer.";
+
+    /** The guess for what a field holds that cannot be read. */
+    private static final long UNSEEN_FIELD = 64;
+
+    /** The JVM keeps a stack trace in chunks of 32 frames, the last of which is half empty on average. */
+    private static final long BACKTRACE = 350;
+
     private final Layout layout;
     private final JdkValues values;
     private final JdkCollections collections;
     private final Map<Class<?>, Plan> lasting = new ConcurrentHashMap<>();
-    private final Set<String> reported = ConcurrentHashMap.newKeySet();
     private final ClassValue<Plan> passing = new ClassValue<>() {
         @Override
         protected Plan computeValue(Class<?> type) {
@@ -74,12 +82,17 @@ final class Plans {
         if (Infrastructure.includes(type)) {
             return Plan.SHARED;
         }
+        if (Proxy.isProxyClass(type)) {
+            return new FieldPlan(layout.shallow(type), List.of(), (proxy, walk) -> {
+                walk.visit(Proxy.getInvocationHandler(proxy));
+                return 0;
+            });
+        }
         try {
             return isJdk(type) ? jdk(type) : application(type);
         } catch (LinkageError missingFieldType) {
-            report(type);
             long guess = layout.object(8, 0);
-            return (object, walk) -> guess;
+            return partly((object, walk) -> guess, type, 0, COPY_OR_SIZER);
         }
     }
 
@@ -102,42 +115,99 @@ final class Plans {
         if (contents == null) {
             contents = collections.contents(type);
         }
-        if (JdkCollections.isPartOfMore(type)) {
-            report(type);
+        if (contents != null && JdkCollections.isPartOfMore(type)) {
+            contents = partly(contents, type, 0, COPY_OR_SIZER);
         }
         if (contents == null && hasReferences(type)) {
-            contents = Serializable.class.isAssignableFrom(type)
-                    ? (object, walk) -> SerialForm.visitParts(object, walk, this::report)
-                    : null;
-            if (contents == null || !SerialForm.showsAllOf(type)) {
-                report(type);
-            }
+            contents = closed(type, type, null);
         }
         return new FieldPlan(layout.shallow(type), List.of(), contents);
+    }
+
+    /** For the fields that {@code type} has from a JDK class without a model. */
+    private Plan closed(Class<?> type, Class<?> jdkClass, @Nullable Class<?> subclass) {
+        Getters getters = new Getters(jdkClass, subclass);
+        boolean known = SerialForm.showsAllOf(jdkClass);
+        if (Throwable.class.isAssignableFrom(type)) {
+            return (object, walk) -> getters.measure(object, walk) + BACKTRACE + getters.missing() * UNSEEN_FIELD;
+        }
+        // The pixels are all that is large in an image, and its getters lead to them.
+        boolean image = jdkClass.getPackageName().endsWith(".awt.image")
+                || jdkClass.getPackageName().equals("java.awt.color");
+        if (!image && SerialForm.canOpen(type) && (known || getters.missing() > 0)) {
+            return known ? SerialForm::visitParts : partly(SerialForm::visitParts, type, 0, COPY_OR_SIZER);
+        }
+        return getters.missing() == 0 || image ? getters : partly(getters, type, getters.missing(), COPY_OR_SIZER);
+    }
+
+    private static Plan partly(Plan seen, Class<?> type, int unseenFields, String advice) {
+        return (object, walk) -> {
+            walk.unseen(type, advice);
+            return seen.measure(object, walk) + unseenFields * UNSEEN_FIELD;
+        };
     }
 
     private Plan application(Class<?> type) {
         List<Field> fields = new ArrayList<>();
         Class<?> lowest = type;
+        Class<?> unopened = null;
         for (Class<?> level = type; !isJdk(level); level = level.getSuperclass()) {
             lowest = level;
             for (Field field : level.getDeclaredFields()) {
-                if (!isReference(field)) {
-                    continue;
-                }
-                if (field.trySetAccessible()) {
+                if (isReference(field) && field.trySetAccessible()) {
                     fields.add(field);
-                } else {
-                    report(type);
+                } else if (isReference(field)) {
+                    unopened = level;
                 }
             }
         }
+        return new FieldPlan(
+                layout.shallow(type), fields, unopened != null ? unopened(type, unopened) : inherited(type, lowest));
+    }
+
+    /** For the fields that an application's class has from the JDK class which {@code lowest} extends. */
+    private @Nullable Plan inherited(Class<?> type, Class<?> lowest) {
         Class<?> base = lowest.getSuperclass();
-        Plan inherited = collections.inherited(lowest);
-        if (inherited == null && hasReferences(base) && base != AbstractMap.class) {
-            report(type);
+        Plan elements = collections.inherited(lowest);
+        // AbstractMap only remembers its views.
+        if (elements != null || !hasReferences(base) || base == AbstractMap.class) {
+            return elements;
         }
-        return new FieldPlan(layout.shallow(type), fields, inherited);
+        Plan model = overridesAnAccessor(type, base) ? null : values.contents(base);
+        return model != null ? model : closed(type, base, lowest);
+    }
+
+    private static boolean overridesAnAccessor(Class<?> type, Class<?> base) {
+        Set<String> accessors = Arrays.stream(base.getMethods())
+                .filter(method -> method.getParameterCount() == 0 && method.getReturnType() != void.class)
+                .map(Method::getName)
+                .filter(name -> !name.equals("toString") && !name.equals("hashCode"))
+                .collect(Collectors.toSet());
+        return Arrays.stream(type.getMethods())
+                .anyMatch(method -> method.getParameterCount() == 0
+                        && !isJdk(method.getDeclaringClass())
+                        && accessors.contains(method.getName()));
+    }
+
+    /** For a class on the module path whose package is not open. */
+    private static Plan unopened(Class<?> type, Class<?> closed) {
+        Module ours = Plans.class.getModule();
+        String advice = "Add this line to the module-info.java of "
+                + closed.getModule().getName() + ": opens " + closed.getPackageName()
+                + "; or start Java with --add-opens " + closed.getModule().getName() + "/" + closed.getPackageName()
+                + "="
+                + (ours.isNamed() ? ours.getName() : "ALL-UNNAMED");
+        Getters getters = new Getters(type, null);
+        if (type.isRecord() && getters.missing() == 0) {
+            return partly(getters, type, 0, advice);
+        }
+        Plan nothing = (object, walk) -> {
+            walk.closedObject();
+            return 0;
+        };
+        return SerialForm.canOpen(type)
+                ? partly(SerialForm::visitParts, type, 0, advice)
+                : partly(nothing, type, 1, advice);
     }
 
     private static boolean hasReferences(Class<?> type) {
@@ -149,16 +219,7 @@ final class Plans {
         return false;
     }
 
-    private static boolean isReference(Field field) {
+    static boolean isReference(Field field) {
         return !Modifier.isStatic(field.getModifiers()) && !field.getType().isPrimitive();
-    }
-
-    private void report(Class<?> type) {
-        if (reported.add(type.getName())) {
-            Warnings.LOG.log(
-                    Level.WARNING,
-                    "Keyspace cannot see all that a " + type.getName() + " holds, so entries with one may use more"
-                            + " memory than is counted. Cache a copy of its contents, or size it with a Sizer.");
-        }
     }
 }

@@ -3,8 +3,12 @@ package dev.keyspace.internal.memory.sizing;
 import java.io.IOException;
 import java.io.ObjectOutputStream;
 import java.io.OutputStream;
+import java.io.Serializable;
 import java.io.UncheckedIOException;
+import java.security.Key;
+import java.security.cert.Certificate;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.ConcurrentModificationException;
@@ -12,7 +16,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -26,12 +29,21 @@ public final class SerialForm extends ObjectOutputStream {
     /** The stand-in that the immutable collections write for themselves. */
     private static final String IMMUTABLE_STAND_IN = "java.util.CollSer";
 
+    /** An object that writes an encoding in its place also holds the parsed form, this many times as large. */
+    private static final long PARSED = 2;
+
+    private static final long PARSED_CERTIFICATE = 5;
+    private static final long PARSED_OVERHEAD = 400;
+
     private final List<Object> parts = new ArrayList<>();
+    private final Object root;
     private boolean started;
+    private boolean standsIn;
     private boolean wrapsImmutable;
 
-    private SerialForm() throws IOException {
+    private SerialForm(Object root) throws IOException {
         super(OutputStream.nullOutputStream());
+        this.root = root;
         enableReplaceObject(true);
     }
 
@@ -49,18 +61,36 @@ public final class SerialForm extends ObjectOutputStream {
                 || name.startsWith("java.util.TreeMap$")
                 || name.startsWith("java.util.concurrent.locks.")
                 || name.equals("java.lang.String$CaseInsensitiveComparator")
-                || Throwable.class.isAssignableFrom(type);
+                || Key.class.isAssignableFrom(type)
+                || Certificate.class.isAssignableFrom(type);
     }
 
-    /** A {@link Plan} for the contents of a serializable JDK object. A stand-in goes to {@code unsure} as well. */
-    static long visitParts(Object object, Walk walk, Consumer<Class<?>> unsure) {
+    /** Whether an object of this class can be serialized without running a method of the application's. */
+    static boolean canOpen(Class<?> type) {
+        for (Class<?> level = type; !Plans.isJdk(level); level = level.getSuperclass()) {
+            if (Arrays.stream(level.getDeclaredMethods())
+                    .anyMatch(method -> method.getName().matches("write(Object|Replace|External)"))) {
+                return false;
+            }
+        }
+        return Serializable.class.isAssignableFrom(type);
+    }
+
+    /** A {@link Plan} for the contents of a serializable object. */
+    static long visitParts(Object object, Walk walk) {
+        long parsed = 0;
         SerialForm form = read(object);
         boolean view = object.getClass().getName().startsWith("java.util.Collections$Unmodifiable");
         for (Object part : form.parts) {
             if (view && !(part instanceof Collection || part instanceof Map)) {
-                unsure.accept(part.getClass());
+                walk.unseen(
+                        part.getClass(), "It stands for a collection inside a JDK view. Cache that collection itself.");
             }
             walk.visit(part);
+            if (form.standsIn && part instanceof byte[] encoded) {
+                parsed += PARSED_OVERHEAD
+                        + (object instanceof Certificate ? PARSED_CERTIFICATE : PARSED) * encoded.length;
+            }
         }
         if (form.wrapsImmutable) {
             // It wraps List.of or the like, which is safe to call and which a copy stands for.
@@ -72,13 +102,13 @@ public final class SerialForm extends ObjectOutputStream {
                 walk.visit(collection.toArray());
             }
         }
-        return 0;
+        return parsed;
     }
 
     private static SerialForm read(Object object) {
         SerialForm form;
         try {
-            form = new SerialForm();
+            form = new SerialForm(object);
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
@@ -96,6 +126,7 @@ public final class SerialForm extends ObjectOutputStream {
     protected @Nullable Object replaceObject(Object object) {
         if (!started) {
             started = true;
+            standsIn = object != root;
             return object;
         }
         if (object.getClass().getName().equals(IMMUTABLE_STAND_IN)) {

@@ -1,6 +1,10 @@
 package dev.keyspace.internal.memory.sizing;
 
 import java.util.Arrays;
+import java.util.BitSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -19,6 +23,13 @@ final class Walk {
     private int @Nullable [] index;
     private long bytes;
     private long offered;
+    private boolean closedObject;
+    private @Nullable Map<Class<?>, String> unseen;
+
+    /** If the walk is traced: for each object, the place of the one that led to it, and its own bytes. */
+    private int @Nullable [] parents;
+
+    private long @Nullable [] sizes;
 
     /** Ends a walk early with a result of {@link DeepSizer}. */
     static final class Stop extends RuntimeException {
@@ -36,6 +47,12 @@ final class Walk {
         this.limit = limit;
     }
 
+    /** Must be called before the first visit. */
+    void trace() {
+        parents = new int[objects.length];
+        sizes = new long[objects.length];
+    }
+
     void visit(@Nullable Object object) {
         offered++;
         if (object == null || !(count < SEARCHED ? isNewBySearch(object) : isNewByHash(object))) {
@@ -46,6 +63,13 @@ final class Walk {
                 throw new Stop(DeepSizer.TOO_MANY_OBJECTS);
             }
             objects = Arrays.copyOf(objects, Math.min(count * 2, DeepSizer.MAX_OBJECTS));
+        }
+        if (parents != null && sizes != null) {
+            if (count == parents.length) {
+                parents = Arrays.copyOf(parents, objects.length);
+                sizes = Arrays.copyOf(sizes, objects.length);
+            }
+            parents[count] = taken - 1;
         }
         objects[count++] = object;
     }
@@ -61,10 +85,47 @@ final class Walk {
     }
 
     void add(long more) {
+        if (sizes != null) {
+            sizes[taken - 1] = more;
+        }
         bytes += Math.min(more, Long.MAX_VALUE / 4);
         if (bytes > limit) {
             throw new Stop(bytes);
         }
+    }
+
+    /** Notes a type that holds more than could be seen, and what its user can do about that. */
+    void unseen(Class<?> type, String advice) {
+        if (unseen == null) {
+            unseen = new LinkedHashMap<>();
+        }
+        unseen.put(type, advice);
+    }
+
+    /** Notes an object of which nothing at all could be seen, although it may be the bulk of the value. */
+    void closedObject() {
+        closedObject = true;
+    }
+
+    boolean hasClosedObject() {
+        return closedObject;
+    }
+
+    Map<Class<?>, String> unseen() {
+        return unseen == null ? Map.of() : unseen;
+    }
+
+    boolean isSmall() {
+        return count <= SEARCHED;
+    }
+
+    /** The place of the object that {@link #next} gave last. */
+    int place() {
+        return taken - 1;
+    }
+
+    Graph graph(long result, List<Object> stops, BitSet judged) {
+        return new Graph(result, stops, count, objects, parents, sizes, judged);
     }
 
     long bytes() {

@@ -18,8 +18,8 @@ final class Equality {
     private final Set<Field> proven = ConcurrentHashMap.newKeySet();
 
     boolean coversAllFields(Shape shape, Object key) {
-        return isGenerated(shape.type)
-                || shape.fields.stream().allMatch(field -> proven.contains(field) || prove(shape, key, field));
+        return isGenerated(shape.type())
+                || shape.fields().stream().allMatch(field -> proven.contains(field) || prove(shape, key, field));
     }
 
     /** The compiler makes a record's {@code equals} final, which people seldom do. */

@@ -111,10 +111,14 @@ public final class KeyFormat {
             return group("enum=" + Escapes.escape(type), Stream.of(part.apply(constant.name())));
         }
         Shape shape = allowed.shape(key.getClass());
+        String constant = shape.constantName(key);
+        if (constant != null) {
+            return group("constant=" + Escapes.escape(shape.type().getName()), Stream.of(part.apply(constant)));
+        }
         unique.compareAndSet(true, equality.coversAllFields(shape, key));
         return group(
-                "object=" + Escapes.escape(shape.type.getName()),
-                shape.fields.stream().map(field -> part.apply(shape.get(key, field))));
+                "object=" + Escapes.escape(shape.type().getName()),
+                shape.fields().stream().map(field -> part.apply(shape.get(key, field))));
     }
 
     private static String group(String head, Stream<String> parts) {
@@ -190,9 +194,10 @@ public final class KeyFormat {
                         .filter(constant -> ((Enum<?>) constant).name().equals(parts.get(0)))
                         .findFirst()
                         .orElseThrow();
+            case "constant" -> allowed.shape(allowed.resolve(detail)).constant((String) requireNonNull(parts.get(0)));
             case "object" -> {
                 Shape shape = allowed.shape(allowed.resolve(detail));
-                if (shape.fields.size() != parts.size()) {
+                if (shape.fields().size() != parts.size()) {
                     throw new IllegalArgumentException("class " + detail + " has changed");
                 }
                 Iterator<@Nullable Object> values = parts.iterator();

@@ -1,0 +1,140 @@
+package dev.keyspace.internal.store;
+
+import dev.keyspace.internal.memory.sizing.DeepSizer;
+import dev.keyspace.internal.memory.sizing.Graph;
+import java.util.ArrayDeque;
+import java.util.Collection;
+import java.util.Deque;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Objects that several entries reach, charged once for as long as any entry or other group holds them.
+ *
+ * <p>Invariant: while {@code holders} is above zero, the owner's ledger counts {@code bytes}, and the group holds each of
+ * {@code needs}. Those are older than it, so holds form no cycle. The group refers to its objects strongly, so all that
+ * it is charged for is really there, and nothing that it keeps alive goes uncharged.
+ */
+final class SharedGroup {
+    /** A group is measured again after at most this many of its objects for each write, which bounds that work. */
+    private static final int OBJECTS_PER_WRITE = 4;
+
+    private static final int FEWEST_WRITES = 16;
+
+    private final SharedObjects registry;
+    private final Store owner;
+    private final List<@Nullable Object> roots;
+    private final List<Object> members;
+    private final List<SharedGroup> needs;
+    private final AtomicInteger holders = new AtomicInteger(1);
+    private final AtomicInteger writesUntilMeasure = new AtomicInteger(1);
+    private volatile long bytes;
+    private volatile int interval = 1;
+    private volatile long writes;
+
+    /** The caller has reserved the bytes and holds the needed groups; it passes both on, and holds this one instead. */
+    SharedGroup(
+            SharedObjects registry,
+            Store owner,
+            List<@Nullable Object> roots,
+            List<Object> members,
+            List<SharedGroup> needs,
+            long bytes) {
+        this.registry = registry;
+        this.owner = owner;
+        this.roots = roots;
+        this.members = members;
+        this.needs = needs;
+        this.bytes = bytes;
+    }
+
+    Store owner() {
+        return owner;
+    }
+
+    /** The objects by which a walk recognises this group. */
+    List<Object> members() {
+        return members;
+    }
+
+    long bytes() {
+        return bytes;
+    }
+
+    long fairShare() {
+        return bytes / Math.max(1, holders.get());
+    }
+
+    /** These groups and all that they need. */
+    static Set<SharedGroup> closure(Collection<SharedGroup> groups) {
+        Set<SharedGroup> all = new HashSet<>();
+        for (Deque<SharedGroup> pending = new ArrayDeque<>(groups); !pending.isEmpty(); ) {
+            SharedGroup group = pending.pop();
+            if (all.add(group)) {
+                pending.addAll(group.needs);
+            }
+        }
+        return all;
+    }
+
+    /** Returns false if the last holder has just left. */
+    boolean hold() {
+        return holders.getAndUpdate(count -> count == 0 ? 0 : count + 1) > 0;
+    }
+
+    static void release(Collection<SharedGroup> groups) {
+        for (Deque<SharedGroup> pending = new ArrayDeque<>(groups); !pending.isEmpty(); ) {
+            SharedGroup group = pending.pop();
+            if (group.holders.decrementAndGet() == 0) {
+                group.registry.forget(group);
+                group.owner.ledger().release(group.bytes, 0);
+                pending.addAll(group.needs);
+            }
+        }
+    }
+
+    /**
+     * Called by a holder for each write. Shared objects often grow, as a parent does with its children, so they are
+     * measured again: often while they change, and ever more seldom while they do not.
+     */
+    void onWrite() {
+        if (writesUntilMeasure.decrementAndGet() != 0) {
+            return;
+        }
+        try {
+            long largest = owner.ledger().largest();
+            Graph graph = owner.engine()
+                    .sizes()
+                    .sizer()
+                    .graphOf(
+                            roots,
+                            largest,
+                            object -> {
+                                SharedGroup group = registry.groupOf(object);
+                                return group != null && needs.contains(group);
+                            },
+                            DeepSizer.Purpose.SHARED);
+            long growth = graph.bytes() == DeepSizer.CHANGING
+                    ? 0
+                    : SharedObjects.charge(graph.bytes(), members.size()) - bytes;
+            if (graph.bytes() == DeepSizer.TOO_MANY_OBJECTS
+                    || graph.bytes() > largest
+                    || (growth > 0 && !owner.ledger().reserve(growth, 0))) {
+                // It cannot be charged any more, so nothing may keep it.
+                registry.expel(this);
+                return;
+            }
+            owner.ledger().release(Math.max(0, -growth), 0);
+            bytes = bytes + growth;
+            writes = writes + interval;
+            interval = growth > bytes / 50
+                    ? (int) Math.max(1, Math.min(interval / 2 + 1, writes / 8))
+                    : Math.min(2 * interval, Math.max(FEWEST_WRITES, graph.count() / OBJECTS_PER_WRITE));
+        } finally {
+            writesUntilMeasure.set(interval);
+        }
+    }
+}

@@ -1,0 +1,163 @@
+package dev.keyspace.internal.store;
+
+import dev.keyspace.internal.memory.sizing.DeepSizer;
+import dev.keyspace.internal.memory.sizing.Graph;
+import dev.keyspace.internal.table.WideEntry;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Recognises by identity the objects that many entries share, such as a lookup map or a library's metadata, so that they
+ * are charged once as a {@link SharedGroup}.
+ *
+ * <p>A traced walk leaves the identity hashes of its objects in a lossy table. A later one, for another key, finds there
+ * where its graph joins an earlier one. If enough of the entry lies behind those places, they become a group, and walks
+ * stop at them from then on. A mistake only moves bytes from an entry to a group, so it cannot break the budget.
+ */
+final class SharedObjects {
+    /** Sharing is worth its bookkeeping from this many bytes, if they are also a quarter of the entry. */
+    static final int FEWEST_BYTES = 160;
+
+    /** All of a graph's first objects are remembered; beyond them, only those that lead to this many bytes. */
+    private static final int FIRST = 256;
+
+    private static final int HEAVY = 1_024;
+    private static final int SEEN_SLOTS = 1 << 13;
+    private static final int BYTES_PER_MEMBER = 64;
+    private static final int BYTES_PER_GROUP = 200;
+
+    private final Map<Identity, SharedGroup> groups = new ConcurrentHashMap<>();
+
+    /** Each slot has an identity hash above that of the key whose walk met it. Threads race on it freely. */
+    private long @Nullable [] seen;
+
+    private record Identity(Object object) {
+        @Override
+        public boolean equals(@Nullable Object other) {
+            return other instanceof Identity that && object == that.object;
+        }
+
+        @Override
+        public int hashCode() {
+            return System.identityHashCode(object);
+        }
+    }
+
+    static long charge(long bytes, int members) {
+        return bytes + BYTES_PER_GROUP + (long) members * BYTES_PER_MEMBER;
+    }
+
+    boolean isEmpty() {
+        return groups.isEmpty();
+    }
+
+    @Nullable
+    SharedGroup groupOf(Object object) {
+        return groups.get(new Identity(object));
+    }
+
+    /** Holds the groups at which a walk stopped; or none, and gives null, if one of them has just ended. */
+    @Nullable
+    List<SharedGroup> hold(Graph graph) {
+        Set<SharedGroup> held = new LinkedHashSet<>();
+        for (Object stop : graph.stops()) {
+            SharedGroup group = groupOf(stop);
+            if (group == null || !(held.contains(group) || group.hold())) {
+                SharedGroup.release(held);
+                return null;
+            }
+            held.add(group);
+        }
+        return List.copyOf(held);
+    }
+
+    /** Remembers a traced graph, and gives the places where it joins another key's, if enough lies behind them. */
+    List<@Nullable Object> joints(Graph graph, int owner) {
+        long[] table = seen;
+        if (table == null) {
+            table = new long[SEEN_SLOTS];
+            seen = table;
+        }
+        List<@Nullable Object> joints = new ArrayList<>();
+        BitSet behind = new BitSet();
+        long shared = 0;
+        for (int place = 0; place < graph.count(); place++) {
+            long below = graph.bytesBelow(place);
+            if (graph.parent(place) >= 0 && behind.get(graph.parent(place))) {
+                behind.set(place);
+            } else if (below > 0 && (place < FIRST || below >= HEAVY) && !graph.isJudged(place)) {
+                int hash = System.identityHashCode(graph.object(place));
+                long earlier = table[hash & (SEEN_SLOTS - 1)];
+                if ((int) (earlier >>> Integer.SIZE) == hash && (int) earlier != owner) {
+                    behind.set(place);
+                    joints.add(graph.object(place));
+                    shared += below;
+                } else {
+                    table[hash & (SEEN_SLOTS - 1)] = (long) hash << Integer.SIZE | Integer.toUnsignedLong(owner);
+                }
+            }
+        }
+        return shared >= Math.max(FEWEST_BYTES, graph.bytes() / 4) ? joints : List.of();
+    }
+
+    /** Makes a group of all that these objects reach, and holds it; or gives null if there is no room for it. */
+    @Nullable
+    SharedGroup add(List<@Nullable Object> roots, Store owner) {
+        long largest = owner.ledger().largest();
+        Graph graph = owner.engine()
+                .sizes()
+                .sizer()
+                .graphOf(roots, largest, object -> groupOf(object) != null, DeepSizer.Purpose.SHARED);
+        // Other entries may enter at other places, so the heavy objects inside are members too.
+        List<Object> members = IntStream.range(0, graph.count())
+                .filter(place ->
+                        graph.bytesBelow(place) >= (graph.parent(place) < 0 ? 1 : HEAVY) && !graph.isJudged(place))
+                .mapToObj(graph::object)
+                .toList();
+        long bytes = charge(graph.bytes(), members.size());
+        List<SharedGroup> needs = members.isEmpty() || bytes > largest ? null : hold(graph);
+        if (needs == null) {
+            return null;
+        }
+        SharedGroup group = null;
+        try {
+            group = owner.ledger().reserve(bytes, 0)
+                    ? new SharedGroup(this, owner, roots, members, needs, bytes)
+                    : null;
+        } finally {
+            if (group == null) {
+                SharedGroup.release(needs);
+            }
+        }
+        for (int i = 0; group != null && i < members.size(); i++) {
+            groups.putIfAbsent(new Identity(members.get(i)), group);
+        }
+        return group;
+    }
+
+    void forget(SharedGroup group) {
+        group.members().forEach(member -> groups.remove(new Identity(member), group));
+    }
+
+    /** Evicts every entry that holds a group. */
+    void expel(SharedGroup group) {
+        forget(group);
+        for (Store store : group.owner().engine().stores()) {
+            store.table().forEach(entry -> {
+                if (WideEntry.sharesOf(entry) instanceof SharingWatch.Held held
+                        && SharedGroup.closure(held.groups()).contains(group)
+                        && store.evict(entry)) {
+                    store.ledger().release(entry.size(), 1);
+                }
+                return true;
+            });
+        }
+    }
+}

@@ -1,0 +1,103 @@
+package dev.keyspace;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.Random;
+import java.util.Set;
+import java.util.concurrent.Callable;
+import java.util.concurrent.Future;
+import java.util.stream.IntStream;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** Objects that several entries reach are charged once, and never less than that. */
+class SharedObjectsTest extends EngineFixture {
+    private static final int MEGABYTE = 1 << 20;
+
+    record Child(long id, Object parent) {}
+
+    private long used() {
+        return keyspace.stats().usedMemory();
+    }
+
+    @Test
+    void isChargedOnceForAsLongAsAnEntryOfAnyCacheHoldsIt() {
+        KeyspaceCache<Long, Child> first = open(unlimited());
+        KeyspaceCache<Long, Child> second = keyspace.cache("second");
+        List<byte[]> lookup = List.of(new byte[MEGABYTE]);
+        LongStream.range(0, 1_000).forEach(id -> (id % 2 == 0 ? first : second).put(id, new Child(id, lookup)));
+        first.clear();
+        assertThat(used()).isBetween((long) MEGABYTE, MEGABYTE + 100_000L);
+        second.removeIf((id, child) -> id != 999);
+        assertThat(used()).isBetween((long) MEGABYTE, MEGABYTE + 1_000L);
+        second.remove(999L);
+        assertThat(used()).isZero();
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {2, 10, 300})
+    void whatOnlyTheCacheKeepsAliveStaysInTheBudget(int childrenOfEach) {
+        KeyspaceCache<Long, Child> cache = open(builder(EvictionPolicy.ALLKEYS_LRU, MEGABYTE));
+        byte[] parent = null;
+        for (long id = 0; id < 6_000; id++) {
+            parent = id % childrenOfEach == 0 ? new byte[50_000] : parent;
+            cache.put(id, new Child(id, parent));
+            assertThat(used()).isLessThanOrEqualTo(MEGABYTE);
+        }
+        Set<Object> alive = Collections.newSetFromMap(new IdentityHashMap<>());
+        cache.removeIf((id, child) -> {
+            alive.add(child.parent());
+            return true;
+        });
+        assertThat(alive.size() * 50_000).isBetween(MEGABYTE / 4, MEGABYTE);
+    }
+
+    @Test
+    void anObjectThatGrowsIsMeasuredAgainAndGoesWhenItOutgrowsTheBudget() {
+        KeyspaceCache<Long, Child> cache = open(builder(EvictionPolicy.ALLKEYS_LRU, MEGABYTE));
+        List<byte[]> parent = new ArrayList<>();
+        Logs.during(() -> {
+            for (long id = 0; id < 1_500; id++) {
+                parent.add(new byte[1_000]);
+                cache.put(id, new Child(id, parent));
+                assertThat(id > 800 || used() > id * 850)
+                        .as("charged at %d", id)
+                        .isTrue();
+            }
+            return null;
+        });
+        assertThat(cache.removeIf((id, child) -> id > 20)).isZero();
+    }
+
+    @Test
+    void threadsThatShareParentsLeaveTheAccountsExact() throws Exception {
+        KeyspaceCache<Long, Child> cache = open(builder(EvictionPolicy.ALLKEYS_ADAPTIVE, MEGABYTE));
+        List<Object> parents = Stream.<Object>generate(() -> List.of(new byte[30_000], new byte[10_000]))
+                .limit(40)
+                .toList();
+        List<Callable<Void>> writers = IntStream.range(0, 4)
+                .<Callable<Void>>mapToObj(seed -> () -> {
+                    Random random = new Random(seed);
+                    for (int i = 0; i < 10_000; i++) {
+                        long id = random.nextInt(500);
+                        cache.put(id, new Child(id, parents.get(random.nextInt(parents.size()))));
+                        cache.remove((long) random.nextInt(1_000));
+                        assertThat(used()).isLessThanOrEqualTo(MEGABYTE);
+                    }
+                    return null;
+                })
+                .toList();
+        for (Future<Void> writer : threads.invokeAll(writers)) {
+            writer.get();
+        }
+        cache.clear();
+        assertThat(used()).isZero();
+    }
+}
