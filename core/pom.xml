@@ -12,6 +12,11 @@
   <artifactId>keyspace-core</artifactId>
   <name>Keyspace core</name>
 
+  <properties>
+    <module.name>keyspace.core</module.name>
+    <unpublished>false</unpublished>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>org.jspecify</groupId>

@@ -13,7 +13,7 @@ groups:
           summary: The heap is too full for maxmemory. Raise -Xmx or lower maxmemory.
       - alert: KeyspaceNeedsMemory
         expr: >
-          keyspace_advisor_hit_ratio{factor="2"} - on (instance) group_left
+          keyspace_advisor_hit_ratio{factor="2"} - on (instance) group_left ()
           (sum by (instance) (rate(cache_gets_total{result="hit"}[30m])) / sum by (instance) (rate(cache_gets_total[30m])))
           > 0.1
         for: 1h

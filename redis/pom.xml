@@ -13,6 +13,8 @@
   <name>Keyspace shared tier on Redis</name>
 
   <properties>
+    <module.name>keyspace.redis</module.name>
+    <unpublished>false</unpublished>
     <spring-boot-health.version>4.0.10</spring-boot-health.version>
     <!-- Its auto-configuration must not run on Boot 3. -->
     <maven.test.dependency.excludes>org.springframework.boot:spring-boot-health</maven.test.dependency.excludes>

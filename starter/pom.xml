@@ -12,6 +12,11 @@
   <artifactId>keyspace-spring-boot-starter</artifactId>
   <name>Keyspace starter</name>
 
+  <properties>
+    <module.name>keyspace.spring.boot.starter</module.name>
+    <unpublished>false</unpublished>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.keyspace</groupId>

@@ -1,6 +1,8 @@
 keyspace:
   # One budget for all caches. The catalogue needs about five times this, so entries are evicted.
   maxmemory: 2mb
+  policy: allkeys-adaptive
+  samples: 5
   # Estimates hit ratio and time in methods at other budgets, for the page at /.
   advisor:
     enabled: true
@@ -54,3 +56,11 @@ management:
       # Lets the page change policy and maxmemory. Without this the endpoint is read-only.
       access: unrestricted
       show-keys: true
+
+---
+# The profile "lfu" runs Redis's LFU instead. Its two settings have no effect under another policy.
+spring.config.activate.on-profile: lfu
+keyspace:
+  policy: allkeys-lfu
+  lfu-log-factor: 10
+  lfu-decay-time: 1

@@ -74,7 +74,8 @@ public final class KeyspaceCache<K, V> extends CacheFacade {
      *
      * @throws ExecutionException with the exception that the loader threw as its cause
      * @throws IllegalStateException if the load would have to wait for itself
-     * @throws CancellationException if the thread is interrupted while it waits; it stays interrupted
+     * @throws java.util.concurrent.CancellationException if the thread is interrupted while it waits; it stays
+     *     interrupted
      */
     public @Nullable V get(K key, Callable<? extends @Nullable V> loader) throws ExecutionException {
         return (V) local.getOrLoad(key, ticket -> Write.fill(ticket, loader.call()));

@@ -10,6 +10,7 @@ import java.util.Random;
 import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.concurrent.Future;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
@@ -99,5 +100,40 @@ class SharedObjectsTest extends EngineFixture {
         }
         cache.clear();
         assertThat(used()).isZero();
+    }
+
+    @Test
+    void aPartThatASharedObjectLetsGoOfStaysChargedWhileItIsKept() {
+        KeyspaceCache<Long, Child> cache = open(unlimited());
+        Object[] parent = {new byte[MEGABYTE]};
+        LongStream.range(0, 3).forEach(id -> cache.put(id, new Child(id, parent)));
+        parent[0] = null;
+        LongStream.range(0, 100).forEach(id -> cache.put(id, new Child(id, parent)));
+        assertThat(used()).isGreaterThan(MEGABYTE);
+    }
+
+    @Test
+    void lateGrowthOfALargeCollectionIsSoonCharged() {
+        KeyspaceCache<Long, Child> cache = open(unlimited());
+        List<Object> parent = Stream.generate(Object::new).limit(8_000).collect(Collectors.toList());
+        LongStream.range(0, 8_300).forEach(id -> cache.put(id, new Child(id, parent)));
+        long before = used();
+        for (long id = 1; id < 400; id++) {
+            parent.add(new byte[5_000]);
+            cache.put(id, new Child(id, parent));
+        }
+        assertThat(used() - before).isGreaterThan(MEGABYTE);
+    }
+
+    @Test
+    void versionsOfAPersistentCollectionDoNotPileUp() {
+        KeyspaceCache<Long, Object> cache = open(unlimited());
+        Object[] version = Stream.generate(() -> new byte[200]).limit(50).toArray();
+        for (long i = 0; i < 3_000; i++) {
+            version = version.clone();
+            version[(int) (i % 50)] = new byte[200];
+            cache.put(i % 10, new Child(i, version));
+        }
+        assertThat(used()).isLessThan(200_000);
     }
 }

@@ -14,6 +14,7 @@ import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.BeanFactory;
 import org.springframework.beans.factory.BeanFactoryAware;
@@ -21,13 +22,13 @@ import org.springframework.beans.factory.SmartInitializingSingleton;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.cache.Cache;
 import org.springframework.cache.CacheManager;
+import org.springframework.cache.support.SimpleCacheManager;
 
 /**
  * A {@link CacheManager} whose caches share the budget of one {@link Keyspace}. A cache is made on first use. The
- * manager owns the keyspace and closes it.
+ * manager owns the keyspace and closes it. The class is open so that Spring can proxy it, not for subclasses of your own.
  */
-public final class KeyspaceCacheManager
-        implements CacheManager, BeanFactoryAware, SmartInitializingSingleton, AutoCloseable {
+public class KeyspaceCacheManager implements CacheManager, BeanFactoryAware, SmartInitializingSingleton, AutoCloseable {
     private final Keyspace keyspace;
     private final Map<String, Cache> caches = new ConcurrentHashMap<>();
     private final Transactions transactions = new Transactions();
@@ -72,6 +73,14 @@ public final class KeyspaceCacheManager
     @Override
     public Collection<String> getCacheNames() {
         return keyspace.caches().stream().map(KeyspaceCache::name).toList();
+    }
+
+    /** A view that has only these caches, for a {@code CompositeCacheManager} whose other managers serve the rest. */
+    public CacheManager only(String... names) {
+        SimpleCacheManager view = new SimpleCacheManager();
+        view.setCaches(Stream.of(names).map(this::getCache).toList());
+        view.initializeCaches();
+        return view;
     }
 
     public boolean isTransactionAware() {

@@ -3,6 +3,8 @@ package dev.keyspace.spring;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.keyspace.CacheSettings;
+import dev.keyspace.KeyspaceSettings;
 import dev.keyspace.spring.internal.config.Display;
 import dev.keyspace.spring.internal.config.InvalidSettingException;
 import dev.keyspace.spring.internal.config.KeyspaceProperties;
@@ -10,6 +12,7 @@ import java.io.IOException;
 import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
+import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -156,7 +159,7 @@ class PropertiesTest {
         assertThat(read.cacheSettings("productDetails").toString())
                 .contains("ttl=PT2S", "max-idle=PT9S", "jitter=0.05");
         assertThat(read.cacheSettings("my_users").nullTtl()).hasSeconds(3);
-        assertThat(read.cacheNames()).containsExactly("productDetails", "my-users");
+        assertThat(read.cacheNames()).containsExactly("productDetails");
     }
 
     @Test
@@ -189,7 +192,11 @@ class PropertiesTest {
             keyspace.defaults.ttl-jitter=101%      | 0% to 100%
             keyspace.policy=allkeys-lur            | nearest is allkeys-lru
             keyspace.maxmemory=1,5gb               | not a size
-            keyspace.maxmemory=                    | not a size
+            keyspace.snapshot.file=${DATA}/c.snap  | placeholder has no value
+            keyspace.snapshot.file=$HOME/c.snap    | write it as ${NAME}
+            keyspace.snapshot.file=true            | not the path of a file
+            keyspace.snapshots.file=c.snap         | nearest valid name is keyspace.snapshot.file.
+            keyspace.redis.prefx=shop              | nearest valid name is keyspace.redis.prefix.
             keyspace.maxmemory=0.2                 | less than one byte
             keyspace.maxmemory=9000tb              | maximum heap of
             keyspace.maxmemory=101%                | maximum heap of
@@ -206,12 +213,61 @@ class PropertiesTest {
     }
 
     @Test
-    void twoSpellingsMustAgree() throws IOException {
-        yaml("keyspace: {policy: allkeys-lfu, maxmemory-policy: ALLKEYS_LFU, samples: 5}")
-                .read();
-        variables(Map.of("KEYSPACE_MAXMEMORY_SAMPLES", "6"));
+    void twoSpellingsInOneSourceMustAgreeAndOtherwiseTheFirstSourceWins() throws IOException {
+        yaml("keyspace: {policy: allkeys-lfu, maxmemory-policy: ALLKEYS_LFU, samples: 5}");
+        assertThat(variables(Map.of("KEYSPACE_MAXMEMORY_SAMPLES", "6"))
+                        .read()
+                        .settings()
+                        .samples())
+                .isEqualTo(6);
+        variables(Map.of("KEYSPACE_MAXMEMORY_SAMPLES", "6", "KEYSPACE_SAMPLES", "7"));
         assertThatThrownBy(this::read)
-                .hasMessageContainingAll("disagrees", "KEYSPACE_MAXMEMORY_SAMPLES", "keyspace.samples");
+                .hasMessageContainingAll("disagrees", "KEYSPACE_MAXMEMORY_SAMPLES", "KEYSPACE_SAMPLES");
+    }
+
+    @Test
+    void namesOfACassandraApplicationAreLeftAlone() throws IOException {
+        file("keyspace=shop\nkeyspace.replication-factor=3\nkeyspace.id=1\nkeyspace.durable-writes=true\nkeyspace.replication.class=Simple")
+                .variables(Map.of("KEYSPACE_NAME", "shop"));
+        assertThat(read().settings()).isEqualTo(KeyspaceSettings.defaults());
+        assertThat(KeyspaceProperties.areAnySet(environment)).isFalse();
+    }
+
+    @Test
+    void anEmptyValueIsUnset() throws IOException {
+        KeyspaceProperties read = file("keyspace.maxmemory=${CACHE_MAX:}\nkeyspace.enabled=\nkeyspace.defaults.ttl=1m")
+                .variables(Map.of("KEYSPACE_DEFAULTS_TTL", ""))
+                .read();
+        assertThat(read.settings()).isEqualTo(KeyspaceSettings.defaults());
+        assertThat(read.defaults().ttl()).hasMinutes(1);
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "file:./c.snap,./c.snap",
+        "file:///data/a%20b,/data/a b",
+        "~/c.snap,HOME/c.snap",
+        "none,null",
+        "FALSE,null",
+        "'',null"
+    })
+    void aSnapshotFileIsReadAsItIsMeantAndAProfileCanTurnItOff(String typed, String path) throws IOException {
+        file("keyspace.snapshot.file=" + typed).yaml("keyspace.snapshot: {file: base.snap, interval: 1m}");
+        assertThat(String.valueOf(read().startup().snapshotFile()))
+                .isEqualTo(path.replace("HOME", System.getProperty("user.home")));
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            spring.cache.caffeine.spec: maximumSize=5, expireAfterWrite=10m,expireAfterAccess=PT30S | PT10M    | PT30S
+            spring.cache.caffeine.spec: expireAfterWrite=0s                                         | PT0.001S | PT0S
+            spring.cache.redis.time-to-live: 60000                                                  | PT1M     | PT0S
+            {spring.cache.redis.timeToLive: 1h, keyspace.defaults.ttl: 2h}                          | PT2H     | PT0S
+            {spring.cache.redis.time-to-live: 1h, keyspace.caches.any.ttl: 0}                       | PT0S     | PT0S
+            """)
+    void anotherProvidersExpiryIsTheDefault(String text, Duration ttl, Duration maxIdle) throws IOException {
+        CacheSettings settings = yaml(text).read().cacheSettings("any");
+        assertThat(List.of(settings.ttl(), settings.maxIdle())).containsExactly(ttl, maxIdle);
     }
 
     @Test

@@ -15,6 +15,8 @@ import java.io.ObjectOutput;
 import java.io.Serializable;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
+import java.time.DayOfWeek;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
@@ -180,5 +182,34 @@ class SerialFormTest {
                 .run(context -> assertThat(
                                 Contexts.manager(context).getCache("c").get(1, Idle.class))
                         .isSameAs(Idle.INSTANCE));
+    }
+
+    static final class Table implements Serializable {
+        private static final long serialVersionUID = 1;
+        private final String cell = "cell";
+
+        private Object writeReplace() {
+            return new ArrayList<>(List.of(cell));
+        }
+    }
+
+    static final class Document {
+        static final Object NOTHING = new Nothing();
+        private final Table table = new Table();
+
+        private static final class Nothing {}
+    }
+
+    record Leaf(int hash, Object key) {}
+
+    @Test
+    void aReplacementThatDoesNotFitAndAHiddenConstantComeBack() {
+        assertThat(copy(new Document()).table.cell).isEqualTo("cell");
+        assertThat(copy(Document.NOTHING)).isSameAs(Document.NOTHING);
+        assertThat(copy(new java.sql.SQLIntegrityConstraintViolationException("deep"))
+                        .getMessage())
+                .isEqualTo("deep");
+        assertThatThrownBy(() -> codec.encode(new Leaf(DayOfWeek.MONDAY.hashCode(), DayOfWeek.MONDAY)))
+                .hasMessageContaining("differs in every JVM");
     }
 }

@@ -10,6 +10,7 @@ import dev.keyspace.redis.internal.format.KeyFormat;
 import dev.keyspace.spring.internal.codec.AllowedClasses;
 import dev.keyspace.spring.internal.codec.KryoCodec;
 import java.util.List;
+import java.util.Properties;
 import java.util.stream.Stream;
 import kotlin.Pair;
 import kotlin.Unit;
@@ -40,7 +41,7 @@ class CopyTest {
         if (sample.view() == null) {
             assertThatThrownBy(() -> WRITER.encode(value))
                     .isInstanceOf(IllegalArgumentException.class)
-                    .hasMessageContaining("Cache a record");
+                    .hasMessageContaining(value instanceof Properties ? "defaults" : "Cache a record");
         } else {
             Object copy = READER.decode(WRITER.encode(value));
             assertThat(copy).isNotSameAs(value);

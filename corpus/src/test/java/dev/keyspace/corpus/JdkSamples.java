@@ -37,6 +37,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.PriorityQueue;
+import java.util.Properties;
 import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.concurrent.ConcurrentSkipListMap;
@@ -146,6 +147,11 @@ final class JdkSamples {
                 equal("a subclass of HashMap", i -> new Attributes(pairs(i, 20))),
                 equal("a subclass of AbstractList", i -> new Tags(texts(i, 20))),
                 equal("a record with a shared lookup map", i -> new Priced(text(i), LOOKUP)),
+                refused("Properties with defaults", i -> {
+                    Properties defaults = new Properties();
+                    defaults.putAll(pairs(i, 20));
+                    return new Properties(defaults);
+                }),
                 refused("a JDK proxy", i -> proxy(texts(i, 20))));
     }
 

@@ -7,6 +7,7 @@ import dev.keyspace.spring.internal.endpoint.KeyspaceEndpoint;
 import dev.keyspace.spring.internal.endpoint.Section;
 import dev.keyspace.spring.internal.endpoint.WholeBody;
 import dev.keyspace.spring.internal.metrics.KeyspaceMeters;
+import dev.keyspace.spring.internal.wiring.CallWiring;
 import dev.keyspace.spring.internal.wiring.UnusedProperties;
 import io.micrometer.core.instrument.binder.MeterBinder;
 import java.util.Map;
@@ -16,7 +17,9 @@ import org.springframework.boot.actuate.autoconfigure.endpoint.condition.Conditi
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnBean;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnSingleCandidate;
+import org.springframework.boot.autoconfigure.condition.SearchStrategy;
 import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.context.ApplicationContext;
 import org.springframework.context.annotation.Bean;
@@ -31,6 +34,14 @@ public final class KeyspaceOperationsAutoConfiguration {
         return new UnusedProperties(context);
     }
 
+    /** For a manager that the application has made by hand. */
+    @Bean
+    @ConditionalOnBean(KeyspaceCacheManager.class)
+    @ConditionalOnMissingBean(search = SearchStrategy.CURRENT)
+    static CallWiring keyspaceCallWiring() {
+        return new CallWiring();
+    }
+
     @Configuration(proxyBeanMethods = false)
     @ConditionalOnClass(ConditionalOnAvailableEndpoint.class)
     @ConditionalOnSingleCandidate(KeyspaceCacheManager.class)
@@ -38,12 +49,13 @@ public final class KeyspaceOperationsAutoConfiguration {
         @Bean
         @ConditionalOnAvailableEndpoint
         KeyspaceEndpoint keyspaceEndpoint(
-                KeyspaceCacheManager manager,
+                CallWiring wiring,
+                ListableBeanFactory beans,
                 ObjectProvider<KeyspaceProperties> properties,
                 ObjectProvider<Section> sections,
                 Environment environment) {
             return new KeyspaceEndpoint(
-                    manager.keyspace(),
+                    wiring.manager(beans).keyspace(),
                     properties.stream()
                             .findFirst()
                             .map(each -> Display.of(each.startup()))
@@ -65,8 +77,8 @@ public final class KeyspaceOperationsAutoConfiguration {
     @ConditionalOnBean(KeyspaceCacheManager.class)
     static class Meters {
         @Bean
-        MeterBinder keyspaceMeters(ListableBeanFactory beans) {
-            return registry -> beans.getBeansOfType(KeyspaceCacheManager.class)
+        MeterBinder keyspaceMeters(CallWiring wiring, ListableBeanFactory beans) {
+            return registry -> wiring.managers(beans)
                     .forEach((name, manager) -> new KeyspaceMeters(name, manager).bindTo(registry));
         }
     }

@@ -106,7 +106,7 @@ public final class CostModel {
             band = new Band();
             bands[cost / BAND_WIDTH] = band;
         } else {
-            band.longestGap = Math.max(count - band.lastLoad, band.longestGap * (1 - LEARNING_RATE));
+            band.longestGap = Math.max((float) (count - band.lastLoad), band.longestGap * (1 - LEARNING_RATE));
         }
         band.lastLoad = count;
         band.lastLoadAt = clock.getAsLong();

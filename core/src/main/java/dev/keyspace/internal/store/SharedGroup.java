@@ -3,12 +3,20 @@ package dev.keyspace.internal.store;
 import dev.keyspace.internal.memory.sizing.DeepSizer;
 import dev.keyspace.internal.memory.sizing.Graph;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Deque;
+import java.util.HashMap;
 import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
+import java.util.TreeMap;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -24,16 +32,30 @@ final class SharedGroup {
 
     private static final int FEWEST_WRITES = 16;
 
+    /** Their sizes cost nothing to ask for, and show growth before the next measurement is due. */
+    private static final Set<Class<?>> PLAIN_COLLECTIONS = Set.of(
+            ArrayList.class,
+            HashSet.class,
+            LinkedHashSet.class,
+            HashMap.class,
+            LinkedHashMap.class,
+            TreeMap.class,
+            ConcurrentHashMap.class);
+
+    private static final int MOST_WATCHED = 8;
+
     private final SharedObjects registry;
     private final Store owner;
     private final List<@Nullable Object> roots;
     private final List<Object> members;
+    private final List<Object> watched;
     private final List<SharedGroup> needs;
     private final AtomicInteger holders = new AtomicInteger(1);
     private final AtomicInteger writesUntilMeasure = new AtomicInteger(1);
     private volatile long bytes;
     private volatile int interval = 1;
     private volatile long writes;
+    private volatile long measuredElements;
 
     /** The caller has reserved the bytes and holds the needed groups; it passes both on, and holds this one instead. */
     SharedGroup(
@@ -45,7 +67,13 @@ final class SharedGroup {
             long bytes) {
         this.registry = registry;
         this.owner = owner;
-        this.roots = roots;
+        // A member stays alive, and so stays charged, even when the roots no longer lead to it.
+        this.roots = Stream.<@Nullable Object>concat(roots.stream(), members.stream())
+                .toList();
+        this.watched = members.stream()
+                .filter(member -> PLAIN_COLLECTIONS.contains(member.getClass()))
+                .limit(MOST_WATCHED)
+                .toList();
         this.members = members;
         this.needs = needs;
         this.bytes = bytes;
@@ -100,10 +128,19 @@ final class SharedGroup {
      * Called by a holder for each write. Shared objects often grow, as a parent does with its children, so they are
      * measured again: often while they change, and ever more seldom while they do not.
      */
+    @SuppressWarnings("NonAtomicVolatileUpdate") // Only the thread that takes the count to zero measures.
     void onWrite() {
+        long elements = 0;
+        for (Object each : watched) {
+            elements += each instanceof Map<?, ?> map ? map.size() : ((Collection<?>) each).size();
+        }
+        if (elements > measuredElements + measuredElements / 50) {
+            writesUntilMeasure.accumulateAndGet(1, Math::min);
+        }
         if (writesUntilMeasure.decrementAndGet() != 0) {
             return;
         }
+        measuredElements = elements;
         try {
             long largest = owner.ledger().largest();
             Graph graph = owner.engine()

@@ -28,6 +28,9 @@ final class SharedObjects {
     /** All of a graph's first objects are remembered; beyond them, only those that lead to this many bytes. */
     private static final int FIRST = 256;
 
+    /** Each version of a persistent collection needs the one before, and an endless chain would keep them all alive. */
+    private static final int MOST_NEEDED = 8;
+
     private static final int HEAVY = 1_024;
     private static final int SEEN_SLOTS = 1 << 13;
     private static final int BYTES_PER_MEMBER = 64;
@@ -128,7 +131,8 @@ final class SharedObjects {
         }
         SharedGroup group = null;
         try {
-            group = owner.ledger().reserve(bytes, 0)
+            group = SharedGroup.closure(needs).size() <= MOST_NEEDED
+                            && owner.ledger().reserve(bytes, 0)
                     ? new SharedGroup(this, owner, roots, members, needs, bytes)
                     : null;
         } finally {

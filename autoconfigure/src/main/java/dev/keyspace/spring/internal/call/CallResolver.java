@@ -37,7 +37,7 @@ final class CallResolver implements CacheResolver {
         }
         List<Cache> views = new ArrayList<>(resolved.size());
         resolved.forEach(cache -> views.add(view(cache, context)));
-        return views;
+        return Collections.unmodifiableList(views);
     }
 
     private Cache view(Cache cache, CacheOperationInvocationContext<?> context) {

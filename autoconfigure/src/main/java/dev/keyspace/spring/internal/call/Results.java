@@ -14,6 +14,7 @@ import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
 /** Converts between cached values and what methods return: plain values, optionals, futures and publishers. */
+@SuppressWarnings("FutureReturnValueIgnored") // A future that is returned as an object is the method's result.
 final class Results {
     private static final boolean REACTOR =
             ClassUtils.isPresent("reactor.core.publisher.Flux", Results.class.getClassLoader());

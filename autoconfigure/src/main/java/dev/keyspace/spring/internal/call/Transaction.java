@@ -22,7 +22,7 @@ public final class Transaction {
     private final long startedAt;
     private final Map<Participant, Changes> byCache = new LinkedHashMap<>();
     private final List<Runnable> undoLog = new ArrayList<>();
-    private final Map<Object, Integer> savepoints = new IdentityHashMap<>();
+    private final IdentityHashMap<Object, Integer> savepoints = new IdentityHashMap<>();
     private volatile boolean writing;
     private volatile boolean untouched = true;
     private volatile int rollbacks;

@@ -101,7 +101,7 @@ final class JavaSerialization extends Serializer<Object> {
             Object object = reader.readObject();
             // Its class may skip some of what it wrote.
             while (parts.size() < count) {
-                next.get();
+                Object unused = next.get();
             }
             return references.built(object, parts);
         } catch (IOException | ClassNotFoundException e) {
@@ -174,10 +174,16 @@ final class JavaSerialization extends Serializer<Object> {
             this.id = id;
             enableResolveObject(true);
             long longest = SMALL_ARRAY + (long) ARRAY_PER_BYTE * bytes.length;
+            // The description of each superclass counts as a level.
+            int deepest = 4
+                    + classes.stream()
+                            .mapToInt(type -> Writer.distance(type, Object.class))
+                            .max()
+                            .orElse(0);
             setObjectInputFilter(info -> {
                 boolean exists = showsPart;
                 showsPart = false;
-                return !exists && (info.arrayLength() > longest || info.depth() > 4)
+                return !exists && (info.arrayLength() > longest || info.depth() > deepest)
                         ? ObjectInputFilter.Status.REJECTED
                         : ObjectInputFilter.Status.ALLOWED;
             });

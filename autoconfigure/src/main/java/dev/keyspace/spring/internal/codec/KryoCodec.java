@@ -31,7 +31,7 @@ public final class KryoCodec implements Codec {
     private final Pool<Session> pool;
 
     /** A Kryo that writes stand-ins, and the state of one value. */
-    private static final class Session extends Kryo {
+    static final class Session extends Kryo {
         private final Types types;
         private final References references;
         private final StandIns standIns;
@@ -47,6 +47,11 @@ public final class KryoCodec implements Codec {
         public void writeClassAndObject(Output out, @Nullable Object object) {
             super.writeClassAndObject(
                     out, object instanceof String || object instanceof Long ? object : standIns.of(object));
+        }
+
+        void writeField(Output out, @Nullable Object value, Class<?> type) {
+            super.writeClassAndObject(
+                    out, type.isPrimitive() || type == String.class ? value : standIns.of(value, type));
         }
 
         @Override

@@ -188,13 +188,14 @@ final class SerialTraits {
     private Map<Object, Field> findConstants() {
         Map<Object, Field> found = new IdentityHashMap<>();
         Set<String> names = new HashSet<>();
+        boolean hidden = type.isAnonymousClass() || Modifier.isPrivate(type.getModifiers());
         for (Class<?> holder : Arrays.asList(type, type.getSuperclass(), type.getEnclosingClass())) {
             for (Field field : holder == null ? new Field[0] : holder.getDeclaredFields()) {
                 int modifiers = field.getModifiers();
                 // An enclosing class's plain Object fields are left alone, since reading one would initialise that
-                // class.
-                boolean fits =
-                        field.getType() != Object.class && field.getType().isAssignableFrom(type);
+                // class, unless only that class can have made this object.
+                boolean fits = (field.getType() != Object.class || hidden)
+                        && field.getType().isAssignableFrom(type);
                 Object value =
                         Modifier.isStatic(modifiers) && Modifier.isFinal(modifiers) && fits && field.trySetAccessible()
                                 ? ReflectionUtils.getField(field, null)

@@ -127,7 +127,7 @@ final class Serializers {
             shape.checkCopyOf(object);
             references.enter(object, object instanceof Record || shape.traits().hasReadResolve());
             for (Field field : shape.fields()) {
-                kryo.writeClassAndObject(out, shape.get(object, field));
+                ((KryoCodec.Session) kryo).writeField(out, shape.get(object, field), field.getType());
             }
             references.leave();
         }
@@ -139,8 +139,11 @@ final class Serializers {
                     shape.build(empty -> references.setReadObject(id, empty), field -> kryo.readClassAndObject(in));
             if (object instanceof Record && references.hasReferredBack()) {
                 // Its constructor may have made sets of its own.
-                List<Object> parts = new ArrayList<>();
-                shape.fields().forEach(field -> parts.add(references.kept(shape.get(object, field))));
+                List<@Nullable Object> parts = new ArrayList<>();
+                shape.fields().forEach(field -> {
+                    Object part = shape.get(object, field);
+                    parts.add(part == null ? null : references.kept(part));
+                });
                 references.built(object, parts);
             }
             return shape.traits().resolve(object);

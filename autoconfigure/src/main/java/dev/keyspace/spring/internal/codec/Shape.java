@@ -11,6 +11,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Locale;
 import java.util.Objects;
 import java.util.UUID;
 import java.util.function.Consumer;
@@ -28,6 +29,7 @@ public final class Shape {
     private final Class<?> type;
     private final List<Field> fields;
     private final List<Field> transients = new ArrayList<>();
+    private final List<Field> hashes;
     private final SerialTraits traits;
     private final @Nullable String obstacle;
     private final int fingerprintInVersion1;
@@ -43,6 +45,10 @@ public final class Shape {
         this.traits = new SerialTraits(type);
         this.obstacle = type.isEnum() ? null : obstacleOf(type, traits);
         this.fields = type.isEnum() || traits.isClosed() ? List.of() : List.copyOf(fieldsOf(type));
+        this.hashes = fields.stream()
+                .filter(field -> field.getType() == int.class
+                        && field.getName().toLowerCase(Locale.ROOT).contains("hash"))
+                .toList();
         this.canonical = type.isRecord() && obstacle == null ? canonical(type, fields) : null;
         this.instantiator = SingletonSupplier.of(() -> instantiatorOf(type))::obtain;
         StringBuilder description = new StringBuilder(type.isEnum() ? "enum" : type.isRecord() ? "record" : "class");
@@ -112,6 +118,15 @@ public final class Shape {
      * the very same objects in their fields, so comparing them reads nothing lazily that equals itself by identity.
      */
     void checkCopyOf(Object object) {
+        for (Field hash : hashes) {
+            if (fields.stream()
+                    .anyMatch(field -> get(object, field) instanceof Enum<?> constant
+                            && Objects.equals(get(object, hash), constant.hashCode()))) {
+                throw new IllegalArgumentException(
+                        "class " + type.getName()
+                                + " stores the hash code of an enum, which differs in every JVM. Use a JDK map or set, or the enum's name as the key");
+            }
+        }
         if (canonical != null && constructorChecks > 0) {
             build(empty -> {}, field -> get(object, field));
             constructorChecks--;

@@ -59,6 +59,22 @@ final class StandIns {
         return standIn == object ? object : remember(object, standIn);
     }
 
+    /** A replacement that nothing turns back, and that the field cannot hold, is of no use. The object's fields are written then. */
+    @Nullable
+    Object of(@Nullable Object object, Class<?> field) {
+        Object standIn = of(object);
+        Object written = standIn instanceof Serial serial ? serial.object() : standIn;
+        if (written == object
+                || written == null
+                || written instanceof Constant
+                || written instanceof Named
+                || field.isInstance(written)) {
+            return standIn;
+        }
+        SerialTraits next = traitsOf(written.getClass());
+        return next != null && next.hasReadResolve() ? standIn : object;
+    }
+
     /** Null for the classes that are always written as they are. */
     private @Nullable SerialTraits traitsOf(Class<?> type) {
         Optional<SerialTraits> known = traits.get(type);

@@ -66,7 +66,7 @@ public final class Display {
                 + List.of("", "kb", "mb", "gb", "tb").get(power);
     }
 
-    private static String duration(Duration duration) {
+    public static String duration(Duration duration) {
         if (duration.isZero()) {
             return "0";
         }

@@ -5,6 +5,7 @@ import dev.keyspace.KeyspaceSettings;
 import dev.keyspace.internal.log.Text;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
@@ -22,24 +23,33 @@ public final class KeyspaceProperties {
     private final CacheSettings defaults;
     private final Set<String> cacheNames = new LinkedHashSet<>();
 
+    /** The names that only variables give. How such a cache is really spelled is not known. */
+    private final Set<String> looseNames = new HashSet<>();
+
     /** Throws {@link InvalidSettingException} for the first property that is wrong. */
     public KeyspaceProperties(ConfigurableEnvironment environment) {
-        mentions = Sources.read(environment).stream().map(Mention::of).toList();
+        mentions = ours(Sources.read(environment));
         mentions.forEach(KeyspaceProperties::checkName);
         settings = PropertyTable.apply(PropertyTable.LIVE, KeyspaceSettings.defaults(), in(Mention.Scope.GLOBAL));
         startup = PropertyTable.apply(PropertyTable.FIXED, new Startup(), in(Mention.Scope.GLOBAL));
-        defaults = PropertyTable.apply(PropertyTable.PER_CACHE, CacheSettings.defaults(), in(Mention.Scope.DEFAULTS));
+        defaults = PropertyTable.apply(
+                PropertyTable.PER_CACHE, new OtherProviders(environment).expiry(), in(Mention.Scope.DEFAULTS));
         cacheNames.addAll(Binder.get(environment)
                 .bind("spring.cache.cache-names", Bindable.listOf(String.class))
                 .orElseGet(List::of));
         in(Mention.Scope.CACHE).stream()
                 .sorted(Comparator.comparing(Mention::isLoose))
                 .filter(mention -> cacheNames.stream().noneMatch(mention::isFor))
-                .forEachOrdered(mention -> cacheNames.add(mention.cache()));
+                .forEachOrdered(mention -> {
+                    cacheNames.add(mention.cache());
+                    if (mention.isLoose()) {
+                        looseNames.add(mention.cache());
+                    }
+                });
         cacheNames.forEach(this::cacheSettings);
         cacheNames.forEach(this::sharing);
         defaultSharing();
-        if (startup.snapshotFile == null && !startup.snapshotInterval.isZero()) {
+        if (startup.snapshotFile == null && !startup.snapshotsOff && !startup.snapshotInterval.isZero()) {
             throw new InvalidSettingException(
                     "keyspace.snapshot.interval is set, but keyspace.snapshot.file is not.", "Set both, or neither.");
         }
@@ -55,7 +65,14 @@ public final class KeyspaceProperties {
     }
 
     public static boolean areAnySet(ConfigurableEnvironment environment) {
-        return !Sources.read(environment).isEmpty();
+        return !ours(Sources.read(environment)).isEmpty();
+    }
+
+    static List<Mention> ours(List<Given> properties) {
+        return properties.stream()
+                .map(Mention::of)
+                .filter(Mention::isMeantForUs)
+                .toList();
     }
 
     public KeyspaceSettings settings() {
@@ -67,8 +84,12 @@ public final class KeyspaceProperties {
     }
 
     /** The caches that exist from start-up. */
-    public Set<String> cacheNames() {
-        return cacheNames;
+    public List<String> cacheNames() {
+        return cacheNames.stream().filter(name -> !looseNames.contains(name)).toList();
+    }
+
+    public boolean namesAnyCache() {
+        return !in(Mention.Scope.CACHE).isEmpty();
     }
 
     public CacheSettings defaults() {
@@ -83,7 +104,7 @@ public final class KeyspaceProperties {
         return PropertyTable.SHARED.apply(defaultSharing(), of(name));
     }
 
-    private Sharing defaultSharing() {
+    Sharing defaultSharing() {
         return PropertyTable.SHARED.apply(Sharing.NONE, in(Mention.Scope.DEFAULTS));
     }
 
@@ -113,13 +134,13 @@ public final class KeyspaceProperties {
         return null;
     }
 
-    private List<Mention> of(String cache) {
+    List<Mention> of(String cache) {
         return in(Mention.Scope.CACHE).stream()
                 .filter(mention -> mention.isFor(cache))
                 .toList();
     }
 
-    private List<Mention> in(Mention.Scope scope) {
+    List<Mention> in(Mention.Scope scope) {
         return mentions.stream().filter(mention -> mention.scope() == scope).toList();
     }
 

@@ -1,10 +1,14 @@
 package dev.keyspace.spring.internal.config;
 
 import dev.keyspace.KeyspaceSettings;
+import dev.keyspace.internal.log.Text;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** A request to change settings while the application runs, under the same rules as at start-up. */
 public final class LiveChange {
@@ -33,5 +37,40 @@ public final class LiveChange {
             mentions.add(new Mention(given, Mention.Scope.GLOBAL, "", name));
         });
         return PropertyTable.apply(PropertyTable.LIVE, settings, mentions);
+    }
+
+    /** Applies the settings that differ between two readings of the properties, so that other changes stay. */
+    public static KeyspaceSettings apply(KeyspaceSettings current, KeyspaceSettings before, KeyspaceSettings after) {
+        Function<Function<KeyspaceSettings, Object>, KeyspaceSettings> source =
+                part -> part.apply(before).equals(part.apply(after)) ? current : after;
+        return current.withMaxmemory(source.apply(KeyspaceSettings::maxmemory).maxmemory())
+                .withPolicy(source.apply(KeyspaceSettings::policy).policy())
+                .withSamples(source.apply(KeyspaceSettings::samples).samples())
+                .withLfuLogFactor(source.apply(KeyspaceSettings::lfuLogFactor).lfuLogFactor())
+                .withLfuDecayTime(source.apply(KeyspaceSettings::lfuDecayTime).lfuDecayTime())
+                .withHz(source.apply(KeyspaceSettings::hz).hz())
+                .withActiveExpireEffort(
+                        source.apply(KeyspaceSettings::activeExpireEffort).activeExpireEffort());
+    }
+
+    /** The properties that differ between two readings, and are fixed at start-up. */
+    public static List<String> needingARestart(KeyspaceProperties before, KeyspaceProperties after) {
+        Map<String, String> old = fixed(before);
+        Map<String, String> now = fixed(after);
+        return Stream.concat(old.keySet().stream(), now.keySet().stream())
+                .distinct()
+                .filter(name -> !Objects.equals(old.get(name), now.get(name)))
+                .map(Text::line)
+                .sorted()
+                .toList();
+    }
+
+    private static Map<String, String> fixed(KeyspaceProperties properties) {
+        return Stream.of(Mention.Scope.values())
+                .flatMap(scope -> properties.in(scope).stream())
+                .filter(mention -> mention.scope() != Mention.Scope.GLOBAL
+                        || !PropertyTable.isAmong(mention.setting(), PropertyTable.LIVE))
+                .map(Mention::given)
+                .collect(Collectors.toMap(Given::property, Given::value, (winner, other) -> winner));
     }
 }

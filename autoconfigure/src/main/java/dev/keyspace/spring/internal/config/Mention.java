@@ -5,6 +5,7 @@ import java.util.Locale;
 import java.util.Objects;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /** A property, split into the cache that it is for, if any, and the setting's name as it was typed. */
 record Mention(Given given, Scope scope, String cache, String setting) {
@@ -92,5 +93,26 @@ record Mention(Given given, Scope scope, String cache, String setting) {
     boolean isEmptySection() {
         boolean section = scope == Scope.GLOBAL ? PropertyTable.isSection(setting) : setting.isEmpty();
         return section && given.value().isBlank();
+    }
+
+    /** Cassandra applications have properties with our prefix, so only those that resemble one of ours count. */
+    boolean isMeantForUs() {
+        if (scope != Scope.GLOBAL) {
+            return true;
+        }
+        String typed = Names.uniform(setting);
+        String first = setting.replaceFirst("[.\\[].*", "");
+        String last = setting.substring(setting.lastIndexOf('.') + 1);
+        Stream<String> ours = Stream.concat(
+                PropertyTable.propertyNames().stream().map(name -> name.substring(Sources.PREFIX.length() + 1)),
+                PropertyTable.names(PropertyTable.perCache()).stream());
+        return !typed.isEmpty()
+                && (PropertyTable.isPerCache(last)
+                        || Stream.of("caches", "defaults", "snapshot", "serialization", "advisor")
+                                .anyMatch(section -> Names.areClose(first, section))
+                        || ours.map(Names::uniform)
+                                .anyMatch(name -> Names.areClose(typed, name)
+                                        || (Math.min(typed.length(), name.length()) >= 6
+                                                && (name.startsWith(typed) || typed.startsWith(name)))));
     }
 }

@@ -4,10 +4,9 @@ import java.util.Collection;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.Locale;
-import java.util.stream.IntStream;
 
 /** Compares names as loosely as people spell them. */
-final class Names {
+public final class Names {
     private Names() {}
 
     /** The letters and digits in lower case, so that {@code maxIdle}, {@code MAX_IDLE} and {@code max-idle} agree. */
@@ -25,16 +24,36 @@ final class Names {
         return Collections.min(valid, Comparator.comparingInt(name -> distance(wanted, uniform(name))));
     }
 
+    /** Whether one name may be a slip for the other. Names that differ only in digits are taken to be a series. */
+    public static boolean areClose(String one, String other) {
+        String from = uniform(one);
+        String to = uniform(other);
+        int slips = Math.min(from.length(), to.length()) < 7 ? 1 : 2;
+        return from.equals(to)
+                || (Math.abs(from.length() - to.length()) <= slips
+                        && !from.replaceAll("\\d", "").equals(to.replaceAll("\\d", ""))
+                        && distance(from, to) <= slips);
+    }
+
+    /** The fewest insertions, deletions, replacements and swaps of neighbours. */
     private static int distance(String from, String to) {
-        int[] row = IntStream.rangeClosed(0, to.length()).toArray();
-        for (int i = 0; i < from.length(); i++) {
-            int diagonal = row[0]++;
-            for (int j = 1; j <= to.length(); j++) {
-                int replaced = diagonal + (from.charAt(i) == to.charAt(j - 1) ? 0 : 1);
-                diagonal = row[j];
-                row[j] = Math.min(replaced, Math.min(row[j], row[j - 1]) + 1);
+        int[][] steps = new int[from.length() + 1][to.length() + 1];
+        for (int i = 0; i <= from.length(); i++) {
+            for (int j = 0; j <= to.length(); j++) {
+                if (i == 0 || j == 0) {
+                    steps[i][j] = i + j;
+                    continue;
+                }
+                int replaced = steps[i - 1][j - 1] + (from.charAt(i - 1) == to.charAt(j - 1) ? 0 : 1);
+                boolean swapped = i > 1
+                        && j > 1
+                        && from.charAt(i - 1) == to.charAt(j - 2)
+                        && from.charAt(i - 2) == to.charAt(j - 1);
+                steps[i][j] = Math.min(
+                        Math.min(replaced, swapped ? steps[i - 2][j - 2] + 1 : replaced),
+                        Math.min(steps[i - 1][j], steps[i][j - 1]) + 1);
             }
         }
-        return row[to.length()];
+        return steps[from.length()][to.length()];
     }
 }

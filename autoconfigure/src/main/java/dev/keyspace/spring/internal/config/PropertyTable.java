@@ -14,13 +14,18 @@ import java.util.stream.Stream;
 
 /** The table of all properties. Ranges are checked by core's settings, which the entries here call. */
 final class PropertyTable {
+    static final String SNAPSHOT_FILE = "snapshot.file";
+
     private static final String SIZE = "a size up to the maximum heap, such as 256mb, 1.5gb or 25%; 0 is no limit";
     private static final String DURATION = "a duration such as 500ms, 30s, 10m, 2h or 1d; 0 is none";
     private static final String FLAG = "true or false";
 
+    static final Setting<KeyspaceSettings> MAXMEMORY =
+            Setting.of("maxmemory", SIZE, Values::size, KeyspaceSettings::withMaxmemory);
+
     /** Those that can change while the application runs. */
     static final List<Setting<KeyspaceSettings>> LIVE = List.of(
-            Setting.of("maxmemory", SIZE, Values::size, KeyspaceSettings::withMaxmemory),
+            MAXMEMORY,
             Setting.of("policy", String.join(", ", Values.policyNames()), Values::policy, KeyspaceSettings::withPolicy)
                     .alias("maxmemory-policy"),
             Setting.of("samples", "1 to 64", Values::integer, KeyspaceSettings::withSamples)
@@ -43,7 +48,10 @@ final class PropertyTable {
                     "package names, such as com.example.shop",
                     Values::packages,
                     (to, names) -> to.allowedPackages = names),
-            fixed("snapshot.file", "the path of a file", Values::file, (to, file) -> to.snapshotFile = file),
+            fixed(SNAPSHOT_FILE, "the path of a file, or none", Values::file, (to, file) -> {
+                to.snapshotFile = file.orElse(null);
+                to.snapshotsOff = file.isEmpty();
+            }),
             fixed("snapshot.interval", DURATION, Values::duration, (to, interval) -> to.snapshotInterval = interval),
             fixed(
                     "redis.prefix",

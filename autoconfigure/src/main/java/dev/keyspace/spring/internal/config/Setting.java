@@ -1,10 +1,7 @@
 package dev.keyspace.spring.internal.config;
 
 import dev.keyspace.internal.log.Text;
-import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.function.BiFunction;
 import java.util.function.Function;
@@ -35,19 +32,20 @@ record Setting<T>(String name, List<String> aliases, String allowed, Function<St
                 .findFirst();
     }
 
-    /**
-     * Applies the value that wins among the mentions of this setting. A source overrides those after it, but two
-     * spellings in one source, or a name and its alias anywhere, must agree.
-     */
+    /** The mentions of this setting that count: those of the first source that has any. An empty value is none. */
+    List<Given> winners(List<Mention> mentions) {
+        List<Given> all = mentions.stream()
+                .filter(mention -> spelling(mention.setting()).isPresent())
+                .map(Mention::given)
+                .filter(given -> !given.value().isBlank() || name.equals(PropertyTable.SNAPSHOT_FILE))
+                .toList();
+        int best = all.stream().mapToInt(Given::rank).min().orElse(0);
+        return all.stream().filter(given -> given.rank() == best).toList();
+    }
+
+    /** Applies the value that wins. Two spellings in one source must agree. */
     T apply(T target, List<Mention> mentions) {
-        Map<String, Integer> bestRanks = new HashMap<>();
-        List<Given> winners = new ArrayList<>();
-        for (Mention mention : mentions) {
-            int rank = mention.given().rank();
-            spelling(mention.setting())
-                    .filter(spelling -> bestRanks.merge(spelling, rank, Math::min) == rank)
-                    .ifPresent(spelling -> winners.add(mention.given()));
-        }
+        List<Given> winners = winners(mentions);
         if (winners.isEmpty()) {
             return target;
         }
@@ -66,6 +64,12 @@ record Setting<T>(String name, List<String> aliases, String allowed, Function<St
     }
 
     private <R> R checked(Given given, Supplier<R> step) {
+        if (given.value().contains("${")) {
+            throw new InvalidSettingException(
+                    given,
+                    "its placeholder has no value",
+                    "Define that property or variable, or give a default as in ${NAME:value}.");
+        }
         try {
             return step.get();
         } catch (IllegalArgumentException e) {

@@ -34,15 +34,22 @@ final class Sources {
 
     private final ConfigurableEnvironment environment;
     private final List<Given> found = new ArrayList<>();
+    private final Pattern before;
     private int rank;
 
-    private Sources(ConfigurableEnvironment environment) {
+    private Sources(ConfigurableEnvironment environment, String before) {
+        this.before = Pattern.compile("(?i)^" + before);
         this.environment = environment;
     }
 
     /** The properties, those of the source that wins first. */
     static List<Given> read(ConfigurableEnvironment environment) {
-        Sources sources = new Sources(environment);
+        return read(environment, "");
+    }
+
+    /** The properties that would be ours without a start that matches {@code before}, and are named here without it. */
+    static List<Given> read(ConfigurableEnvironment environment, String before) {
+        Sources sources = new Sources(environment, before);
         environment.getPropertySources().forEach(sources::read);
         return sources.found;
     }
@@ -64,7 +71,11 @@ final class Sources {
 
     private void read(PropertySource<?> source, String rawName) {
         boolean variable = source instanceof SystemEnvironmentPropertySource;
-        String name = asUtf8(rawName).replace("\uFEFF", "");
+        Matcher start = before.matcher(asUtf8(rawName).replace("\uFEFF", ""));
+        if (!start.lookingAt()) {
+            return;
+        }
+        String name = start.replaceFirst("");
         if (name.contains("\0") && name.replace("\0", "").contains(PREFIX + ".")) {
             throw new InvalidSettingException(
                     "The Keyspace properties in " + Text.line(source.getName())

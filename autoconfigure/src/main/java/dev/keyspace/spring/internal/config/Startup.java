@@ -17,6 +17,7 @@ public final class Startup {
     @Nullable
     Path snapshotFile;
 
+    boolean snapshotsOff;
     Duration snapshotInterval = Duration.ZERO;
     String redisPrefix = "";
     Duration redisTimeout = Duration.ofMillis(250);

@@ -4,6 +4,7 @@ import dev.keyspace.EvictionPolicy;
 import dev.keyspace.internal.log.Text;
 import java.math.BigDecimal;
 import java.math.RoundingMode;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -11,8 +12,10 @@ import java.time.format.DateTimeParseException;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.springframework.util.StringUtils;
 
 /** Parses values as people type them. A failure is an {@link IllegalArgumentException} that says what is wrong. */
 final class Values {
@@ -127,12 +130,28 @@ final class Values {
         return typed.strip();
     }
 
-    static Path file(String typed) {
-        Path file = Path.of(text(typed));
-        if (Files.isDirectory(file) || typed.endsWith("/")) {
+    /** Empty for the words with which people turn a file off. */
+    static Optional<Path> file(String typed) {
+        if (clean(typed).matches("|none|false|off|no|null|disabled")) {
+            return Optional.empty();
+        }
+        String text = typed.strip();
+        if (clean(text).matches("true|on|yes|classpath\\*?:.*|(?!file:)\\w{2,}://.*")) {
+            throw new IllegalArgumentException("this is not the path of a file that can be written");
+        }
+        if (text.matches("(\\$\\w+|%\\w+%)[/\\\\].*")) {
+            throw new IllegalArgumentException("this variable is not expanded; write it as ${NAME}");
+        }
+        String path = text.startsWith("file:")
+                ? StringUtils.uriDecode(text.replaceFirst("^file:(//(localhost)?)?", ""), StandardCharsets.UTF_8)
+                : text;
+        Path file = path.matches("~([/\\\\].*)?")
+                ? Path.of(System.getProperty("user.home"), path.substring(1))
+                : Path.of(path);
+        if (Files.isDirectory(file) || path.endsWith("/")) {
             throw new IllegalArgumentException("this is a folder");
         }
-        return file;
+        return Optional.of(file);
     }
 
     /** Names separated by commas. A package includes those below it, so a closing {@code .*} changes nothing. */

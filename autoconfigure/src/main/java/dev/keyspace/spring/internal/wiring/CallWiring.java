@@ -2,30 +2,63 @@ package dev.keyspace.spring.internal.wiring;
 
 import dev.keyspace.spring.KeyspaceCacheManager;
 import dev.keyspace.spring.internal.call.Interception;
-import java.util.List;
-import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.beans.factory.SmartInitializingSingleton;
 import org.springframework.beans.factory.config.BeanPostProcessor;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.cache.CacheManager;
 import org.springframework.cache.interceptor.BeanFactoryCacheOperationSourceAdvisor;
 import org.springframework.core.PriorityOrdered;
 
-/** Advises the cache interceptor before any proxy has used it, and connects managers that end up behind a wrapper. */
+/**
+ * Advises the cache interceptor before any proxy has used it. It also sees each manager before another library wraps
+ * it, and so can connect and find those that are no longer beans of their own type.
+ */
 public final class CallWiring implements BeanPostProcessor, PriorityOrdered, SmartInitializingSingleton {
-    private final List<KeyspaceCacheManager> managers = new CopyOnWriteArrayList<>();
+    private final Map<String, KeyspaceCacheManager> managers = new ConcurrentHashMap<>();
 
     @Override
     public Object postProcessBeforeInitialization(Object bean, String name) {
         if (bean instanceof BeanFactoryCacheOperationSourceAdvisor advisor) {
             Interception.advise(advisor);
         } else if (bean instanceof KeyspaceCacheManager manager) {
-            managers.add(manager);
+            managers.put(name, manager);
         }
         return bean;
     }
 
+    /** Our managers by bean name, whatever stands in their place. This creates those that do not exist yet. */
+    public Map<String, KeyspaceCacheManager> managers(ListableBeanFactory beans) {
+        Map<String, KeyspaceCacheManager> found = new LinkedHashMap<>();
+        beans.getBeansOfType(CacheManager.class).forEach((name, bean) -> {
+            if (managers.containsKey(name)) {
+                found.put(name, managers.get(name));
+            } else if (bean instanceof KeyspaceCacheManager ours) {
+                found.put(name, ours);
+            }
+        });
+        return found;
+    }
+
+    /** The only manager of ours, or else the primary one, or else that of a parent context. */
+    public KeyspaceCacheManager manager(ListableBeanFactory beans) {
+        Map<String, KeyspaceCacheManager> found = managers(beans);
+        return found.entrySet().stream()
+                .filter(each -> found.size() == 1
+                        || (beans instanceof ConfigurableListableBeanFactory definitions
+                                && definitions.containsBeanDefinition(each.getKey())
+                                && definitions.getBeanDefinition(each.getKey()).isPrimary()))
+                .map(Map.Entry::getValue)
+                .findFirst()
+                .orElseGet(() -> beans.getBean(KeyspaceCacheManager.class));
+    }
+
     @Override
     public void afterSingletonsInstantiated() {
-        managers.forEach(KeyspaceCacheManager::afterSingletonsInstantiated);
+        managers.values().forEach(KeyspaceCacheManager::afterSingletonsInstantiated);
     }
 
     @Override

@@ -11,6 +11,7 @@ import dev.keyspace.spring.KeyspaceCacheManager;
 import dev.keyspace.spring.KeyspaceCustomizer;
 import dev.keyspace.spring.internal.cache.SpringCache;
 import dev.keyspace.spring.internal.config.Display;
+import dev.keyspace.spring.internal.config.Doubts;
 import dev.keyspace.spring.internal.config.InvalidSettingException;
 import dev.keyspace.spring.internal.config.KeyspaceProperties;
 import dev.keyspace.spring.internal.config.Sharing;
@@ -19,6 +20,7 @@ import dev.keyspace.spring.internal.tier.SharedTier;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
@@ -26,20 +28,37 @@ import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.context.ApplicationContext;
 
 /** Builds the manager from the properties and the application's beans, and says what it built. */
-public final class ManagerFactory {
+public final class ManagerFactory implements AutoCloseable {
     private static final Log LOG = LogFactory.getLog(KeyspaceCacheManager.class);
-    private static final List<String> FOREIGN =
-            List.of("spring.cache.caffeine.spec", "spring.cache.redis.time-to-live");
 
     private final KeyspaceProperties properties;
+    private final Snapshots snapshots;
     private final ApplicationContext context;
+    private volatile @Nullable Keyspace made;
 
-    public ManagerFactory(KeyspaceProperties properties, ApplicationContext context) {
+    public ManagerFactory(KeyspaceProperties properties, Snapshots snapshots, ApplicationContext context) {
+        this.snapshots = snapshots;
         this.properties = properties;
         this.context = context;
     }
 
-    public KeyspaceCacheManager create(Snapshots snapshots) {
+    /** Empty until the manager is made. */
+    public Optional<Keyspace> keyspace() {
+        return Optional.ofNullable(made);
+    }
+
+    /** Spring does not close a manager whose post-processing has failed. */
+    @Override
+    public void close() {
+        keyspace().ifPresent(Keyspace::close);
+    }
+
+    public KeyspaceCacheManager create() {
+        if (made != null) {
+            throw new IllegalStateException(
+                    "The keyspace.* properties describe one cache manager, and it has been made already."
+                            + " Use either KeyspaceConfiguration or one call of KeyspaceManagerFactory.create().");
+        }
         Startup startup = properties.startup();
         KeyspaceBuilder builder = Keyspace.builder()
                 .settings(properties.settings())
@@ -73,6 +92,7 @@ public final class ManagerFactory {
             BootCustomizers.apply(beans, manager);
             report(manager);
             snapshots.load(keyspace, codec);
+            made = keyspace;
             return manager;
         } catch (RuntimeException | Error e) {
             manager.close();
@@ -117,10 +137,7 @@ public final class ManagerFactory {
                         + " never refreshes: its refresh-after is not below its ttl.");
             }
         }
-        FOREIGN.stream()
-                .filter(context.getEnvironment()::containsProperty)
-                .forEach(name -> LOG.warn(
-                        name + " has no effect on Keyspace. Set keyspace.maxmemory and keyspace.defaults.ttl."));
+        Doubts.about(properties, settings.policy()).forEach(LOG::warn);
     }
 
     private static boolean expires(CacheSettings settings) {

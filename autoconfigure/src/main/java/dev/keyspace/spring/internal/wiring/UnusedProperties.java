@@ -2,6 +2,7 @@ package dev.keyspace.spring.internal.wiring;
 
 import dev.keyspace.internal.log.Text;
 import dev.keyspace.spring.KeyspaceCacheManager;
+import dev.keyspace.spring.internal.config.Doubts;
 import dev.keyspace.spring.internal.config.KeyspaceProperties;
 import org.apache.commons.logging.LogFactory;
 import org.springframework.beans.factory.BeanFactoryUtils;
@@ -10,7 +11,7 @@ import org.springframework.cache.interceptor.CacheAspectSupport;
 import org.springframework.context.ApplicationContext;
 import org.springframework.core.env.ConfigurableEnvironment;
 
-/** Says so when Keyspace properties are set but Keyspace has backed off. */
+/** Says so when Keyspace properties are set but Keyspace has backed off, or they have the wrong prefix. */
 public final class UnusedProperties implements SmartInitializingSingleton {
     private final ApplicationContext context;
 
@@ -21,6 +22,7 @@ public final class UnusedProperties implements SmartInitializingSingleton {
     @Override
     public void afterSingletonsInstantiated() {
         ConfigurableEnvironment environment = (ConfigurableEnvironment) context.getEnvironment();
+        Doubts.aboutPrefixes(environment).forEach(LogFactory.getLog(KeyspaceCacheManager.class)::warn);
         if (has(KeyspaceProperties.class)
                 || !KeyspaceProperties.isEnabled(environment)
                 || !KeyspaceProperties.areAnySet(environment)) {

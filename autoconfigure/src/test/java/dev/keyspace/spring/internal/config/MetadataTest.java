@@ -8,6 +8,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.springframework.core.io.ClassPathResource;
 
@@ -22,10 +23,11 @@ class MetadataTest {
                 .map(m -> m.group(1))
                 .toList();
         List<String> expected = new ArrayList<>(PropertyTable.propertyNames());
-        expected.add("keyspace.caches");
+        Stream.of("caches", "defaults", "advisor", "serialization", "snapshot", "redis")
+                .forEach(group -> expected.add("keyspace." + group));
         assertThat(named).hasSameElementsAs(expected);
         assertThat(Values.policyNames()).allMatch(name -> json.contains("\"value\": \"" + name + "\""));
-        assertThat(Arrays.stream(CacheProperties.class.getRecordComponents())
+        assertThat(Arrays.stream(SettingsInForce.PerCache.class.getRecordComponents())
                         .map(part -> Names.uniform(part.getName())))
                 .hasSameElementsAs(PropertyTable.names(PropertyTable.perCache()).stream()
                         .map(Names::uniform)

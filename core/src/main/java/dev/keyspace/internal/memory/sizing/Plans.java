@@ -10,6 +10,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.Properties;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Collectors;
@@ -115,6 +116,9 @@ final class Plans {
         if (contents == null) {
             contents = collections.contents(type);
         }
+        if (contents != null && type == Properties.class) {
+            contents = withDefaults(contents);
+        }
         if (contents != null && JdkCollections.isPartOfMore(type)) {
             contents = partly(contents, type, 0, COPY_OR_SIZER);
         }
@@ -138,6 +142,22 @@ final class Plans {
             return known ? SerialForm::visitParts : partly(SerialForm::visitParts, type, 0, COPY_OR_SIZER);
         }
         return getters.missing() == 0 || image ? getters : partly(getters, type, getters.missing(), COPY_OR_SIZER);
+    }
+
+    /** The defaults of a {@link Properties} are not among its entries. */
+    private Plan withDefaults(Plan entries) {
+        return (object, walk) -> {
+            Properties properties = (Properties) object;
+            long bytes = entries.measure(object, walk);
+            for (String name : properties.stringPropertyNames()) {
+                if (!properties.containsKey(name)) {
+                    walk.visit(name);
+                    walk.visit(properties.getProperty(name));
+                    bytes += layout.object(3, 4) + 2L * layout.reference();
+                }
+            }
+            return bytes;
+        };
     }
 
     private static Plan partly(Plan seen, Class<?> type, int unseenFields, String advice) {

@@ -1,0 +1,87 @@
+package dev.keyspace.spring.autoconfigure;
+
+import dev.keyspace.Keyspace;
+import dev.keyspace.spring.KeyspaceCacheManager;
+import dev.keyspace.spring.internal.config.KeyspaceProperties;
+import dev.keyspace.spring.internal.config.SettingsInForce;
+import dev.keyspace.spring.internal.wiring.CallWiring;
+import dev.keyspace.spring.internal.wiring.CloudRefresh;
+import dev.keyspace.spring.internal.wiring.ManagerFactory;
+import dev.keyspace.spring.internal.wiring.Review;
+import dev.keyspace.spring.internal.wiring.SharedBeans;
+import dev.keyspace.spring.internal.wiring.Snapshots;
+import org.springframework.context.ApplicationContext;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Configuration;
+import org.springframework.context.annotation.Scope;
+import org.springframework.core.env.ConfigurableEnvironment;
+
+/**
+ * Makes the cache manager from the {@code keyspace.*} properties, for an application that declares the bean itself.
+ *
+ * <pre><code>
+ * &#64;Import(KeyspaceManagerFactory.class)
+ * class Caches {
+ *     &#64;Bean &#64;Primary
+ *     KeyspaceCacheManager local(KeyspaceManagerFactory factory) {
+ *         return factory.create();
+ *     }
+ * }
+ * </code></pre>
+ */
+@Configuration(proxyBeanMethods = false)
+public final class KeyspaceManagerFactory {
+    private final ApplicationContext context;
+
+    KeyspaceManagerFactory(ApplicationContext context) {
+        this.context = context;
+    }
+
+    /** Makes the manager. Call it once for each application context. */
+    public KeyspaceCacheManager create() {
+        return context.getBean(ManagerFactory.class).create();
+    }
+
+    @Bean
+    static SharedBeans keyspaceSharedBeans() {
+        return new SharedBeans();
+    }
+
+    @Bean
+    static CallWiring keyspaceCallWiring() {
+        return new CallWiring();
+    }
+
+    @Bean
+    KeyspaceProperties keyspaceProperties(ConfigurableEnvironment environment) {
+        return new KeyspaceProperties(environment);
+    }
+
+    @Bean
+    Snapshots keyspaceSnapshots(KeyspaceProperties properties) {
+        return new Snapshots(properties);
+    }
+
+    @Bean
+    ManagerFactory keyspaceAssembly(KeyspaceProperties properties, Snapshots snapshots) {
+        return new ManagerFactory(properties, snapshots, context);
+    }
+
+    @Bean
+    Review keyspaceReview(KeyspaceProperties properties, ManagerFactory factory) {
+        return new Review(properties, factory, context);
+    }
+
+    @Bean
+    CloudRefresh keyspaceCloudRefresh(KeyspaceProperties properties, ManagerFactory factory) {
+        return new CloudRefresh(properties, factory, (ConfigurableEnvironment) context.getEnvironment());
+    }
+
+    /** A prototype, so that each look shows the settings of that moment. */
+    @Bean
+    @Scope("prototype")
+    SettingsInForce keyspaceSettingsInForce(KeyspaceProperties properties, ManagerFactory factory) {
+        return SettingsInForce.of(
+                properties, factory.keyspace().map(Keyspace::settings).orElse(properties.settings()));
+    }
+}

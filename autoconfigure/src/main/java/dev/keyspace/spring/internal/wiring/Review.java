@@ -1,0 +1,100 @@
+package dev.keyspace.spring.internal.wiring;
+
+import dev.keyspace.Keyspace;
+import dev.keyspace.spring.KeyspaceCacheManager;
+import dev.keyspace.spring.internal.config.Doubts;
+import dev.keyspace.spring.internal.config.KeyspaceProperties;
+import dev.keyspace.spring.internal.config.OtherProviders;
+import java.util.Objects;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
+import org.springframework.aop.support.AopUtils;
+import org.springframework.beans.factory.SmartInitializingSingleton;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.cache.CacheManager;
+import org.springframework.cache.annotation.AnnotationCacheOperationSource;
+import org.springframework.cache.interceptor.CacheOperationSource;
+import org.springframework.context.ApplicationContext;
+import org.springframework.util.ReflectionUtils;
+
+/** When the application has started, warns of what was written for a cache and does not reach it. */
+public final class Review implements SmartInitializingSingleton {
+    private static final Log LOG = LogFactory.getLog(KeyspaceCacheManager.class);
+
+    private final KeyspaceProperties properties;
+    private final ManagerFactory factory;
+    private final ApplicationContext context;
+    private final Set<String> said = ConcurrentHashMap.newKeySet();
+
+    public Review(KeyspaceProperties properties, ManagerFactory factory, ApplicationContext context) {
+        this.properties = properties;
+        this.factory = factory;
+        this.context = context;
+    }
+
+    @Override
+    public void afterSingletonsInstantiated() {
+        ConfigurableListableBeanFactory beans =
+                (ConfigurableListableBeanFactory) context.getAutowireCapableBeanFactory();
+        // Beside another manager, the other provider's settings are that one's.
+        if (beans.getBeanNamesForType(CacheManager.class, true, false).length < 2) {
+            new OtherProviders(context.getEnvironment()).warnings().forEach(this::warn);
+            OtherProvidersBeans.warnings(
+                            beans,
+                            properties.namesAnyCache()
+                                    || !properties.defaults().ttl().isZero())
+                    .forEach(this::warn);
+        }
+        if (properties.namesAnyCache()) {
+            factory.keyspace().ifPresent(keyspace -> reviewNames(keyspace, annotatedNames(beans)));
+        }
+    }
+
+    private void reviewNames(Keyspace keyspace, Set<String> annotated) {
+        Predicate<Predicate<String>> anyUsed = test -> annotated.stream().anyMatch(test)
+                || keyspace.caches().stream()
+                        .anyMatch(cache -> test.test(cache.name())
+                                && cache.stats().misses() + cache.stats().puts() > 0);
+        Doubts.aboutPatterns(properties, annotated).forEach(this::warn);
+        annotated.forEach(name -> Doubts.aboutCache(properties, name, anyUsed).forEach(this::warn));
+        // Code and resolvers name caches too. One that is configured itself is no sign of a slip.
+        Set<String> configured = Set.copyOf(properties.cacheNames());
+        keyspace.observeCaches(cache -> {
+            if (!configured.contains(cache.name())) {
+                Doubts.aboutCache(properties, cache.name(), anyUsed).forEach(this::warn);
+            }
+        });
+    }
+
+    private static Set<String> annotatedNames(ConfigurableListableBeanFactory beans) {
+        Set<String> names = new TreeSet<>();
+        CacheOperationSource source = new AnnotationCacheOperationSource(false);
+        for (String name : beans.getSingletonNames()) {
+            Object bean = beans.getSingleton(name);
+            if (bean != null && AopUtils.isAopProxy(bean)) {
+                Class<?> target = AopUtils.getTargetClass(bean);
+                // A repository has its annotations on its interface alone.
+                Stream.concat(
+                                Stream.of(ReflectionUtils.getUniqueDeclaredMethods(target)),
+                                Stream.of(bean.getClass().getInterfaces())
+                                        .flatMap(type -> Stream.of(type.getMethods())))
+                        .map(method -> source.getCacheOperations(method, target))
+                        .filter(Objects::nonNull)
+                        .forEach(
+                                operations -> operations.forEach(operation -> names.addAll(operation.getCacheNames())));
+            }
+        }
+        return names;
+    }
+
+    private void warn(String warning) {
+        if (said.add(warning)) {
+            LOG.warn(warning);
+        }
+    }
+}
