@@ -1,9 +1,19 @@
 package dev.keyspace.spring.internal.call;
 
+import static java.util.Objects.requireNonNull;
+
+import java.lang.reflect.Method;
+import java.util.Collection;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import org.aopalliance.intercept.MethodInterceptor;
 import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
+import org.springframework.aop.framework.AopProxyUtils;
 import org.springframework.cache.Cache;
+import org.springframework.cache.interceptor.CacheEvictOperation;
+import org.springframework.cache.interceptor.CacheInterceptor;
+import org.springframework.cache.interceptor.CacheOperation;
 
 /**
  * Stands around Spring's cache interceptor, for what refresh-after needs and a cache is not told: which invocation is
@@ -11,17 +21,22 @@ import org.springframework.cache.Cache;
  * in. It does nothing until a cache has that setting, or the manager is transaction-aware.
  */
 final class CallAdvice implements MethodInterceptor {
-    private final MethodInterceptor interceptor;
+    private static final int FRAME = 0;
+    private static final int EXPECTED = 1;
 
-    @SuppressWarnings("ThreadLocalUsage") // One for each context, and null between calls.
-    private final ThreadLocal<@Nullable Frame> current = new ThreadLocal<>();
+    private final CacheInterceptor interceptor;
 
-    @SuppressWarnings("ThreadLocalUsage")
-    private final ThreadLocal<@Nullable Replay> expected = new ThreadLocal<>();
+    /** A thread's innermost frame, and the replay that it expects. An array of the JDK's pins no class loader. */
+    @SuppressWarnings("ThreadLocalUsage") // One for each context, and empty between calls.
+    private final ThreadLocal<@Nullable Object[]> state = ThreadLocal.withInitial(() -> new Object[2]);
 
-    private volatile boolean needed;
+    /** For a method without an early eviction, the class of its target; for any other, {@code void.class}. */
+    private final Map<Method, Class<?>> plainFor = new ConcurrentHashMap<>();
 
-    CallAdvice(MethodInterceptor interceptor) {
+    private volatile boolean refreshes;
+    private volatile boolean transactional;
+
+    CallAdvice(CacheInterceptor interceptor) {
         this.interceptor = interceptor;
     }
 
@@ -29,13 +44,41 @@ final class CallAdvice implements MethodInterceptor {
         return interceptor == other;
     }
 
-    void switchOn() {
-        needed = true;
+    void watchAllCalls() {
+        refreshes = true;
+    }
+
+    void watchEarlyEvictions() {
+        transactional = true;
+    }
+
+    boolean watchesAllCalls() {
+        return refreshes;
+    }
+
+    private boolean mayEvictEarly(MethodInvocation invocation) {
+        Object target = invocation.getThis();
+        if (target == null) {
+            return false;
+        }
+        Class<?> known = plainFor.get(invocation.getMethod());
+        if (known == null) {
+            Collection<CacheOperation> operations = requireNonNull(interceptor.getCacheOperationSource())
+                    .getCacheOperations(invocation.getMethod(), AopProxyUtils.ultimateTargetClass(target));
+            known = operations != null
+                            && operations.stream()
+                                    .anyMatch(each ->
+                                            each instanceof CacheEvictOperation evict && evict.isBeforeInvocation())
+                    ? void.class
+                    : target.getClass();
+            plainFor.put(invocation.getMethod(), known);
+        }
+        return known != target.getClass();
     }
 
     @Nullable
     Frame current() {
-        return needed ? current.get() : null;
+        return refreshes || transactional ? (Frame) state.get()[FRAME] : null;
     }
 
     void began(Transaction transaction) {
@@ -48,24 +91,25 @@ final class CallAdvice implements MethodInterceptor {
     /** Hands this thread's next invocation of the replay's method to that replay, and returns the previous one. */
     @Nullable
     Replay expect(@Nullable Replay replay) {
-        Replay previous = expected.get();
-        expected.set(replay);
+        @Nullable Object[] own = state.get();
+        Replay previous = (Replay) own[EXPECTED];
+        own[EXPECTED] = replay;
         return previous;
     }
 
     @Override
     public @Nullable Object invoke(MethodInvocation invocation) throws Throwable {
-        if (!needed) {
+        if (!refreshes && !(transactional && mayEvictEarly(invocation))) {
             return interceptor.invoke(invocation);
         }
-        Replay replay = expected.get();
-        if (replay != null && replay.isFor(invocation)) {
+        @Nullable Object[] own = state.get();
+        if (own[EXPECTED] instanceof Replay replay && replay.isFor(invocation)) {
             return replay.intercept(invocation);
         }
-        Frame frame = new Frame(this, invocation, null);
+        Frame frame = new Frame(this, invocation, null, (Frame) own[FRAME]);
         Object result;
         try {
-            result = run(frame);
+            result = run(frame, own);
         } catch (Exception failure) {
             if (!frame.isRefreshing()) {
                 throw failure;
@@ -83,12 +127,16 @@ final class CallAdvice implements MethodInterceptor {
     }
 
     @Nullable
-    Object run(Frame frame) throws Throwable {
-        current.set(frame);
+    Object run(MethodInvocation invocation, Replay replay) throws Throwable {
+        return run(new Frame(this, invocation, replay, current()), state.get());
+    }
+
+    private @Nullable Object run(Frame frame, @Nullable Object[] own) throws Throwable {
+        own[FRAME] = frame;
         try {
             return interceptor.invoke(frame.invocation());
         } finally {
-            current.set(frame.outer());
+            own[FRAME] = frame.outer();
         }
     }
 }

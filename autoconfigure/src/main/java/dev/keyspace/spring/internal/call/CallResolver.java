@@ -6,11 +6,14 @@ import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.List;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cache.Cache;
+import org.springframework.cache.CacheManager;
 import org.springframework.cache.interceptor.CacheOperationInvocationContext;
 import org.springframework.cache.interceptor.CacheResolver;
 import org.springframework.cache.interceptor.CacheableOperation;
+import org.springframework.cache.interceptor.SimpleCacheResolver;
 import org.springframework.cache.transaction.TransactionAwareCacheDecorator;
 
 /**
@@ -21,15 +24,28 @@ final class CallResolver implements CacheResolver {
     private final CacheResolver delegate;
     private final Sites sites;
 
+    /** Set if the delegate does nothing but ask this manager. Asking it directly spares each hit a list. */
+    private final @Nullable CacheManager manager;
+
     CallResolver(CacheResolver delegate, Sites sites) {
         this.delegate = delegate;
         this.sites = sites;
+        this.manager = delegate.getClass() == SimpleCacheResolver.class
+                ? ((SimpleCacheResolver) delegate).getCacheManager()
+                : null;
     }
 
     @Override
     public Collection<? extends Cache> resolveCaches(CacheOperationInvocationContext<?> context) {
         if (!(context.getOperation() instanceof CacheableOperation)) {
             sites.of(context.getMethod()).note(context.getOperation());
+        }
+        Set<String> names = context.getOperation().getCacheNames();
+        Cache only = manager == null || names.size() != 1
+                ? null
+                : manager.getCache(names.iterator().next());
+        if (only != null) {
+            return Collections.singletonList(view(only, context));
         }
         Collection<? extends Cache> resolved = delegate.resolveCaches(context);
         if (resolved.size() == 1) {

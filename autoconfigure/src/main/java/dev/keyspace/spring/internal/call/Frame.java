@@ -1,5 +1,7 @@
 package dev.keyspace.spring.internal.call;
 
+import static java.util.Objects.requireNonNull;
+
 import java.lang.reflect.Method;
 import java.util.List;
 import java.util.function.Consumer;
@@ -14,12 +16,12 @@ final class Frame {
     private final MethodInvocation invocation;
     private final @Nullable Replay replay;
     private final @Nullable Frame outer;
-    private volatile List<Consumer<@Nullable Throwable>> refreshes = List.of();
+    private volatile @Nullable List<Consumer<@Nullable Throwable>> refreshes;
     private volatile Cache.@Nullable ValueWrapper fallback;
     private List<Consumer<Transaction>> earlyEvictions = List.of();
 
-    Frame(CallAdvice advice, MethodInvocation invocation, @Nullable Replay replay) {
-        this.outer = advice.current();
+    Frame(CallAdvice advice, MethodInvocation invocation, @Nullable Replay replay, @Nullable Frame outer) {
+        this.outer = outer;
         this.advice = advice;
         this.invocation = invocation;
         this.replay = replay;
@@ -52,11 +54,12 @@ final class Frame {
 
     /** Notes a refresh in the caller. {@code end} is given the method's failure, or null. */
     void refreshes(Consumer<@Nullable Throwable> end) {
-        refreshes = with(refreshes, end);
+        List<Consumer<@Nullable Throwable>> before = refreshes;
+        refreshes = with(before == null ? List.of() : before, end);
     }
 
     boolean isRefreshing() {
-        return !refreshes.isEmpty();
+        return refreshes != null;
     }
 
     /** Sets what the caller gets if the refresh fails. With null, it gets the failure. */
@@ -66,7 +69,7 @@ final class Frame {
 
     /** Ends the refreshes, and gives what takes the place of a failure, if anything. */
     Cache.@Nullable ValueWrapper endRefresh(@Nullable Throwable failure) {
-        refreshes.forEach(end -> end.accept(failure));
+        requireNonNull(refreshes).forEach(end -> end.accept(failure));
         return fallback;
     }
 

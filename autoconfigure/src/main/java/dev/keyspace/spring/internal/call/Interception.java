@@ -35,12 +35,12 @@ public final class Interception {
             }
         }
         if (transactions.isEnabled()) {
-            advices.forEach(CallAdvice::switchOn);
+            advices.forEach(CallAdvice::watchEarlyEvictions);
         }
         transactions.listenTo(beans, began -> advices.forEach(advice -> advice.began(began)));
         keyspace.observeCaches(cache -> {
             if (!cache.settings().refreshAfter().isZero()) {
-                advices.forEach(CallAdvice::switchOn);
+                advices.forEach(CallAdvice::watchAllCalls);
             }
         });
         for (CacheAspectSupport interceptor :

@@ -89,7 +89,7 @@ public final class Replay {
         advice.expect(null);
         try {
             value = null;
-            Object result = probe(invocation) ? advice.run(new Frame(advice, invocation, this)) : null;
+            Object result = probe(invocation) ? advice.run(invocation, this) : null;
             if (value == null) {
                 value = dropped(OTHER_KEY, null);
                 throw new CancellationException("This background refresh is dropped");
@@ -137,7 +137,7 @@ public final class Replay {
         probing = true;
         matched = false;
         try {
-            advice.run(new Frame(advice, new NotProceeding(invocation), this));
+            advice.run(new NotProceeding(invocation), this);
             return matched && Arrays.equals(arguments, invocation.getArguments());
         } catch (Throwable noKeyOnThisThread) {
             return false;

@@ -4,6 +4,7 @@ import java.lang.reflect.Method;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
+import org.springframework.cache.interceptor.CacheEvictOperation;
 import org.springframework.cache.interceptor.CacheOperationInvocationContext;
 
 /** The annotated methods behind one cache interceptor, and the advice around it if there is any. */
@@ -22,7 +23,10 @@ final class Sites {
 
     @Nullable
     Frame frameOf(CacheOperationInvocationContext<?> context) {
-        Frame frame = advice == null ? null : advice.current();
+        Frame frame =
+                advice != null && (advice.watchesAllCalls() || context.getOperation() instanceof CacheEvictOperation)
+                        ? advice.current()
+                        : null;
         // A call that did not pass the advice would otherwise take the frame of the one that it is nested in.
         return frame != null && frame.isFor(context.getTarget(), context.getMethod()) ? frame : null;
     }
