@@ -20,7 +20,7 @@ import org.springframework.util.ClassUtils;
  * Spring's {@link Cache} over a core cache and what backs it. The manager hands out one instance for each cache, and
  * each call of an annotated method gets a view of its own.
  */
-public final class SpringCache implements Cache, Call.Target {
+public final class SpringCache extends Call.Target implements Cache {
     private final Parts parts;
 
     /** Null in the manager's instance, which works out who is calling each time. */

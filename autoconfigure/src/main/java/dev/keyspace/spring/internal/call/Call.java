@@ -28,12 +28,12 @@ public final class Call {
     private @Nullable Sites sites;
     private volatile @Nullable Miss miss;
 
-    /** One of our caches. */
-    public interface Target {
-        Transactions transactions();
+    /** One of our caches. Each hit tests for it, which the JVM does much faster for a class than for an interface. */
+    public abstract static class Target {
+        public abstract Transactions transactions();
 
         /** A view of {@code cache}, which is this one or wraps it, whose operations belong to the call. */
-        Cache forCall(Cache cache, Call call);
+        public abstract Cache forCall(Cache cache, Call call);
     }
 
     /** A miss whose method is running. */

@@ -2,6 +2,7 @@ package dev.keyspace.spring.internal.call;
 
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.BeanFactoryUtils;
@@ -23,6 +24,9 @@ public final class Transactions {
     /** The transaction whose callbacks this thread runs after its end. They still read through its entity manager. */
     @SuppressWarnings("ThreadLocalUsage") // One for each manager, and null outside those callbacks.
     private final ThreadLocal<@Nullable Ended> ended = new ThreadLocal<>();
+
+    /** How many such transactions there are on all threads. While it is 0, a hit need not ask. */
+    private final AtomicInteger ending = new AtomicInteger();
 
     private volatile boolean enabled;
 
@@ -96,7 +100,7 @@ public final class Transactions {
                     && !bound.completed) {
                 return bound.transaction;
             }
-            Ended ended = owner.ended.get();
+            Ended ended = owner.ending.get() == 0 ? null : owner.ended.get();
             if (!inside) {
                 return ended == null ? null : ended.transaction;
             }
@@ -119,6 +123,7 @@ public final class Transactions {
                     Ended ended = owner.ended.get();
                     if (ended != null && ended.execution == execution) {
                         owner.ended.set(ended.outer);
+                        owner.ending.decrementAndGet();
                     }
                 }
 
@@ -203,6 +208,7 @@ public final class Transactions {
             completed = true;
             suspend();
             if (execution != null) {
+                owner.ending.incrementAndGet();
                 owner.ended.set(new Ended(transaction, execution, owner.ended.get()));
             }
             if (status == STATUS_ROLLED_BACK) {
