@@ -11,9 +11,6 @@ import dev.keyspace.RefusalReason;
 import dev.keyspace.TtlFunction;
 import dev.keyspace.internal.eviction.Cost;
 import dev.keyspace.internal.expiry.Lifetime;
-import dev.keyspace.internal.log.Text;
-import dev.keyspace.internal.log.Warnings;
-import dev.keyspace.internal.snapshot.Rehearsal;
 import dev.keyspace.internal.spi.CacheAccess;
 import dev.keyspace.internal.spi.Internals;
 import dev.keyspace.internal.spi.Refresh;
@@ -31,7 +28,6 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicReference;
-import java.util.concurrent.atomic.LongAdder;
 import java.util.function.BiFunction;
 import java.util.function.BiPredicate;
 import java.util.function.Function;
@@ -49,16 +45,14 @@ public final class LocalCache implements CacheAccess {
     private final Store store;
     private final Clock clock;
     private final Services services;
-    private final @Nullable Codec codec;
+    private final Encoding encoding;
+    private final boolean serialized;
     private final Tickets tickets;
     private final RecentMisses recentMisses;
     private final Loading loading;
     private final Refreshing refreshing;
     private final AtomicReference<@Nullable Object> adapter = new AtomicReference<>();
     private final Refusals refusals;
-    private volatile @Nullable Rehearsal rehearsal;
-    private final LongAdder unreadable = new LongAdder();
-    private final Warnings unreadableWarnings;
 
     /** What the caches of a keyspace have in common. */
     public record Services(
@@ -76,9 +70,9 @@ public final class LocalCache implements CacheAccess {
         this.services = services;
         this.clock = services.engine().clock();
         this.recentMisses = new RecentMisses(clock);
-        this.codec = settings.serialized() ? services.codec() : null;
+        this.serialized = settings.serialized() && services.codec() != null;
+        this.encoding = new Encoding(name, serialized ? services.codec() : null, clock);
         this.refusals = new Refusals(name, services.engine(), services.refusalException());
-        this.unreadableWarnings = new Warnings(clock::millis);
         this.store = services.engine()
                 .newStore(name, settings, notifier == null ? null : notifier.about(name, stored -> copy(stored, null)));
         this.tickets = new Tickets(clock, store.table(), services.changes());
@@ -88,7 +82,7 @@ public final class LocalCache implements CacheAccess {
 
     @Override
     public @Nullable Object get(Object key, @Nullable Object absent) {
-        if (codec != null) {
+        if (serialized) {
             return getCopy(key, absent);
         }
         Object stored = store.get(key);
@@ -122,7 +116,7 @@ public final class LocalCache implements CacheAccess {
 
     /** The value of what is stored. If that is unreadable, it is removed and the result is null. */
     public @Nullable Found read(Object key, @Nullable Object stored) {
-        Found found = stored == null ? null : decode(stored);
+        Found found = stored == null ? null : encoding.decode(stored);
         if (found == null && stored != null) {
             store.discard(key, entry -> entry.value() == stored);
         }
@@ -131,22 +125,7 @@ public final class LocalCache implements CacheAccess {
 
     @Nullable
     Object copy(Object stored, @Nullable Object ifUnreadable) {
-        Found found = decode(stored);
-        return found == null ? ifUnreadable : found.value();
-    }
-
-    private @Nullable Found decode(Object stored) {
-        try {
-            return new Found(
-                    codec == null || stored == Nulls.NULL ? Nulls.unmask(stored) : codec.decode((byte[]) stored));
-        } catch (RuntimeException | LinkageError e) {
-            unreadable.increment();
-            unreadableWarnings.warn(
-                    () -> "An entry of cache " + Text.quote(store.name()) + " is unreadable, and counts as a miss: "
-                            + e,
-                    null);
-            return null;
-        }
+        return encoding.copy(stored, ifUnreadable);
     }
 
     /** The value, loaded if it is absent and refreshed if it is due. */
@@ -191,12 +170,7 @@ public final class LocalCache implements CacheAccess {
 
     @Override
     public Supplier<@Nullable Object> freeze(@Nullable Object value) {
-        try {
-            byte[] bytes = codec == null || value == null ? null : codec.encode(value);
-            return () -> bytes == null ? value : copy(bytes, value);
-        } catch (RuntimeException | LinkageError refusedWhenWritten) {
-            return () -> value;
-        }
+        return encoding.freeze(value);
     }
 
     @Override
@@ -238,12 +212,8 @@ public final class LocalCache implements CacheAccess {
     /** The first step of a write. Returns what to store, or null if the codec has refused the value. */
     @Nullable
     Object encode(Write write) {
-        Rehearsal early = rehearsal;
-        if (early != null) {
-            early.onWrite(write.key(), write.value());
-        }
         try {
-            return codec == null || write.value() == null ? Nulls.mask(write.value()) : codec.encode(write.value());
+            return encoding.encode(write.key(), write.value());
         } catch (RuntimeException | LinkageError e) {
             overtakeFor(write);
             refuse(write, new Outcome.Refused(RefusalReason.UNENCODABLE, e));
@@ -363,7 +333,7 @@ public final class LocalCache implements CacheAccess {
     public long removeIf(BiPredicate<Object, @Nullable Object> filter) {
         tickets.overtakeAll();
         return store.removeIf((key, stored) -> {
-            Found found = decode(stored);
+            Found found = encoding.decode(stored);
             return found == null || filter.test(key, found.value());
         });
     }
@@ -395,7 +365,7 @@ public final class LocalCache implements CacheAccess {
 
     @Override
     public void rehearse(Codec snapshotCodec) {
-        rehearsal = new Rehearsal(store.name(), snapshotCodec, codec != null);
+        encoding.rehearse(snapshotCodec);
     }
 
     /** Called in the background about once a second. */
@@ -413,7 +383,7 @@ public final class LocalCache implements CacheAccess {
     }
 
     public long unreadable() {
-        return unreadable.sum();
+        return encoding.unreadable();
     }
 
     public Store store() {
