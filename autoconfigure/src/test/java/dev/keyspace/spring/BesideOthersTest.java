@@ -96,14 +96,8 @@ class BesideOthersTest {
     @Import(KeyspaceManagerFactory.class)
     static class Composite {
         @Bean
-        KeyspaceCacheManager local(KeyspaceManagerFactory factory) {
-            return factory.create();
-        }
-
-        @Bean
-        @Primary
-        CacheManager cacheManager(KeyspaceCacheManager local) {
-            return new CompositeCacheManager(local.only("near"), new ConcurrentMapCacheManager());
+        CacheManager cacheManager(KeyspaceManagerFactory factory) {
+            return new CompositeCacheManager(factory.create().only("near"), new ConcurrentMapCacheManager());
         }
     }
 
@@ -119,6 +113,12 @@ class BesideOthersTest {
                                     .ttl())
                             .hasMinutes(1);
                     assertThat(manager.getCache("far")).isInstanceOf(ConcurrentMapCache.class);
+                    SimpleMeterRegistry registry = new SimpleMeterRegistry();
+                    context.getBean("keyspaceMeters", MeterBinder.class).bindTo(registry);
+                    assertThat(registry.find("keyspace.used.memory")
+                                    .tag("cache", "near")
+                                    .gauge())
+                            .isNotNull();
                 });
     }
 
@@ -139,6 +139,32 @@ class BesideOthersTest {
                             .getProperties();
                     assertThat(shown).containsEntry("policy", "allkeys-lru").containsEntry("samples", 9);
                     assertThat(shown.get("caches").toString()).contains("a.B={ttl=1h30m");
+                });
+    }
+
+    @Configuration(proxyBeanMethods = false)
+    @Import(KeyspaceManagerFactory.class)
+    static class Two {
+        @Bean
+        @Primary
+        CacheManager local(KeyspaceManagerFactory factory) {
+            return factory.create();
+        }
+
+        @Bean
+        CacheManager cacheManager() {
+            return new ConcurrentMapCacheManager();
+        }
+    }
+
+    @Test
+    void besideABeanNamedCacheManagerItCanBePrimary() {
+        Contexts.runner()
+                .withUserConfiguration(Two.class)
+                .withPropertyValues("management.endpoints.web.exposure.include=keyspace")
+                .run(context -> {
+                    assertThat(context.getBean(CacheManager.class)).isInstanceOf(KeyspaceCacheManager.class);
+                    assertThat(context).hasBean("keyspaceEndpoint");
                 });
     }
 }

@@ -227,7 +227,7 @@ class PropertiesTest {
 
     @Test
     void namesOfACassandraApplicationAreLeftAlone() throws IOException {
-        file("keyspace=shop\nkeyspace.replication-factor=3\nkeyspace.id=1\nkeyspace.durable-writes=true\nkeyspace.replication.class=Simple")
+        file("keyspace=shop\nkeyspace.replication-factor=3\nkeyspace.id=1\nkeyspace.default=shop\nkeyspace.cache=shop\nkeyspace.durable-writes=true\nkeyspace.replication.class=Simple")
                 .variables(Map.of("KEYSPACE_NAME", "shop"));
         assertThat(read().settings()).isEqualTo(KeyspaceSettings.defaults());
         assertThat(KeyspaceProperties.areAnySet(environment)).isFalse();
@@ -245,6 +245,7 @@ class PropertiesTest {
     @ParameterizedTest
     @CsvSource({
         "file:./c.snap,./c.snap",
+        "optional:FILE:c.snap,c.snap",
         "file:///data/a%20b,/data/a b",
         "~/c.snap,HOME/c.snap",
         "none,null",

@@ -26,11 +26,8 @@ import java.util.Set;
 import java.util.TreeSet;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.io.TempDir;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
-import org.springframework.boot.test.system.CapturedOutput;
-import org.springframework.boot.test.system.OutputCaptureExtension;
 import org.springframework.core.io.ClassPathResource;
 
 /** The codec honours what a class says about its own serial form. */
@@ -165,16 +162,24 @@ class SerialFormTest {
     }
 
     @Test
-    @ExtendWith(OutputCaptureExtension.class)
-    void aValueThatNoSnapshotCanHoldIsReportedAtItsWriteWithAdviceThatWorks(
-            @TempDir Path folder, CapturedOutput output) {
+    void aValueThatNoSnapshotCanHoldIsReportedAtItsWriteWithAdviceThatWorks(@TempDir Path folder) {
         ApplicationContextRunner runner =
                 Contexts.runner().withPropertyValues("keyspace.snapshot.file=" + folder.resolve("file"));
         String advice = "keyspace.serialization.allowed-packages: com.example, dev.keyspace.spring";
         runner.withPropertyValues("keyspace.serialization.allowed-packages=com.example")
                 .run(context -> {
-                    Contexts.manager(context).getCache("c").put(1, Idle.INSTANCE);
-                    assertThat(output).contains("The snapshot will leave out entries of cache", advice);
+                    java.util.logging.Logger logger = java.util.logging.Logger.getLogger("dev.keyspace");
+                    List<String> lines = new ArrayList<>();
+                    logger.setFilter(line -> lines.add(line.getMessage()));
+                    try {
+                        Contexts.manager(context).getCache("c").put(1, Idle.INSTANCE);
+                    } finally {
+                        logger.setFilter(null);
+                    }
+                    assertThat(lines)
+                            .singleElement()
+                            .asString()
+                            .contains("The snapshot will leave out entries of cache", advice);
                 });
         runner.withPropertyValues(advice)
                 .run(context -> Contexts.manager(context).getCache("c").put(1, Idle.INSTANCE));

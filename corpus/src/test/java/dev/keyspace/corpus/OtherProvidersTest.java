@@ -56,7 +56,9 @@ class OtherProvidersTest {
 
         @Bean
         RedisCacheConfiguration redis() {
-            return RedisCacheConfiguration.defaultCacheConfig().entryTtl(Duration.ofMinutes(5));
+            return RedisCacheConfiguration.defaultCacheConfig()
+                    .entryTtl(Duration.ofMinutes(5))
+                    .enableTimeToIdle();
         }
 
         @Bean
@@ -88,7 +90,7 @@ class OtherProvidersTest {
                 .satisfiesExactlyInAnyOrder(
                         line -> assertThat(line).contains("builder", "keyspace.defaults: {max-entries: 100, ttl: 1h}"),
                         line -> assertThat(line).contains("keyspace.caches[logins]: {ttl:"),
-                        line -> assertThat(line).contains("keyspace.defaults.ttl: 5m"),
+                        line -> assertThat(line).contains("keyspace.defaults: {max-idle: 5m}"),
                         line -> assertThat(line).contains("perCache"),
                         line -> assertThat(line).contains("regions"),
                         line -> assertThat(line).contains("theirs"));

@@ -1,6 +1,5 @@
 package dev.keyspace.spring.autoconfigure;
 
-import dev.keyspace.Keyspace;
 import dev.keyspace.spring.KeyspaceCacheManager;
 import dev.keyspace.spring.internal.config.KeyspaceProperties;
 import dev.keyspace.spring.internal.config.SettingsInForce;
@@ -37,9 +36,12 @@ public final class KeyspaceManagerFactory {
         this.context = context;
     }
 
-    /** Makes the manager. Call it once for each application context. */
+    /** Makes the manager. Call it once for each application context. The manager need not become a bean itself. */
     public KeyspaceCacheManager create() {
-        return context.getBean(ManagerFactory.class).create();
+        KeyspaceCacheManager manager = context.getBean(ManagerFactory.class).create();
+        manager.setBeanFactory(context.getAutowireCapableBeanFactory());
+        context.getBean(CallWiring.class).add(manager);
+        return manager;
     }
 
     @Bean
@@ -81,7 +83,6 @@ public final class KeyspaceManagerFactory {
     @Bean
     @Scope("prototype")
     SettingsInForce keyspaceSettingsInForce(KeyspaceProperties properties, ManagerFactory factory) {
-        return SettingsInForce.of(
-                properties, factory.keyspace().map(Keyspace::settings).orElse(properties.settings()));
+        return SettingsInForce.of(properties, factory.keyspace());
     }
 }

@@ -8,6 +8,7 @@ import dev.keyspace.spring.internal.endpoint.Section;
 import dev.keyspace.spring.internal.endpoint.WholeBody;
 import dev.keyspace.spring.internal.metrics.KeyspaceMeters;
 import dev.keyspace.spring.internal.wiring.CallWiring;
+import dev.keyspace.spring.internal.wiring.ManagerFactory;
 import dev.keyspace.spring.internal.wiring.UnusedProperties;
 import io.micrometer.core.instrument.binder.MeterBinder;
 import java.util.Map;
@@ -15,6 +16,7 @@ import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.actuate.autoconfigure.endpoint.condition.ConditionalOnAvailableEndpoint;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.boot.autoconfigure.condition.AnyNestedCondition;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnBean;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
@@ -23,6 +25,7 @@ import org.springframework.boot.autoconfigure.condition.SearchStrategy;
 import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.context.ApplicationContext;
 import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Conditional;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.core.env.Environment;
 
@@ -44,7 +47,7 @@ public final class KeyspaceOperationsAutoConfiguration {
 
     @Configuration(proxyBeanMethods = false)
     @ConditionalOnClass(ConditionalOnAvailableEndpoint.class)
-    @ConditionalOnSingleCandidate(KeyspaceCacheManager.class)
+    @Conditional(OneManager.class)
     static class Actuator {
         @Bean
         @ConditionalOnAvailableEndpoint
@@ -74,12 +77,37 @@ public final class KeyspaceOperationsAutoConfiguration {
 
     @Configuration(proxyBeanMethods = false)
     @ConditionalOnClass(MeterBinder.class)
-    @ConditionalOnBean(KeyspaceCacheManager.class)
+    @Conditional(AnyManager.class)
     static class Meters {
         @Bean
         MeterBinder keyspaceMeters(CallWiring wiring, ListableBeanFactory beans) {
             return registry -> wiring.managers(beans)
                     .forEach((name, manager) -> new KeyspaceMeters(name, manager).bindTo(registry));
         }
+    }
+
+    /** The factory's manager may be declared as any type, or be no bean at all. */
+    static final class OneManager extends AnyNestedCondition {
+        OneManager() {
+            super(ConfigurationPhase.REGISTER_BEAN);
+        }
+
+        @ConditionalOnSingleCandidate(KeyspaceCacheManager.class)
+        static class Declared {}
+
+        @ConditionalOnBean(ManagerFactory.class)
+        static class FromTheFactory {}
+    }
+
+    static final class AnyManager extends AnyNestedCondition {
+        AnyManager() {
+            super(ConfigurationPhase.REGISTER_BEAN);
+        }
+
+        @ConditionalOnBean(KeyspaceCacheManager.class)
+        static class Declared {}
+
+        @ConditionalOnBean(ManagerFactory.class)
+        static class FromTheFactory {}
     }
 }

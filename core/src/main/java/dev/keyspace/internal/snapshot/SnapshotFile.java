@@ -15,6 +15,7 @@ import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.BasicFileAttributes;
 import java.util.Objects;
 import java.util.regex.Pattern;
+import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -89,7 +90,11 @@ public final class SnapshotFile {
 
     /** Another process may have done so already. */
     private Path setAside() throws IOException {
-        Path aside = file.resolveSibling(name + ".rejected-" + System.currentTimeMillis());
+        Path aside = LongStream.iterate(System.currentTimeMillis(), time -> time + 1)
+                .mapToObj(time -> file.resolveSibling(name + ".rejected-" + time))
+                .filter(free -> !Files.exists(free))
+                .findFirst()
+                .orElseThrow();
         try {
             return Files.move(file, aside);
         } catch (NoSuchFileException gone) {

@@ -24,7 +24,7 @@ public final class LiveChange {
         List<Mention> mentions = new ArrayList<>();
         changes.forEach((key, value) -> {
             String name = key.toString().replaceFirst("^keyspace\\.", "");
-            Given given = new Given(key.toString(), Objects.toString(value, ""), "the request", 0, false);
+            Given given = new Given(key.toString(), String.valueOf(value), "the request", 0, false);
             if (!PropertyTable.isAmong(name, PropertyTable.LIVE)) {
                 if (PropertyTable.isAmong(name, PropertyTable.global())
                         || PropertyTable.isPerCache(name.substring(name.lastIndexOf('.') + 1))) {
@@ -33,6 +33,9 @@ public final class LiveChange {
                 String nearest = Names.nearest(name, PropertyTable.names(PropertyTable.LIVE));
                 throw new InvalidSettingException(
                         given, "there is no such setting", "The nearest valid name is " + nearest + ". " + allowed);
+            }
+            if (given.value().isBlank()) {
+                throw new InvalidSettingException(given, "it has no value", allowed);
             }
             mentions.add(new Mention(given, Mention.Scope.GLOBAL, "", name));
         });

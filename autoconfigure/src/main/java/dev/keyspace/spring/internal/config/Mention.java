@@ -109,10 +109,12 @@ record Mention(Given given, Scope scope, String cache, String setting) {
         return !typed.isEmpty()
                 && (PropertyTable.isPerCache(last)
                         || Stream.of("caches", "defaults", "snapshot", "serialization", "advisor")
-                                .anyMatch(section -> Names.areClose(first, section))
+                                .anyMatch(section -> first.equalsIgnoreCase(section)
+                                        || (!first.equals(setting) && Names.areClose(first, section)))
                         || ours.map(Names::uniform)
                                 .anyMatch(name -> Names.areClose(typed, name)
                                         || (Math.min(typed.length(), name.length()) >= 6
-                                                && (name.startsWith(typed) || typed.startsWith(name)))));
+                                                && ((name.startsWith(typed) && !"defaults".startsWith(typed))
+                                                        || typed.startsWith(name)))));
     }
 }

@@ -39,9 +39,7 @@ public final class OtherProviders {
             "redis.cache-null-values",
             "keyspace.defaults.cache-null-values: %s",
             "redis.key-prefix",
-            "keyspace: {redis.prefix: \"%s\", defaults.shared: values}",
-            "redis.use-key-prefix",
-            "keyspace: {redis.prefix: <a prefix>, defaults.shared: values}"));
+            "keyspace.redis.prefix: \"%s\", if caches are to be shared through keyspace-redis"));
 
     private final Binder binder;
 
@@ -90,7 +88,7 @@ public final class OtherProviders {
     }
 
     /** One warning for each property that is not taken over. */
-    public List<String> warnings() {
+    public List<String> warnings(boolean keepsJCache) {
         List<String> warnings = new ArrayList<>();
         Map<String, String> spec = parse(text(SPEC));
         spec.keySet().removeAll(Set.of(WRITE, ACCESS, "recordStats", "initialCapacity"));
@@ -99,7 +97,7 @@ public final class OtherProviders {
         }
         UNREAD.forEach((name, yaml) -> {
             String value = text("spring.cache." + name);
-            if (!value.isEmpty()) {
+            if (!value.isEmpty() && !(keepsJCache && name.startsWith("jcache"))) {
                 warnings.add(warning("spring.cache." + name, yaml.replace("%s", Text.line(value))));
             }
         });
@@ -107,7 +105,9 @@ public final class OtherProviders {
     }
 
     public static String warning(String what, String yaml) {
-        return what + " has no effect on Keyspace. Write this in application.yml: " + yaml;
+        return what
+                + " has no effect on Keyspace. Remove it unless something else reads it, and write this in application.yml: "
+                + yaml;
     }
 
     /** The YAML for a Caffeine specification, or for the options that a builder prints. */
@@ -116,8 +116,11 @@ public final class OtherProviders {
     }
 
     private static String yamlOf(Map<String, String> spec) {
-        StringJoiner yaml =
-                new StringJoiner(", ", "keyspace.defaults: {", "}").setEmptyValue("keyspace.maxmemory: 256mb");
+        StringJoiner yaml = new StringJoiner(", ", "keyspace.defaults: {", "}")
+                .setEmptyValue(
+                        spec.containsKey("maximumWeight") || spec.containsKey("softValues")
+                                ? "keyspace.maxmemory: <a size>"
+                                : "nothing, since it has no equivalent");
         spec.forEach((key, value) -> {
             String ours = Map.of(
                             WRITE,

@@ -1,8 +1,12 @@
 package dev.keyspace.spring.internal.config;
 
-import dev.keyspace.KeyspaceSettings;
+import dev.keyspace.Keyspace;
+import dev.keyspace.KeyspaceCache;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.springframework.boot.context.properties.ConfigurationProperties;
 import org.springframework.boot.context.properties.bind.Binder;
@@ -117,9 +121,9 @@ public record SettingsInForce(
             @DefaultValue("250ms") String timeout,
             @DefaultValue("5m") String localTtl) {}
 
-    public static SettingsInForce of(KeyspaceProperties properties, KeyspaceSettings settings) {
+    public static SettingsInForce of(KeyspaceProperties properties, Optional<Keyspace> keyspace) {
         Startup startup = properties.startup();
-        Map<String, Object> shown = Display.of(settings);
+        Map<String, Object> shown = Display.of(keyspace.map(Keyspace::settings).orElse(properties.settings()));
         shown.putAll(Display.of(startup));
         shown.put("serialization.allowed-packages", String.join(",", startup.allowedPackages()));
         shown.put("redis.prefix", startup.redisPrefix());
@@ -127,7 +131,14 @@ public record SettingsInForce(
         shown.put("redis.local-ttl", Display.duration(startup.redisLocalTtl()));
         Display.of(properties.defaults()).forEach((name, value) -> shown.put("defaults." + name, value));
         shown.put("defaults.shared", properties.defaultSharing().toString());
-        for (String cache : properties.cacheNames()) {
+        Set<String> caches = new LinkedHashSet<>(properties.cacheNames());
+        // A variable's cache has its name only once it is used.
+        keyspace.stream()
+                .flatMap(each -> each.caches().stream())
+                .map(KeyspaceCache::name)
+                .filter(name -> !properties.of(name).isEmpty())
+                .forEach(caches::add);
+        for (String cache : caches) {
             String prefix = "caches[" + cache + "].";
             Display.of(properties.cacheSettings(cache)).forEach((name, value) -> shown.put(prefix + name, value));
             shown.put(prefix + "shared", properties.sharing(cache).toString());

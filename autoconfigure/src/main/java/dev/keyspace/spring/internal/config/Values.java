@@ -135,7 +135,7 @@ final class Values {
         if (clean(typed).matches("|none|false|off|no|null|disabled")) {
             return Optional.empty();
         }
-        String text = typed.strip();
+        String text = typed.strip().replaceFirst("(?i)^optional:", "").replaceFirst("(?i)^file:", "file:");
         if (clean(text).matches("true|on|yes|classpath\\*?:.*|(?!file:)\\w{2,}://.*")) {
             throw new IllegalArgumentException("this is not the path of a file that can be written");
         }

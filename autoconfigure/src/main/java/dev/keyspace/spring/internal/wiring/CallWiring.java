@@ -5,6 +5,8 @@ import dev.keyspace.spring.internal.call.Interception;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.beans.factory.SmartInitializingSingleton;
 import org.springframework.beans.factory.config.BeanPostProcessor;
@@ -19,6 +21,12 @@ import org.springframework.core.PriorityOrdered;
  */
 public final class CallWiring implements BeanPostProcessor, PriorityOrdered, SmartInitializingSingleton {
     private final Map<String, KeyspaceCacheManager> managers = new ConcurrentHashMap<>();
+    private volatile @Nullable KeyspaceCacheManager made;
+
+    /** Adds the manager that the properties describe, which the application may keep inside another. */
+    public void add(KeyspaceCacheManager manager) {
+        made = manager;
+    }
 
     @Override
     public Object postProcessBeforeInitialization(Object bean, String name) {
@@ -40,6 +48,10 @@ public final class CallWiring implements BeanPostProcessor, PriorityOrdered, Sma
                 found.put(name, ours);
             }
         });
+        KeyspaceCacheManager inner = made;
+        if (inner != null && !found.containsValue(inner)) {
+            found.put(found.containsKey("cacheManager") ? "keyspace" : "cacheManager", inner);
+        }
         return found;
     }
 
@@ -58,7 +70,8 @@ public final class CallWiring implements BeanPostProcessor, PriorityOrdered, Sma
 
     @Override
     public void afterSingletonsInstantiated() {
-        managers.values().forEach(KeyspaceCacheManager::afterSingletonsInstantiated);
+        Stream.concat(managers.values().stream(), Stream.ofNullable(made))
+                .forEach(KeyspaceCacheManager::afterSingletonsInstantiated);
     }
 
     @Override

@@ -18,8 +18,10 @@ final class MissingManagerAnalyzer extends AbstractFailureAnalyzer<NoSuchBeanDef
             If Hibernate's second-level cache needs it, define it yourself. @Cacheable stays with Keyspace:
 
                 @Bean
-                javax.cache.CacheManager jCacheManager(ObjectProvider<JCacheManagerCustomizer> customizers) {
-                    javax.cache.CacheManager manager = Caching.getCachingProvider().getCacheManager();
+                javax.cache.CacheManager jCacheManager(ObjectProvider<JCacheManagerCustomizer> customizers,
+                        @Value("${spring.cache.jcache.config:#{null}}") Resource config) throws IOException {
+                    javax.cache.CacheManager manager = Caching.getCachingProvider()
+                            .getCacheManager(config == null ? null : config.getURI(), getClass().getClassLoader());
                     customizers.orderedStream().forEach(each -> each.customize(manager));
                     return manager;
                 }

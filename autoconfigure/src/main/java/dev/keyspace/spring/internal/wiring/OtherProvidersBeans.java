@@ -47,13 +47,11 @@ final class OtherProvidersBeans {
 
     private OtherProvidersBeans() {}
 
-    static List<String> warnings(ConfigurableListableBeanFactory beans, boolean expirySet) {
+    static List<String> warnings(ConfigurableListableBeanFactory beans, boolean keepsJCache) {
         List<String> warnings = new ArrayList<>();
         for (String typeName : TYPES) {
-            // An application that keeps JCache for Hibernate needs these beans, and has dealt with its other caches.
-            if (expirySet
-                    && typeName.matches("javax.*|.*JCache.*")
-                    && !namesOf(beans, "javax.cache.CacheManager").isEmpty()) {
+
+            if (keepsJCache && typeName.matches("javax.*|.*JCache.*")) {
                 continue;
             }
             for (String name : namesOf(beans, typeName)) {
@@ -68,7 +66,7 @@ final class OtherProvidersBeans {
         return warnings;
     }
 
-    private static List<String> namesOf(ConfigurableListableBeanFactory beans, String type) {
+    static List<String> namesOf(ConfigurableListableBeanFactory beans, String type) {
         return ClassUtils.isPresent(type, beans.getBeanClassLoader())
                 ? List.of(beans.getBeanNamesForType(
                         ClassUtils.resolveClassName(type, beans.getBeanClassLoader()), false, false))
@@ -105,8 +103,12 @@ final class OtherProvidersBeans {
             // A function that is not a fixed duration prints no ISO duration.
             Matcher fixed =
                     Pattern.compile("duration=(PT[\\dHMS.]+)").matcher(String.valueOf(call(bean, "getTtlFunction")));
-            return "keyspace.defaults.ttl: "
-                    + (fixed.find() ? Display.duration(Duration.parse(fixed.group(1))) : "<its expiry>");
+            return "keyspace.defaults: {"
+                    + (Boolean.TRUE.equals(call(bean, "isTimeToIdleEnabled")) ? "max-idle: " : "ttl: ")
+                    + (fixed.find() ? Display.duration(Duration.parse(fixed.group(1))) : "<its expiry>")
+                    + (Boolean.FALSE.equals(call(bean, "getAllowCacheNullValues"))
+                            ? ", cache-null-values: false}"
+                            : "}");
         }
         return OtherProviders.ANY_CACHE;
     }

@@ -43,12 +43,13 @@ public final class Review implements SmartInitializingSingleton {
                 (ConfigurableListableBeanFactory) context.getAutowireCapableBeanFactory();
         // Beside another manager, the other provider's settings are that one's.
         if (beans.getBeanNamesForType(CacheManager.class, true, false).length < 2) {
-            new OtherProviders(context.getEnvironment()).warnings().forEach(this::warn);
-            OtherProvidersBeans.warnings(
-                            beans,
-                            properties.namesAnyCache()
-                                    || !properties.defaults().ttl().isZero())
-                    .forEach(this::warn);
+            // An application that keeps JCache for Hibernate needs its settings, and has dealt with its other caches.
+            boolean keepsJCache = !OtherProvidersBeans.namesOf(beans, "javax.cache.CacheManager")
+                            .isEmpty()
+                    && (properties.namesAnyCache()
+                            || !properties.defaults().ttl().isZero());
+            new OtherProviders(context.getEnvironment()).warnings(keepsJCache).forEach(this::warn);
+            OtherProvidersBeans.warnings(beans, keepsJCache).forEach(this::warn);
         }
         if (properties.namesAnyCache()) {
             factory.keyspace().ifPresent(keyspace -> reviewNames(keyspace, annotatedNames(beans)));
