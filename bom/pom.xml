@@ -46,6 +46,7 @@
         <artifactId>flatten-maven-plugin</artifactId>
         <configuration>
           <skip>false</skip>
+          <updatePomFile>true</updatePomFile>
           <pomElements>
             <dependencyManagement>interpolate</dependencyManagement>
           </pomElements>

@@ -69,9 +69,18 @@ public class LinearizabilityTest {
 
     @Test
     void underModelChecking() {
+        modelCheck(6, 100);
+    }
+
+    @Test
+    void underLongModelChecking() {
+        modelCheck(30, 500);
+    }
+
+    private void modelCheck(int scenarios, int interleavings) {
         new ModelCheckingOptions()
-                .iterations(30)
-                .invocationsPerIteration(500)
+                .iterations(scenarios)
+                .invocationsPerIteration(interleavings)
                 .actorsBefore(1)
                 .actorsPerThread(3)
                 .actorsAfter(2)
