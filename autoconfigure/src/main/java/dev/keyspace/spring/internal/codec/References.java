@@ -3,11 +3,13 @@ package dev.keyspace.spring.internal.codec;
 import com.esotericsoftware.kryo.util.MapReferenceResolver;
 import java.util.ArrayList;
 import java.util.BitSet;
+import java.util.Collection;
 import java.util.HashSet;
 import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -108,11 +110,6 @@ final class References extends MapReferenceResolver {
         boolean hashed = container instanceof Set || container instanceof Map;
         if (hashed) {
             checkHashable(parts, container instanceof Map);
-            for (int i = 0; referredBack && i < parts.size(); i += container instanceof Map ? 2 : 1) {
-                if (parts.get(i) == container) {
-                    throw new IllegalArgumentException("a set contains itself, or a map is its own key");
-                }
-            }
         }
         weigh(container, parts);
         if (!referredBack || !hashed) {
@@ -144,10 +141,42 @@ final class References extends MapReferenceResolver {
     }
 
     void checkHashable(@Nullable Object part) {
+        if (hashSteps != null && part != null && isPlainCollection(part)) {
+            checkEnds(part, new IdentityHashMap<>());
+        }
         stepsTaken += hashSteps == null ? 0 : hashSteps.getOrDefault(part, 0L);
         if (stepsTaken > MOST_HASH_STEPS) {
             throw new IllegalArgumentException("its collections refer to each other too often to be hashed");
         }
+    }
+
+    /** Hashing a collection that contains itself would use up the stack. {@code ended} is false along the current path. */
+    private void checkEnds(Object collection, IdentityHashMap<Object, Boolean> ended) {
+        Boolean before = ended.putIfAbsent(collection, false);
+        if (Boolean.FALSE.equals(before)) {
+            throw new IllegalArgumentException("a collection that contains itself is hashed");
+        }
+        if (before == null) {
+            Consumer<@Nullable Object> check = part -> {
+                stepsTaken++;
+                if (part != null && isPlainCollection(part)) {
+                    checkEnds(part, ended);
+                }
+            };
+            if (collection instanceof Map<?, ?> map) {
+                map.keySet().forEach(check);
+                map.values().forEach(check);
+            } else {
+                ((Collection<?>) collection).forEach(check);
+            }
+            ended.put(collection, true);
+        }
+    }
+
+    private static boolean isPlainCollection(Object object) {
+        return (object instanceof Collection || object instanceof Map)
+                && object.getClass().getName().startsWith("java.util.")
+                && !object.getClass().getName().startsWith("java.util.Collections$");
     }
 
     /** Notes an object that was made from its parts at once, and gives it. */

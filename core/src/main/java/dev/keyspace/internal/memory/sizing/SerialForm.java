@@ -86,7 +86,8 @@ public final class SerialForm extends ObjectOutputStream {
                 walk.unseen(
                         part.getClass(), "It stands for a collection inside a JDK view. Cache that collection itself.");
             }
-            walk.visit(part);
+            // A key's only text is the name of its algorithm, which is a constant.
+            walk.visit(object instanceof Key && part instanceof String ? null : part);
             if (form.standsIn && part instanceof byte[] encoded) {
                 parsed += PARSED_OVERHEAD
                         + (object instanceof Certificate ? PARSED_CERTIFICATE : PARSED) * encoded.length;
