@@ -35,6 +35,10 @@ public final class Advisor implements TrafficObserver {
 
     private static final int MOST_ENTRIES = 12_000;
     private static final int IDLE_PER_BUSY = 50;
+
+    /** Until the first estimate, which takes a bounded number of reads and which someone may be waiting for. */
+    private static final int IDLE_PER_BUSY_AT_FIRST = 4;
+
     private static final double HALF_LIFE_NANOS = Duration.ofMinutes(30).toNanos();
     private static final int MOST_HALVINGS = 20;
 
@@ -142,6 +146,7 @@ public final class Advisor implements TrafficObserver {
         warmUp = Math.min(8 * engine.frame().all().size(), 2L * MOST_ENTRIES);
         forget();
         estimate = Estimate.NONE;
+        dueNanos = 0;
         lastHits = total(Counters.HITS);
         lastMisses = total(Counters.MISSES);
         lastMicros = totalMicros();
@@ -172,7 +177,7 @@ public final class Advisor implements TrafficObserver {
         }
         publish();
         long end = engine.clock().nanos();
-        dueNanos = end + (end - start) * IDLE_PER_BUSY;
+        dueNanos = end + (end - start) * (samples < ENOUGH_READS ? IDLE_PER_BUSY_AT_FIRST : IDLE_PER_BUSY);
         resume();
     }
 
