@@ -226,6 +226,7 @@
           <doclint>all,-missing</doclint>
           <failOnWarnings>true</failOnWarnings>
           <quiet>true</quiet>
+          <additionalJOption>-J-XX:TieredStopAtLevel=1</additionalJOption>
           <legacyMode>true</legacyMode>
           <!-- The internal packages are left out, but the public ones refer to them. -->
           <additionalOptions>-sourcepath "${project.build.sourceDirectory}"</additionalOptions>
