@@ -2,6 +2,7 @@ package dev.keyspace;
 
 import dev.keyspace.internal.advisor.Advisor;
 import dev.keyspace.internal.cache.LocalCache;
+import dev.keyspace.internal.cache.Preload;
 import dev.keyspace.internal.concurrent.Workers;
 import dev.keyspace.internal.log.Text;
 import dev.keyspace.internal.memory.Budget;
@@ -9,6 +10,7 @@ import dev.keyspace.internal.settings.Checks;
 import dev.keyspace.internal.store.Background;
 import dev.keyspace.internal.store.Engine;
 import dev.keyspace.internal.store.Maintenance;
+import dev.keyspace.internal.store.Store;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -19,6 +21,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedDeque;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Predicate;
@@ -46,6 +49,7 @@ public final class Keyspace implements AutoCloseable {
 
     private static final int MAX_NAME_LENGTH = 1_000;
     private static final int REFRESH_THREADS = 8;
+    private static final long CLOSE_PATIENCE_NANOS = TimeUnit.SECONDS.toNanos(2);
 
     private final Map<String, KeyspaceCache<?, ?>> caches = new ConcurrentHashMap<>();
     private final Function<String, CacheSettings> cacheSettings;
@@ -61,6 +65,7 @@ public final class Keyspace implements AutoCloseable {
     private volatile KeyspaceSettings settings;
 
     Keyspace(KeyspaceBuilder builder) {
+        Preload.classes();
         Workers callbacks = new Workers("keyspace-listener", 1);
         Workers refreshers = new Workers("keyspace-refresh", REFRESH_THREADS);
         this.engine = builder.newEngine();
@@ -68,8 +73,7 @@ public final class Keyspace implements AutoCloseable {
         this.services = builder.services(engine, callbacks, refreshers);
         this.settings = builder.settings;
         this.stats = new KeyspaceStats(engine);
-        this.maintenance = new Maintenance(
-                engine, () -> caches.values().forEach(cache -> cache.local().tidy()));
+        this.maintenance = new Maintenance(engine, new Maintenance.Chores(services.awaited()::tidy, this::tidy));
         this.background = new Background(engine, maintenance);
         this.advisor = builder.advisor ? new Advisor(engine) : null;
         if (advisor != null) {
@@ -185,8 +189,26 @@ public final class Keyspace implements AutoCloseable {
         }
     }
 
+    private void tidy(Store store) {
+        KeyspaceCache<?, ?> cache = caches.get(store.name());
+        if (cache != null) {
+            cache.local().tidy();
+        }
+    }
+
+    /** A key's {@code equals} may hold a lock for ever, so this waits only for as long as the clearing gets on. */
     private void clearCaches() {
-        caches.values().forEach(KeyspaceCache::clear);
+        Thread clearing = Workers.daemons("keyspace-close")
+                .newThread(() -> caches.values().forEach(KeyspaceCache::clear));
+        clearing.start();
+        boolean interrupted = Thread.interrupted();
+        long used = stats.usedMemory();
+        while (!Workers.join(clearing, CLOSE_PATIENCE_NANOS) && stats.usedMemory() < used) {
+            used = stats.usedMemory();
+        }
+        if (interrupted) {
+            Thread.currentThread().interrupt();
+        }
     }
 
     /** Lets an audit see the engine at rest. */

@@ -2,6 +2,7 @@ package dev.keyspace;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.keyspace.internal.cache.AwaitedFlights;
 import dev.keyspace.internal.cache.LocalCache;
 import dev.keyspace.internal.cache.Notifier;
 import dev.keyspace.internal.cache.RecentChanges;
@@ -137,6 +138,7 @@ public final class KeyspaceBuilder {
         return new LocalCache.Services(
                 engine,
                 new WaitGraph(),
+                new AwaitedFlights(),
                 new RecentChanges(),
                 refreshExecutor == null ? ownRefreshThreads : refreshExecutor,
                 ttlFunction,

@@ -13,7 +13,9 @@ public enum RefusalReason {
     /** A {@link Sizer} failed, or another thread kept changing the value. This never raises an exception. */
     UNSIZABLE,
     /** The cache is serialized, and the {@link Codec} could not give the value back. */
-    UNENCODABLE;
+    UNENCODABLE,
+    /** The entry would fit into maxmemory, but the heap is so full that the budget in force is lower. */
+    HEAP_PRESSURE;
 
     /** The name as it appears in meters, such as {@code too-large}. */
     @Override

@@ -4,12 +4,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.keyspace.internal.expiry.ExpireCycle;
 import dev.keyspace.internal.table.TableAudit;
-import dev.keyspace.internal.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.LongSummaryStatistics;
 import java.util.Optional;
+import java.util.Random;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
@@ -132,13 +132,11 @@ class ExpiryTest extends EngineFixture {
     }
 
     @Test
-    void aFewStaleEntriesAmongManyLiveOnesGoWithinOnePass() {
+    void aFewStaleEntriesAmongManyLiveOnesGoInTheNextCycle() {
         KeyspaceCache<Long, Long> cache = open(CacheSettings.defaults().withTtl(Duration.ofDays(1)));
         fill(cache, FIRST, 100_000);
         LongStream.range(0, 100).forEach(i -> cache.expire(FIRST + i * 1_000, Duration.ofMillis(1)));
-        for (int cycle = 0; cycle <= ExpireCycle.PASS_SECONDS * 10; cycle++) {
-            pass(Duration.ofMillis(100));
-        }
+        pass(Duration.ofMillis(100));
         assertThat(cache.stats().expiredKeys()).isEqualTo(100);
     }
 
@@ -146,22 +144,22 @@ class ExpiryTest extends EngineFixture {
     @CsvSource({"10,1,false,25000", "10,10,false,43000", "100,1,false,2500", "10,1,true,1000", "10,10,true,3250"})
     void aCycleKeepsToItsTimeBudget(int hz, int effort, boolean fast, long micros) {
         KeyspaceCache<Long, Long> cache = open(TEN_SECONDS);
-        fill(cache, FIRST, 50_000);
+        fill(cache, FIRST, 100_000);
         clock.advance(Duration.ofSeconds(11));
-        clock.advanceOnEveryRead(Duration.ofNanos(1_000));
+        clock.advanceOnEveryRead(Duration.ofNanos(40_000));
         boolean behind = keyspace.engine().expireCycle().run(ExpireCycle.Effort.of(hz, effort), fast);
         assertThat(behind).isTrue();
         assertThat(keyspace.stats().expireCycleTime().toNanos() / 1_000).isBetween(micros, micros + 250);
         assertThat(keyspace.stats().expireTimeCapReached()).isOne();
-        assertThat(cache.stats().keys()).isBetween(1L, 49_900L);
+        assertThat(cache.stats().keys()).isBetween(1L, 99_900L);
     }
 
     @Test
     void cachesTakeTurnsWhenTimeRunsOut() {
         KeyspaceCache<Long, Long> first = open(TEN_SECONDS);
         KeyspaceCache<Long, Long> second = keyspace.cache("second");
-        fill(first, FIRST, 10_000);
-        fill(second, FIRST, 10_000);
+        fill(first, FIRST, 20_000);
+        fill(second, FIRST, 20_000);
         clock.advance(Duration.ofSeconds(11));
         clock.advanceOnEveryRead(Duration.ofNanos(50_000));
         keyspace.maintain();
@@ -171,15 +169,68 @@ class ExpiryTest extends EngineFixture {
                 .isEqualTo(second.stats().expiredKeys());
     }
 
+    @ParameterizedTest
+    @CsvSource({"20000,false", "20000,true", "200000,false", "200000,true"})
+    void steadyPutsLeaveNoDeadEntryAfterACycle(int perSecond, boolean mixed) {
+        KeyspaceCache<Long, Long> cache = open(unlimited());
+        Random random = new Random(1);
+        long key = FIRST;
+        for (int cycle = 0; cycle < 15; cycle++) {
+            for (int put = 0; put < perSecond / 10; put++) {
+                clock.advance(Duration.ofNanos(1_000_000_000 / perSecond));
+                cache.put(key++, 0L, mixed ? Duration.ofMillis(1 + random.nextInt(2_000)) : SECOND);
+            }
+            keyspace.maintain();
+        }
+        long[] alive = {0};
+        cache.scan((each, value) -> alive[0]++);
+        assertThat(cache.stats().keys()).isEqualTo(alive[0]).isLessThan(key - FIRST);
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "NOEVICTION,false",
+        "NOEVICTION,true",
+        "VOLATILE_LRU,false",
+        "ALLKEYS_ADAPTIVE,false",
+        "ALLKEYS_LFU,true"
+    })
+    void expiredEntriesMakeRoomBeforeAnyLiveOneAndWithoutACycle(EvictionPolicy policy, boolean capped) {
+        KeyspaceCache<Long, Long> cache = open(builder(policy, 0)
+                .cacheSettings(name -> CacheSettings.defaults().withMaxEntries(capped ? 5_300 : 0)));
+        LongStream.range(0, 5_300).forEach(key -> cache.put(-FIRST - key, FIRST, Duration.ofMillis(1)));
+        if (!capped) {
+            makeFull();
+        }
+        clock.advance(SECOND);
+        Random random = new Random(2);
+        for (long key = FIRST; key < 40_000; key++) {
+            clock.advance(Duration.ofNanos(200_000));
+            cache.put(key, FIRST, Duration.ofMillis(1 + random.nextInt(2_000)));
+        }
+        assertThat(cache.stats().refusedWrites(RefusalReason.NO_ROOM)).isZero();
+        assertThat(cache.stats().evictedKeys()).isZero();
+        assertThat(cache.stats().expiredKeys()).isGreaterThan(35_000);
+    }
+
     @Test
-    void theCachedClockIsExactNearADeadline() {
-        Clock cached = new Clock(clock, true);
-        clock.advance(Duration.ofMillis(1_001));
-        assertThat(cached.isPast(1_000)).isTrue();
-        assertThat(cached.isPast(1_001)).isFalse();
-        clock.advanceOnEveryRead(Duration.ofDays(1));
-        assertThat(cached.isPast(60_000))
-                .as("a far deadline does not read the clock")
-                .isFalse();
+    void deadlinesThatMoveEitherWayAreFoundOnTime() {
+        KeyspaceCache<Long, Long> idle = open(unlimited()
+                .cacheSettings(
+                        name -> CacheSettings.defaults().withMaxIdle(name.equals("test") ? SECOND : Duration.ZERO)));
+        KeyspaceCache<Long, Long> timed = keyspace.cache("timed");
+        Random random = new Random(3);
+        for (int cycle = 0; cycle < 100; cycle++) {
+            for (int i = 0; i < 400; i++) {
+                long key = random.nextInt(3_000);
+                if (idle.get(key) == null) {
+                    idle.put(key, key);
+                }
+                timed.put(key, key, Duration.ofMillis(1 + random.nextInt(5_000)));
+            }
+            pass(Duration.ofMillis(100));
+            assertThat(idle.stats().keys()).isEqualTo(present(idle, 0, 3_000));
+            assertThat(timed.stats().keys()).isEqualTo(present(timed, 0, 3_000));
+        }
     }
 }

@@ -30,6 +30,11 @@ class HeapLimitTest {
         assertThat(figure(output, "afterwards")).isGreaterThan(0.9);
     }
 
+    @Test
+    void onShenandoah() throws Exception {
+        survives("-XX:+UseShenandoahGC");
+    }
+
     /** Before it had generations, ZGC could fail on this small heap at 83% live, below any useful limit. */
     @Test
     void onZgc() throws Exception {

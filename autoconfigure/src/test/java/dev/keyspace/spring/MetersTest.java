@@ -5,6 +5,7 @@ import static dev.keyspace.spring.Contexts.runner;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.github.benmanes.caffeine.cache.Caffeine;
+import io.micrometer.core.instrument.Meter;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.Tags;
 import io.micrometer.core.instrument.binder.MeterBinder;
@@ -124,5 +125,29 @@ class MetersTest {
                                     .cost())
                             .isZero();
                 });
+    }
+
+    @Test
+    void aSecondKeyspaceLeavesTheFirstOnesMetersAloneAndTakesItsOwnAway() {
+        PrometheusMeterRegistry registry = new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
+        runner().withPropertyValues("keyspace.maxmemory=1mb", "spring.cache.cache-names=same")
+                .run(first -> {
+                    first.getBean(MeterBinder.class).bindTo(registry);
+                    List<Meter> alone = registry.getMeters();
+                    runner().withPropertyValues("keyspace.maxmemory=2mb", "spring.cache.cache-names=same")
+                            .run(second -> {
+                                second.getBean(MeterBinder.class).bindTo(registry);
+                                manager(second).getCache("same").put(1, 1);
+                                assertThat(registry.scrape())
+                                        .contains(
+                                                "keyspace_maxmemory_bytes 1048576.0",
+                                                "keyspace_other_maxmemory_bytes{cache_manager=\"cacheManager2\"} 2097152.0",
+                                                "keyspace_used_memory_bytes{cache=\"same\"} 0.0",
+                                                "keyspace_used_memory_bytes{cache=\"cacheManager2/same\"} ",
+                                                "cache_size{cache=\"same\",cache_manager=\"cacheManager2\",name=\"same\"} 1.0");
+                            });
+                    assertThat(registry.getMeters()).containsExactlyInAnyOrderElementsOf(alone);
+                });
+        assertThat(registry.getMeters()).isEmpty();
     }
 }

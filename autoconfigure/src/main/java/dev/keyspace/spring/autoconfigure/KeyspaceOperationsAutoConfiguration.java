@@ -6,7 +6,7 @@ import dev.keyspace.spring.internal.config.KeyspaceProperties;
 import dev.keyspace.spring.internal.endpoint.KeyspaceEndpoint;
 import dev.keyspace.spring.internal.endpoint.Section;
 import dev.keyspace.spring.internal.endpoint.WholeBody;
-import dev.keyspace.spring.internal.metrics.KeyspaceMeters;
+import dev.keyspace.spring.internal.metrics.ManagersBinder;
 import dev.keyspace.spring.internal.wiring.CallWiring;
 import dev.keyspace.spring.internal.wiring.ManagerFactory;
 import dev.keyspace.spring.internal.wiring.UnusedProperties;
@@ -80,9 +80,8 @@ public final class KeyspaceOperationsAutoConfiguration {
     @Conditional(AnyManager.class)
     static class Meters {
         @Bean
-        MeterBinder keyspaceMeters(CallWiring wiring, ListableBeanFactory beans) {
-            return registry -> wiring.managers(beans)
-                    .forEach((name, manager) -> new KeyspaceMeters(name, manager).bindTo(registry));
+        ManagersBinder keyspaceMeters(CallWiring wiring, ListableBeanFactory beans) {
+            return new ManagersBinder(() -> wiring.managers(beans));
         }
     }
 

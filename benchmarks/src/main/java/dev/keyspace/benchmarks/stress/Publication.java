@@ -41,7 +41,7 @@ public final class Publication {
             if (old == null) {
                 table.link(segment, new Entry(key, key, new Box(number), 0));
             } else if (inPlace) {
-                old.overwrite(new Box(number), 0, Clock.NEVER);
+                table.overwrite(segment, old, new Box(number), 0, Clock.NEVER);
             } else {
                 table.replace(segment, old, new Entry(key, key, new Box(number), 0));
             }
@@ -115,7 +115,7 @@ public final class Publication {
 
         @Actor
         public void write() {
-            table.remove(requireNonNull(table.find(0, 0)), entry -> true, true);
+            table.remove(requireNonNull(table.find(0, 0)), entry -> true, Long.MAX_VALUE);
             put(table, 9, 2, false);
         }
 

@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Future;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -13,8 +14,36 @@ final class Flight {
     private final CompletableFuture<Optional<Supplier<@Nullable Object>>> result = new CompletableFuture<>();
     private final List<Flight> needs = new ArrayList<>(0);
 
-    Flight(IssuedTicket ticket) {
+    private final String cache;
+    /** What an asynchronous loader has returned, with the fill that follows it. */
+    private volatile @Nullable Future<?> work;
+
+    /** Set when the leader is done with this flight, however that went. It is a field, since a call may overflow the stack. */
+    volatile boolean left;
+
+    Flight(IssuedTicket ticket, String cache) {
         this.ticket = ticket;
+        this.cache = cache;
+    }
+
+    String cache() {
+        return cache;
+    }
+
+    void runsAs(Future<?> loading) {
+        work = loading;
+    }
+
+    /** Whether nobody is left to complete the result. */
+    boolean isOver() {
+        Future<?> loading = work;
+        return left || (loading != null && loading.isDone());
+    }
+
+    /** Lands, and lets the waiters try for themselves unless there is a result already. */
+    void sendWaitersBack() {
+        land();
+        result.complete(Optional.empty());
     }
 
     IssuedTicket ticket() {

@@ -1,20 +1,14 @@
 package dev.keyspace.internal.cache;
 
-import dev.keyspace.internal.concurrent.Workers;
 import dev.keyspace.internal.log.Text;
 import dev.keyspace.internal.spi.CacheAccess;
 import dev.keyspace.internal.spi.Ticket;
 import dev.keyspace.internal.spi.Write;
 import dev.keyspace.internal.table.Entry;
-import java.time.Duration;
-import java.util.ArrayList;
-import java.util.List;
 import java.util.Optional;
-import java.util.Set;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutionException;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -26,16 +20,14 @@ import org.jspecify.annotations.Nullable;
  */
 @SuppressWarnings("FutureReturnValueIgnored") // The callbacks handle completion, so their futures are not needed.
 final class Loading {
-    /** A deadlock through other threads' tasks cannot be detected, so waits time out. */
-    private static final Duration LONGEST_WAIT = Duration.ofMinutes(10);
-
     private final LocalCache cache;
     private final String name;
     private final Tickets tickets;
     private final WaitGraph waits;
-    private final Set<Flight> awaited = ConcurrentHashMap.newKeySet(2);
+    private final AwaitedFlights awaited;
 
-    Loading(LocalCache cache, Tickets tickets, WaitGraph waits) {
+    Loading(LocalCache cache, Tickets tickets, WaitGraph waits, AwaitedFlights awaited) {
+        this.awaited = awaited;
         this.cache = cache;
         this.name = cache.store().name();
         this.tickets = tickets;
@@ -46,13 +38,17 @@ final class Loading {
     @Nullable
     Object load(Object key, long since, CacheAccess.Loader loader) throws ExecutionException {
         while (true) {
-            Flight flight = new Flight(tickets.issue(key, since, null));
+            Flight flight = new Flight(tickets.issue(key, since, null), name);
             Flight other = flight.takeOff();
             if (other == null) {
-                return lead(flight, loader);
+                try {
+                    return lead(flight, loader);
+                } finally {
+                    flight.left = true;
+                }
             }
             try {
-                var result = join(other).get();
+                var result = awaited.await(join(other));
                 if (result.isPresent()) {
                     return result.get().get();
                 }
@@ -92,10 +88,15 @@ final class Loading {
     /** Starts or joins the load of a missing key. Cancelling the returned future affects no other caller. */
     CompletableFuture<@Nullable Object> loadAsync(
             Object key, long since, Function<Ticket, CompletableFuture<Write>> loader) {
-        Flight flight = new Flight(tickets.issue(key, since, null));
+        Flight flight = new Flight(tickets.issue(key, since, null), name);
         Flight other = flight.takeOff();
         if (other == null) {
-            return leadAsync(flight, loader, false).thenApply(Supplier::get);
+            try {
+                return leadAsync(flight, loader, false).thenApply(Supplier::get);
+            } catch (Throwable failure) {
+                flight.left = true;
+                throw failure;
+            }
         }
         return join(other)
                 .thenCompose(result -> result.isEmpty()
@@ -121,23 +122,30 @@ final class Loading {
             fail(flight, failure);
             throw failure;
         }
-        return loading.whenComplete((write, failure) -> {
+        CompletableFuture<Supplier<@Nullable Object>> filled = loading.whenComplete((write, failure) -> {
                     if (failure != null) {
                         fail(flight, unwrap(failure));
                     }
                 })
                 .thenApply(write -> fill(flight, write));
+        flight.runsAs(filled);
+        return filled;
     }
 
     /** Reloads an entry as a flight, which callers who miss meanwhile can join. The future tells only how it ended. */
     CompletableFuture<?> reload(Entry due, Function<Ticket, CompletableFuture<Write>> loader) {
-        Flight flight = new Flight(tickets.issue(due.key(), Ticket.NOW, due));
+        Flight flight = new Flight(tickets.issue(due.key(), Ticket.NOW, due), name);
         if (flight.takeOff() == null) {
-            if (due.value() != null) {
-                return leadAsync(flight, loader, true);
+            try {
+                if (due.value() != null) {
+                    return leadAsync(flight, loader, true);
+                }
+                // Another refresh or a write came first.
+                flight.sendWaitersBack();
+            } catch (Throwable failure) {
+                flight.left = true;
+                throw failure;
             }
-            // Another refresh or a write came first.
-            sendWaitersBack(flight);
         }
         return CompletableFuture.completedFuture(null);
     }
@@ -149,20 +157,22 @@ final class Loading {
     private @Nullable Found landIfPresent(Flight flight) {
         Found present = cache.peek(flight.ticket().key());
         if (present != null) {
-            sendWaitersBack(flight);
+            flight.sendWaitersBack();
         }
         return present;
     }
 
     private CompletableFuture<Optional<Supplier<@Nullable Object>>> join(Flight other) {
-        if (isOverdue(other)) {
+        if (other.isOver()) {
+            other.sendWaitersBack();
+            return CompletableFuture.completedFuture(Optional.empty());
+        }
+        if (AwaitedFlights.isOverdue(other)) {
             other.ticket().watch().overtake();
             return CompletableFuture.completedFuture(Optional.empty());
         }
         waits.beforeJoining(other, name);
-        if (awaited.add(other)) {
-            other.result().whenComplete((result, failure) -> awaited.remove(other));
-        }
+        awaited.add(other);
         return other.result();
     }
 
@@ -182,16 +192,11 @@ final class Loading {
         }
     }
 
-    private static void sendWaitersBack(Flight flight) {
-        flight.land();
-        flight.result().complete(Optional.empty());
-    }
-
     private static void fail(Flight flight, Throwable failure) {
         if (isAboutTheCaller(failure)) {
             // An asynchronous waiter starts its own loader on this thread, and must not inherit the interrupt.
             boolean interrupted = Thread.interrupted();
-            sendWaitersBack(flight);
+            flight.sendWaitersBack();
             if (interrupted) {
                 Thread.currentThread().interrupt();
             }
@@ -215,29 +220,5 @@ final class Loading {
     static Throwable unwrap(Throwable failure) {
         Throwable cause = failure.getCause();
         return failure instanceof CompletionException && cause != null ? cause : failure;
-    }
-
-    private static boolean isOverdue(Flight flight) {
-        return flight.ticket().elapsedNanos() > LONGEST_WAIT.toNanos();
-    }
-
-    /** Fails the waiters of loads that have run for too long. The callers that run them are left to finish. */
-    void abandonOverdue() {
-        List<Flight> overdue = new ArrayList<>();
-        awaited.removeIf(flight -> isOverdue(flight) && overdue.add(flight));
-        if (!overdue.isEmpty()) {
-            // The waiters' callbacks are users' code, and any pool may be full of such waiters.
-            Workers.daemons("keyspace-overdue-loads")
-                    .newThread(() -> overdue.forEach(this::giveUp))
-                    .start();
-        }
-    }
-
-    private void giveUp(Flight flight) {
-        flight.ticket().watch().overtake();
-        flight.result()
-                .completeExceptionally(
-                        new IllegalStateException("Gave up waiting for a load in cache " + Text.quote(name) + " after "
-                                + LONGEST_WAIT.toMinutes() + " minutes; it may be waiting for itself"));
     }
 }

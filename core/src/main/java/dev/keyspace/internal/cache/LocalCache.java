@@ -48,16 +48,19 @@ public final class LocalCache implements CacheAccess {
     private final Encoding encoding;
     private final boolean serialized;
     private final Tickets tickets;
-    private final RecentMisses recentMisses;
+
     private final Loading loading;
     private final Refreshing refreshing;
     private final AtomicReference<@Nullable Object> adapter = new AtomicReference<>();
     private final Refusals refusals;
+    /** Made at the first miss by hand. Two threads may each make one, and one of those is lost. */
+    private @Nullable RecentMisses recentMisses;
 
     /** What the caches of a keyspace have in common. */
     public record Services(
             Engine engine,
             WaitGraph waits,
+            AwaitedFlights awaited,
             RecentChanges changes,
             Executor refresher,
             @Nullable TtlFunction ttlFunction,
@@ -69,14 +72,14 @@ public final class LocalCache implements CacheAccess {
         Notifier notifier = services.notifier();
         this.services = services;
         this.clock = services.engine().clock();
-        this.recentMisses = new RecentMisses(clock);
+
         this.serialized = settings.serialized() && services.codec() != null;
         this.encoding = new Encoding(name, serialized ? services.codec() : null, clock);
         this.refusals = new Refusals(name, services.engine(), services.refusalException());
         this.store = services.engine()
                 .newStore(name, settings, notifier == null ? null : notifier.about(name, stored -> copy(stored, null)));
         this.tickets = new Tickets(clock, store.table(), services.changes());
-        this.loading = new Loading(this, tickets, services.waits());
+        this.loading = new Loading(this, tickets, services.waits(), services.awaited());
         this.refreshing = new Refreshing(this, tickets, loading, services.refresher(), clock);
     }
 
@@ -95,7 +98,12 @@ public final class LocalCache implements CacheAccess {
         if (value != ABSENT) {
             return value;
         }
-        recentMisses.add(key);
+        RecentMisses misses = recentMisses;
+        if (misses == null) {
+            misses = new RecentMisses(clock);
+            recentMisses = misses;
+        }
+        misses.add(key);
         return absent;
     }
 
@@ -291,7 +299,10 @@ public final class LocalCache implements CacheAccess {
     }
 
     private int cost(Write write) {
-        long nanos = write.ticket() == null ? recentMisses.take(write.key()) : write.costNanos();
+        RecentMisses misses = recentMisses;
+        long nanos = write.ticket() != null
+                ? write.costNanos()
+                : misses == null ? Write.UNMEASURED : misses.take(write.key());
         return nanos == Write.UNMEASURED ? Cost.UNKNOWN : Cost.ofNanos(nanos);
     }
 
@@ -368,10 +379,9 @@ public final class LocalCache implements CacheAccess {
         encoding.rehearse(snapshotCodec);
     }
 
-    /** Called in the background about once a second. */
+    /** Called in the background now and then. */
     public void tidy() {
         tickets.tidy();
-        loading.abandonOverdue();
     }
 
     public boolean hasOpenTickets() {

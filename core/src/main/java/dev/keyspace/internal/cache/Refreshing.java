@@ -39,7 +39,7 @@ final class Refreshing {
     Refresh claim(Object key) {
         long age = store.lifetime().refreshAfter();
         return age != 0
-                        && store.find(key) instanceof TrackedEntry entry
+                        && store.table().find(key, key.hashCode()) instanceof TrackedEntry entry
                         && clock.isPast(Clock.deadline(entry.writtenAt(), age))
                         && entry.claimRefresh(clock.millis())
                 ? new Claim(entry)

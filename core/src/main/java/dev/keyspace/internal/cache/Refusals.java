@@ -45,9 +45,7 @@ final class Refusals {
     }
 
     private String message(RefusalReason reason, String detail) {
-        String limit = engine.budget().limit() == Budget.UNLIMITED
-                ? "no limit"
-                : engine.budget().limit() + " bytes";
+        String limit = engine.maxmemory() == Budget.UNLIMITED ? "no limit" : engine.maxmemory() + " bytes";
         return "Cache " + Text.quote(cache) + " refused a write: "
                 + switch (reason) {
                     case TOO_LARGE -> "the entry is larger than maxmemory (" + limit + ") or the cache's own cap";
@@ -55,6 +53,9 @@ final class Refusals {
                         "maxmemory (" + limit + ") or the cache's own cap is reached, and the policy allows no victim";
                     case TOO_MANY_OBJECTS -> "the entry reaches more than " + DeepSizer.MAX_OBJECTS + " objects";
                     case UNENCODABLE -> detail;
+                    case HEAP_PRESSURE ->
+                        "the heap is fuller than heap-limit allows, which has lowered the budget to "
+                                + engine.budget().limit() + " bytes";
                     case UNSIZABLE -> "a Sizer failed, or another thread kept changing the value while it was sized";
                 };
     }

@@ -25,6 +25,8 @@ public final class Counters {
 
     private static final int KINDS = 5;
     private static final int LANES = 256;
+    private static final int LONGEST_RUN = 31;
+    private static final long BUSY_NANOS = 20_000;
 
     /** Lanes take up to 40 KB, so only this many caches of a keyspace have them. */
     private static final int CACHES_WITH_LANES = 256;
@@ -49,6 +51,9 @@ public final class Counters {
         long evicted;
         long expired;
         double savedMicros;
+        long clockReadAt;
+        int unreadHits;
+        int run;
         long after1, after2, after3, after4;
 
         @Nullable
@@ -99,6 +104,25 @@ public final class Counters {
         } else {
             shared[HITS].increment();
             sharedMicros.add(micros);
+        }
+    }
+
+    /**
+     * Whether the calling thread's hit may go without a reading of the clock. If not, the caller reads it and tells
+     * {@link #onClockRead}.
+     */
+    public boolean maySkipClock() {
+        Lane lane = ownLane();
+        return lane != null && --lane.unreadHits >= 0;
+    }
+
+    /** Only a thread that does little but hit would notice the readings, so only such a thread earns a run without them. */
+    public void onClockRead(long nanos) {
+        Lane lane = ownLane();
+        if (lane != null) {
+            lane.run = nanos - lane.clockReadAt < BUSY_NANOS ? Math.min(LONGEST_RUN, 2 * lane.run + 1) : 0;
+            lane.unreadHits = lane.run;
+            lane.clockReadAt = nanos;
         }
     }
 

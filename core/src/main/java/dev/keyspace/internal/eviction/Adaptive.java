@@ -1,6 +1,5 @@
 package dev.keyspace.internal.eviction;
 
-import dev.keyspace.internal.concurrent.SpinLock;
 import dev.keyspace.internal.table.Entry;
 import dev.keyspace.internal.table.Population;
 import dev.keyspace.internal.table.Segment;
@@ -38,7 +37,7 @@ public final class Adaptive implements Scorer {
     private final LongSupplier random;
     private final HitModel model;
     private final Ghosts ghosts = new Ghosts();
-    private final SpinLock learning = new SpinLock();
+    private final Turn learning = new Turn();
     private final int[] census = new int[4 * CENSUS];
     private volatile long entries;
     private volatile long observedAt;
@@ -111,7 +110,7 @@ public final class Adaptive implements Scorer {
 
     @Override
     public void onTick(long now) {
-        if (Stamp.ticksSince(observedAt, now) == 0 || !learning.tryLock()) {
+        if (Stamp.ticksSince(observedAt, now) == 0 || !learning.take()) {
             return;
         }
         try {
@@ -125,7 +124,7 @@ public final class Adaptive implements Scorer {
                 unlearnt = 0;
             }
         } finally {
-            learning.unlock();
+            learning.taken = false;
         }
     }
 
@@ -156,7 +155,7 @@ public final class Adaptive implements Scorer {
     }
 
     private void recount() {
-        long count = population.size();
+        long count = population.recentSize();
         for (Adaptive other : apart) {
             count -= other.entries;
         }
@@ -165,12 +164,12 @@ public final class Adaptive implements Scorer {
 
     @Override
     public void tidy() {
-        if (learning.tryLock()) {
+        if (learning.take()) {
             try {
                 recount();
                 ghosts.fit(entries);
             } finally {
-                learning.unlock();
+                learning.taken = false;
             }
         }
     }

@@ -1,6 +1,5 @@
 package dev.keyspace.internal.eviction;
 
-import dev.keyspace.internal.concurrent.SpinLock;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -10,7 +9,7 @@ import org.jspecify.annotations.Nullable;
  * <p>A candidate is numbers only (table, hash code and position), so the pool keeps no object alive and shifting it
  * costs no garbage-collector barrier.
  */
-final class EvictionPool extends SpinLock {
+final class EvictionPool extends Turn {
     static final int SIZE = 16;
 
     /** Scratch space for the positions of one sample. */

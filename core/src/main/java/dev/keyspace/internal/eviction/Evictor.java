@@ -9,6 +9,7 @@ import dev.keyspace.internal.table.Table;
 import dev.keyspace.internal.time.AccessClock;
 import dev.keyspace.internal.time.Clock;
 import dev.keyspace.internal.time.Stamp;
+import java.util.List;
 import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.function.IntFunction;
 import java.util.function.LongSupplier;
@@ -24,6 +25,7 @@ public final class Evictor {
 
     private static final long EXPIRED = Long.MAX_VALUE;
     private static final int ROUNDS = 64;
+    private static final int MOST_PASSED = 4;
     /** An entry of the window is evicted only if this many samples have shown no other. */
     private static final int SPARED_ROUNDS = 8;
 
@@ -45,8 +47,8 @@ public final class Evictor {
     /** Made at the first eviction, so that a keyspace with room to spare pays nothing for it. */
     private volatile @Nullable AdmissionWindow window;
 
-    /** An entry to evict. Another thread may get to it first. */
-    public record Victim(Table table, Entry entry) {}
+    /** An entry to evict, perhaps only because it has {@code expired}. Another thread may get to it first. */
+    public record Victim(Table table, Entry entry, boolean expired) {}
 
     public Evictor(SamplingFrame frame, IntFunction<Ranking> rankings, Clock clock, LongSupplier random) {
 
@@ -65,10 +67,11 @@ public final class Evictor {
         }
     }
 
-    /** The next victim under a limit of this many bytes, or null if the policy allows none. */
+    /** The next victim under a limit of this many bytes: an expired entry, or else the policy's choice if it has one. */
     public @Nullable Victim choose(VictimRule rule, long limitBytes) {
-        if (rule.policy() == EvictionPolicy.NOEVICTION) {
-            return null;
+        Victim expired = clock.isPast(frame.expiring().earliestDeadline()) ? expired() : null;
+        if (expired != null || rule.policy() == EvictionPolicy.NOEVICTION) {
+            return expired;
         }
         EvictionPool pool = lockPool();
         try {
@@ -83,8 +86,28 @@ public final class Evictor {
             }
             return null;
         } finally {
-            pool.unlock();
+            pool.taken = false;
         }
+    }
+
+    private @Nullable Victim expired() {
+        long now = clock.millis();
+        Segment last = null;
+        // A segment that is still due after a look was locked, and is passed over.
+        for (int passed = 0; passed < MOST_PASSED; ) {
+            List<Segment> due = frame.expiring().dueAt(now, passed + 1);
+            if (due.size() <= passed) {
+                return null;
+            }
+            Segment segment = due.get(passed);
+            Entry entry = segment.table().nextExpired(segment, now);
+            if (entry != null) {
+                return new Victim(segment.table(), entry, true);
+            }
+            passed += segment == last ? 1 : 0;
+            last = segment;
+        }
+        return null;
     }
 
     /** Makes each entry that leaves the window a candidate, so that a scan passes through without displacing much. */
@@ -163,7 +186,7 @@ public final class Evictor {
             // The entry may have been used since it was sampled.
             long score = score(entry, rule, ranking);
             if (pool.isEmpty() || score >= pool.bestScore()) {
-                return new Victim(table, entry);
+                return new Victim(table, entry, false);
             }
             pool.offer(score, table.id(), entry.hash(), position);
         }
@@ -195,7 +218,7 @@ public final class Evictor {
                 pool = new EvictionPool();
                 pools.set(index, pool);
             }
-            if (pool.tryLock()) {
+            if (pool.take()) {
                 return pool;
             }
         }

@@ -36,7 +36,7 @@ final class HitCurve {
     private static final double PATIENCE = 4.0 * AccessClock.TICKS_PER_TURNOVER;
 
     /** Among thousands of caches, a curve that is seldom asked must not be recomputed for each question. */
-    private static final int QUESTIONS_PER_LESSON = 16;
+    private static final int QUESTIONS_PER_LESSON = 128;
 
     private final int level;
     private final double[] hits = new double[AGES];

@@ -12,7 +12,6 @@ import dev.keyspace.internal.store.Outcome;
 import dev.keyspace.internal.store.Placement;
 import dev.keyspace.internal.store.Store;
 import dev.keyspace.internal.table.Entry;
-import dev.keyspace.internal.table.TrackedEntry;
 import dev.keyspace.internal.time.Clock;
 import dev.keyspace.internal.time.Stamp;
 import java.io.IOException;
@@ -126,7 +125,11 @@ public final class Restorer {
         long now = store.ranking().now();
         long stamp = Stamp.withState(
                 Stamp.of((now >>> 32) - saved.idleTenths(), Stamp.ticks(now) - saved.ageTicks()), saved.state());
-        Placement placement = new Placement(store, key, value, writeDeadline(store, ttl, saved));
+        long deadline = writeDeadline(store, ttl, saved);
+        // A cache that has since lost both its TTL and its max-idle gives no deadline.
+        boolean lasting = deadline == Clock.NEVER && store.lifetime().maxIdle() == 0;
+        Placement placement = new Placement(store, key, value, deadline)
+                .restored(origin + saved.writtenAt(), lasting ? Clock.NEVER : absolute(saved.deadline()));
         if (placement.onlyIf(Objects::isNull).notAUse().run() != Outcome.Settled.STORED) {
             return;
         }
@@ -134,11 +137,6 @@ public final class Restorer {
         Entry entry = store.find(key);
         if (entry != null && entry.value() == value) {
             entry.setStamp(stamp);
-            if (entry instanceof TrackedEntry tracked) {
-                // An entry that has no deadline now must not get one, since the table would not list it for expiry.
-                long idleDeadline = entry.deadline() == Clock.NEVER ? Clock.NEVER : absolute(saved.deadline());
-                tracked.setTimes(origin + saved.writtenAt(), idleDeadline);
-            }
         }
     }
 }

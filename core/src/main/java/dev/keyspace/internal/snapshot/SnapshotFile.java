@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.keyspace.internal.log.Warnings;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.lang.System.Logger.Level;
 import java.nio.channels.FileChannel;
 import java.nio.channels.OverlappingFileLockException;
@@ -26,6 +27,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class SnapshotFile {
     private static final String PARTIAL = ".partial";
+    private static final long NEW_MILLIS = 10_000;
 
     private final Path file;
     private final Path folder;
@@ -67,6 +69,7 @@ public final class SnapshotFile {
     }
 
     public Tally read(Transfer reader) throws IOException {
+        removeLeftovers();
 
         mustKeep = true;
         Object identity = identity();
@@ -110,18 +113,21 @@ public final class SnapshotFile {
         }
     }
 
-    private void removeLeftovers() throws IOException {
+    private void removeLeftovers() {
         Pattern ours = Pattern.compile(Pattern.quote(name) + "\\.\\d+" + Pattern.quote(PARTIAL));
         try (Stream<Path> files = Files.list(folder)) {
             files.filter(each -> ours.matcher(each.getFileName().toString()).matches())
                     .forEach(SnapshotFile::removeIfAbandoned);
+        } catch (IOException | UncheckedIOException e) {
+            Warnings.LOG.log(Level.DEBUG, "Cannot look for partial snapshots in " + folder, e);
         }
     }
 
     private static void removeIfAbandoned(Path partial) {
         try (FileChannel channel = FileChannel.open(partial, StandardOpenOption.WRITE)) {
-            // An empty one may be new, and about to be locked.
-            if (channel.size() > 0 && tryLock(channel)) {
+            // An empty one that is new may be about to be locked.
+            boolean old = Files.getLastModifiedTime(partial).toMillis() < System.currentTimeMillis() - NEW_MILLIS;
+            if ((channel.size() > 0 || old) && tryLock(channel)) {
                 Files.delete(partial);
             }
         } catch (IOException e) {

@@ -1,6 +1,7 @@
 package dev.keyspace.internal.spi;
 
 import dev.keyspace.internal.advisor.Advisor;
+import dev.keyspace.internal.concurrent.Pause;
 import dev.keyspace.internal.concurrent.Workers;
 import dev.keyspace.internal.memory.sizing.SerialForm;
 import dev.keyspace.internal.table.Entry;
@@ -22,6 +23,9 @@ public final class Internals {
 
     /** Core reads the fields of these by reflection, to work out an entry's overhead. */
     public static final List<Class<?>> ENTRY_TYPES = List.of(Entry.class, TimedEntry.class, TrackedEntry.class);
+
+    /** Its method {@code step} is where a write waits for another. */
+    public static final Class<?> PAUSE = Pause.class;
 
     private Internals() {}
 

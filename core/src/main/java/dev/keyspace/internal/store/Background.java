@@ -1,20 +1,27 @@
 package dev.keyspace.internal.store;
 
+import dev.keyspace.internal.concurrent.Workers;
 import dev.keyspace.internal.expiry.ExpireCycle;
 import dev.keyspace.internal.log.Warnings;
 import dev.keyspace.internal.memory.Budget;
 import dev.keyspace.internal.memory.heap.CollectionWatch;
 import dev.keyspace.internal.memory.heap.HeapPressure;
+import dev.keyspace.internal.time.Ticker;
 import java.lang.System.Logger.Level;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
-/** The one daemon thread of a keyspace. It runs {@code hz} cycles a second, and fast ones between them if behind. */
+/** The threads of a keyspace: its {@link Ticker}, and one that runs {@code hz} cycles a second and fast ones between them if behind. */
 public final class Background implements AutoCloseable {
+    private static final long CLOSE_NANOS = TimeUnit.SECONDS.toNanos(2);
+
     private final Engine engine;
     private final Maintenance maintenance;
     private final Warnings failures;
+    private final Warnings shrinking = new Warnings();
     private final Thread thread = new MaintenanceThread(this::run);
+    private final Ticker ticker;
     private volatile @Nullable CollectionWatch watch;
     private volatile boolean woken;
     private volatile boolean stopped;
@@ -23,6 +30,7 @@ public final class Background implements AutoCloseable {
         this.engine = engine;
         this.maintenance = maintenance;
         this.failures = new Warnings(engine.clock()::millis);
+        this.ticker = new Ticker(engine.clock());
         thread.setDaemon(true);
     }
 
@@ -40,6 +48,9 @@ public final class Background implements AutoCloseable {
     /** Starts the thread, and below a {@code heapLimit} of 1 lets the JVM's collections bound the budget. */
     public void start(double heapLimit) {
         thread.start();
+        if (engine.clock().hasHorizon()) {
+            ticker.start();
+        }
         try {
             watch = heapLimit < 1 ? watchHeap(CollectionWatch.pressure(heapLimit)) : null;
         } catch (LinkageError noManagementModule) {
@@ -50,11 +61,26 @@ public final class Background implements AutoCloseable {
     private CollectionWatch watchHeap(HeapPressure pressure) {
         Budget budget = engine.budget();
         return new CollectionWatch(reading -> {
+            long before = budget.limit();
             engine.heapCeiling(pressure.onCollection(reading, budget.used(), engine.maxmemory()));
+            report(before, budget.limit(), reading.after());
             if (budget.isExceeded()) {
                 wake();
             }
         });
+    }
+
+    private void report(long before, long limit, long heapUsed) {
+        if (limit < before && limit < engine.maxmemory()) {
+            shrinking.warn(
+                    () -> "The heap is fuller than heap-limit allows, with " + heapUsed + " of "
+                            + Runtime.getRuntime().maxMemory()
+                            + " bytes in use after a collection, so the caches may hold only " + limit
+                            + " bytes for now. Raise -Xmx, or find what else fills the heap.",
+                    null);
+        } else if (limit > before && limit == engine.maxmemory()) {
+            Warnings.LOG.log(Level.INFO, "The heap has room again, and the caches may use all of maxmemory");
+        }
     }
 
     /** Asks for a regular cycle now. */
@@ -106,11 +132,8 @@ public final class Background implements AutoCloseable {
         stopped = true;
         LockSupport.unpark(thread);
         if (Thread.currentThread() != thread) {
-            try {
-                thread.join();
-            } catch (InterruptedException e) {
-                Thread.currentThread().interrupt();
-            }
+            Workers.join(thread, CLOSE_NANOS);
         }
+        ticker.close();
     }
 }

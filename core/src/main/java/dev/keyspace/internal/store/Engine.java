@@ -2,19 +2,23 @@ package dev.keyspace.internal.store;
 
 import dev.keyspace.CacheSettings;
 import dev.keyspace.KeyspaceSettings;
+import dev.keyspace.internal.concurrent.Gate;
 import dev.keyspace.internal.eviction.Adaptive;
 import dev.keyspace.internal.eviction.Evictor;
 import dev.keyspace.internal.eviction.Ranking;
 import dev.keyspace.internal.eviction.Scorer;
 import dev.keyspace.internal.eviction.VictimRule;
-import dev.keyspace.internal.expiry.ExpireCursor;
 import dev.keyspace.internal.expiry.ExpireCycle;
+import dev.keyspace.internal.expiry.Lifetime;
 import dev.keyspace.internal.memory.Budget;
 import dev.keyspace.internal.memory.sizing.Layout;
 import dev.keyspace.internal.table.SamplingFrame;
 import dev.keyspace.internal.time.AccessClock;
 import dev.keyspace.internal.time.Clock;
+import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.LongSupplier;
@@ -27,27 +31,36 @@ public final class Engine {
     private final AccessClock accessClock;
     private final LongSupplier random;
     private final Budget budget = new Budget(Budget.UNLIMITED);
-    private final SamplingFrame frame = new SamplingFrame();
+    private final SamplingFrame frame = SamplingFrame.ofKeyspace();
+    private final Gate gate = new Gate();
+    private final Recount recount = new Recount(this);
     private final AtomicInteger usualCost = new AtomicInteger();
     private final SharedObjects sharedObjects = new SharedObjects();
     private final Evictor evictor;
     private final EntrySizes sizes;
     private final ExpireCycle expireCycle;
     private final List<Store> stores = new CopyOnWriteArrayList<>();
-    private final List<ExpireCursor> cursors = new CopyOnWriteArrayList<>();
+
+    private final Map<Lifetime, Lifetime> lifetimes = new HashMap<>();
+    /** Those of the stores, one step nearer. Among thousands of caches each step is a miss in the processor's cache. */
+    private volatile Ranking[] rankings = new Ranking[16];
+
     private volatile VictimRule rule;
     private volatile ExpireCycle.Effort effort;
     private volatile boolean closed;
     private @Nullable TrafficObserver observer;
-    private long maxmemory;
+    private volatile long maxmemory;
     private long heapCeiling = Budget.UNLIMITED;
 
     public Engine(KeyspaceSettings settings, Clock clock, LongSupplier random, @Nullable ToLongFunction<Object> sizer) {
         this.clock = clock;
         this.random = random;
-        this.accessClock = new AccessClock(clock, random, frame.all()::size);
+        this.accessClock = new AccessClock(clock, random, frame.all()::recentSize);
         this.evictor = newEvictor(frame);
-        this.expireCycle = new ExpireCycle(clock, cursors);
+        this.expireCycle = new ExpireCycle(
+                clock,
+                frame.expiring(),
+                (table, entry, now) -> stores.get(table.id()).departures().expireInCycle(entry, now));
         this.sizes = new EntrySizes(Layout.current(), sizer);
         configure(settings, Budget.limitOf(settings.maxmemory()));
     }
@@ -73,14 +86,22 @@ public final class Engine {
     }
 
     private Ranking ranking(int store) {
-        return stores.get(store).ranking();
+        return rankings[store];
     }
 
     public synchronized Store newStore(String name, CacheSettings settings, @Nullable Removals removals) {
         Store store = new Store(this, name, settings, removals);
+        Ranking[] all = stores.size() < rankings.length ? rankings : Arrays.copyOf(rankings, 2 * rankings.length);
+        all[stores.size()] = store.ranking();
+        rankings = all;
         stores.add(store);
-        cursors.add(new ExpireCursor(store.table(), store::expire));
+
         return store;
+    }
+
+    /** Caches with like settings share one. */
+    synchronized Lifetime lifetime(CacheSettings settings) {
+        return lifetimes.computeIfAbsent(Lifetime.of(settings), same -> same);
     }
 
     /** Must be called before the first store is added. */
@@ -102,7 +123,7 @@ public final class Engine {
         return closed;
     }
 
-    public synchronized long maxmemory() {
+    public long maxmemory() {
         return maxmemory;
     }
 
@@ -141,6 +162,14 @@ public final class Engine {
     /** The cost that a cache assumes until it has measured one. */
     AtomicInteger usualCost() {
         return usualCost;
+    }
+
+    Gate gate() {
+        return gate;
+    }
+
+    Recount recount() {
+        return recount;
     }
 
     SharedObjects sharedObjects() {

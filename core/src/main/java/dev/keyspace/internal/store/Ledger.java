@@ -1,12 +1,15 @@
 package dev.keyspace.internal.store;
 
 import dev.keyspace.CacheSettings;
+import dev.keyspace.RefusalReason;
 import dev.keyspace.internal.eviction.Evictor;
 import dev.keyspace.internal.eviction.VictimRule;
 import dev.keyspace.internal.memory.Budget;
+import dev.keyspace.internal.table.Entry;
+import dev.keyspace.internal.table.Population;
 import dev.keyspace.internal.table.SamplingFrame;
+import dev.keyspace.internal.time.Clock;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -17,13 +20,11 @@ import org.jspecify.annotations.Nullable;
  * room from {@link #reserve} until it links an entry into it or calls {@link #release}. A victim's room passes straight
  * to the writer that evicted it. So no other writer can take that room, and a write that replaces like with like
  * touches no shared counter. {@link #used} falls before a limit's counter does and rises after it, so it never reads
- * above a limit.
+ * above a limit. All changes are made inside the engine's gate, so after one that throws, a {@link Recount} restores this.
  */
 final class Ledger {
-    /** How often to wait for room that other writers have reserved for entries which are not yet evictable. */
-    private static final int PATIENCE = 200;
-
-    private static final long PAUSE_NANOS = 50_000;
+    /** A victim whose lock is taken is passed over, but only so often: it may be the only kind that there is. */
+    private static final int MOST_PASSED = 8;
 
     private final Engine engine;
     private final Store store;
@@ -39,7 +40,7 @@ final class Ledger {
         if (settings.maxmemory() == 0 && settings.maxEntries() == 0) {
             this.caps = null;
         } else {
-            SamplingFrame own = new SamplingFrame();
+            SamplingFrame own = SamplingFrame.ofCache();
             this.caps = new Caps(
                     new Budget(Budget.limitOf(settings.maxmemory())),
                     new Budget(Budget.limitOf(settings.maxEntries())),
@@ -63,27 +64,78 @@ final class Ledger {
         return caps == null ? limit : Math.min(limit, caps.bytes.limit());
     }
 
-    /** Reserves all or nothing; {@code entries} is 0 or 1. */
+    /** Reserves all or nothing, inside the gate; {@code entries} is 0 or 1. */
     boolean reserve(long bytes, int entries) {
-        for (int tries = 0; ; tries++) {
-            VictimRule rule = engine.rule();
-            if (caps == null || reserveWithinCaps(caps, bytes, entries, rule)) {
-                boolean reserved = false;
-                try {
-                    reserved = reserveInBudget(bytes, rule);
-                } finally {
-                    if (!reserved) {
-                        releaseWithinCaps(bytes, entries);
-                    }
-                }
-                if (reserved) {
-                    return true;
-                }
+        VictimRule rule = engine.rule();
+        if (caps != null && !reserveWithinCaps(caps, bytes, entries, rule)) {
+            return false;
+        }
+        boolean reserved = reserveInBudget(bytes, rule);
+        if (!reserved) {
+            releaseWithinCaps(bytes, entries);
+        }
+        return reserved;
+    }
+
+    /** Whether an entry would fit in place of {@code old} if all that the policy may evict were gone, and no writer held room. */
+    boolean couldHold(long size, @Nullable Entry old) {
+        VictimRule rule = engine.rule();
+        if (size > largest() || rule.allowsAll()) {
+            return size <= largest();
+        }
+        long more = size - (old != null && (!rule.expiringOnly() || old.deadline() == Clock.NEVER) ? old.size() : 0);
+        return couldHold(engine.frame(), rule, engine.budget().limit() - more, Budget.UNLIMITED)
+                && (caps == null
+                        || couldHold(
+                                caps.frame,
+                                rule,
+                                caps.bytes.limit() - more,
+                                caps.entries.limit() - (old == null ? 1 : 0)));
+    }
+
+    private boolean couldHold(SamplingFrame frame, VictimRule rule, long bytes, long entries) {
+        Population.Census census = frame.all().census();
+        return rule.expiringOnly() || engine.clock().isPast(frame.expiring().earliestDeadline())
+                ? census.lastingBytes() <= bytes && census.lastingEntries() <= entries
+                : census.bytes() <= bytes && census.entries() <= entries;
+    }
+
+    /** Names the heap as the cause if a write was refused only because that has lowered the budget. */
+    RefusalReason blame(RefusalReason reason, long size) {
+        Budget budget = engine.budget();
+        long needed = size + (reason == RefusalReason.NO_ROOM ? budget.used() : 0);
+        return needed > budget.limit()
+                        && needed <= engine.maxmemory()
+                        && size <= Integer.MAX_VALUE
+                        && (caps == null || size <= caps.bytes.limit())
+                ? RefusalReason.HEAP_PRESSURE
+                : reason;
+    }
+
+    /** Takes what a {@link Recount} has found. */
+    void reset(long bytes, long entries) {
+        used.set(bytes);
+        if (caps != null) {
+            caps.bytes.add(bytes - caps.bytes.used());
+            caps.entries.add(entries - caps.entries.used());
+            caps.frame.dropStrays();
+        }
+    }
+
+    /** A recount may have found the store above its caps. */
+    void evictAboveCaps() {
+        while (caps != null && (caps.bytes.isExceeded() || caps.entries.isExceeded())) {
+            Evictor.Victim victim = caps.evictor.choose(engine.rule(), caps.bytes.limit());
+            if (victim == null) {
+                return;
             }
-            if (!rule.allowsAll() || tries == PATIENCE || bytes > largest()) {
-                return false;
-            }
-            LockSupport.parkNanos(PAUSE_NANOS);
+            store.departures().evictForGood(victim, true);
+        }
+    }
+
+    void tidy() {
+        if (caps != null) {
+            caps.frame.tidy();
         }
     }
 
@@ -118,6 +170,7 @@ final class Ledger {
     private boolean reserveWithinCaps(Caps own, long bytes, int entries, VictimRule rule) {
         long heldBytes = 0;
         long heldEntries = 0;
+        int passed = 0;
         try {
             while (true) {
                 if (heldBytes < bytes && own.bytes.tryReserve(bytes - heldBytes)) {
@@ -136,7 +189,9 @@ final class Ledger {
                 if (victim == null) {
                     return false;
                 }
-                if (store.evict(victim.entry())) {
+                if (!store.departures().evict(victim, passed >= MOST_PASSED)) {
+                    passed++;
+                } else {
                     heldBytes += victim.entry().size();
                     heldEntries++;
                     releaseInBudget(victim.entry().size());
@@ -159,6 +214,7 @@ final class Ledger {
         long held = 0;
         long heldHere = 0;
         long granted = 0;
+        int passed = 0;
         try {
             while (held < wanted) {
                 if (held < bytes && budget.tryReserve(bytes - held)) {
@@ -172,7 +228,9 @@ final class Ledger {
                 Store owner = victim.table() == store.table()
                         ? store
                         : engine.stores().get(victim.table().id());
-                if (owner.evict(victim.entry())) {
+                if (!owner.departures().evict(victim, passed >= MOST_PASSED)) {
+                    passed++;
+                } else {
                     long size = victim.entry().size();
                     held += size;
                     if (owner == store && caps == null) {

@@ -2,26 +2,34 @@ package dev.keyspace.internal.store;
 
 import dev.keyspace.internal.eviction.Evictor;
 import dev.keyspace.internal.expiry.ExpireCycle;
+import java.util.List;
+import java.util.function.Consumer;
 
 /** The background work of a keyspace, in steps that each end within a time budget. */
 public final class Maintenance {
     private static final long TIDY_MILLIS = 1_000;
+    /** Beyond this many, caches take turns, so that an idle keyspace costs the same however many it has. */
+    private static final int CACHES_PER_TIDY = 256;
+
     private static final int EVICTIONS_PER_CLOCK_READ = 32;
 
     private final Engine engine;
 
-    private final Runnable tidyCaches;
+    private final Chores chores;
+    private int nextCache;
     private long tidyAt;
 
-    /** {@code tidyCaches} is run once a second. */
-    public Maintenance(Engine engine, Runnable tidyCaches) {
+    /** What the layer above has to tidy. */
+    public record Chores(Runnable eachSecond, Consumer<Store> forCache) {}
+
+    public Maintenance(Engine engine, Chores chores) {
         this.engine = engine;
-        this.tidyCaches = tidyCaches;
+        this.chores = chores;
     }
 
     /** Runs a cycle, and returns whether work is left that should not wait for the next regular one. */
     public synchronized boolean run(boolean fast) {
-        engine.clock().moveHorizon();
+        engine.recount().runIfDue();
         engine.accessClock().catchUp();
         ExpireCycle.Effort effort = engine.effort();
         boolean behind = engine.expireCycle().run(effort, fast);
@@ -33,11 +41,22 @@ public final class Maintenance {
         long now = engine.clock().millis();
         if (!fast && now >= tidyAt) {
             tidyAt = now + TIDY_MILLIS;
-            engine.rule().scorer().tidy();
-            engine.stores().forEach(Store::tidy);
-            tidyCaches.run();
+            tidy();
         }
         return behind;
+    }
+
+    private void tidy() {
+        engine.rule().scorer().tidy();
+        engine.frame().tidy();
+        chores.eachSecond.run();
+        List<Store> stores = engine.stores();
+        for (int left = Math.min(CACHES_PER_TIDY, stores.size()); left > 0; left--) {
+            nextCache = (nextCache + 1) % stores.size();
+            Store store = stores.get(nextCache);
+            store.tidy();
+            chores.forCache.accept(store);
+        }
     }
 
     private boolean evictExcess(long nanos) {
@@ -49,9 +68,7 @@ public final class Maintenance {
                 return false;
             }
             Store owner = engine.stores().get(victim.table().id());
-            if (owner.evict(victim.entry())) {
-                owner.ledger().release(victim.entry().size(), 1);
-            }
+            engine.gate().passIfOpen(() -> owner.departures().evictForGood(victim, false));
             if (evictions % EVICTIONS_PER_CLOCK_READ == 0 && engine.clock().nanos() >= end) {
                 return true;
             }

@@ -16,6 +16,7 @@ import dev.keyspace.internal.table.WideEntry;
 import dev.keyspace.internal.time.Clock;
 import java.util.function.Function;
 import java.util.function.Predicate;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -26,7 +27,8 @@ import org.jspecify.annotations.Nullable;
  * back, however the write ends. Likewise {@code shares} is the hold on shared objects that no entry has: first the new
  * entry's, and after linking the old one's.
  */
-public final class Placement implements Function<Segment, @Nullable Outcome> {
+public final class Placement implements Supplier<Outcome>, Function<Segment, @Nullable Outcome> {
+    private static final Outcome NO_ROOM = new Outcome.Refused(RefusalReason.NO_ROOM, null);
 
     private final Store store;
     private final Object key;
@@ -36,6 +38,8 @@ public final class Placement implements Function<Segment, @Nullable Outcome> {
     private @Nullable Predicate<@Nullable Entry> condition;
     private boolean use = true;
     private boolean presized;
+    private boolean mayShare;
+    private @Nullable Past past;
     private int size;
     private short measured = Cost.UNKNOWN;
     private int heldBytes;
@@ -50,6 +54,8 @@ public final class Placement implements Function<Segment, @Nullable Outcome> {
     private int oldSize;
     private boolean oldExpired;
     private WideEntry.@Nullable Shares shares;
+
+    private record Past(long writtenAt, long idleDeadline) {}
 
     public Placement(Store store, Object key, Object stored, long deadline) {
         this.store = store;
@@ -74,6 +80,12 @@ public final class Placement implements Function<Segment, @Nullable Outcome> {
         return this;
     }
 
+    /** Gives a restored entry the time when it was written, and the deadline that max-idle has left it. */
+    public Placement restored(long writtenAt, long idleDeadline) {
+        past = new Past(writtenAt, idleDeadline);
+        return this;
+    }
+
     /** Skips sizing, for an entry whose bytes are known, overhead included. */
     public Placement sized(long bytes) {
         presized = true;
@@ -88,25 +100,12 @@ public final class Placement implements Function<Segment, @Nullable Outcome> {
     }
 
     public Outcome run() {
-        Outcome outcome = null;
-        try {
-            outcome = size();
-            old = outcome == null ? store.table().find(key, hash) : null;
-            // Room is made outside the lock, so the key may change meanwhile and call for more.
-            while (outcome == null) {
-                if (!isWanted()) {
-                    return UNMET;
-                }
-                if (!makeRoom()) {
-                    return new Outcome.Refused(RefusalReason.NO_ROOM, null);
-                }
-                outcome = store.table().write(hash, old == null, this);
-            }
-        } finally {
-            store.ledger().release(heldBytes, heldEntries);
-            if (shares != null) {
-                shares.release();
-            }
+        Outcome outcome = presized ? limit(size, store.ledger().largest()) : sizePlainly();
+        if (outcome == null) {
+            outcome = store.engine().gate().pass(this);
+        }
+        if (outcome == NO_ROOM) {
+            outcome = awaitRoom();
         }
         if (outcome == STORED) {
             count();
@@ -114,47 +113,101 @@ public final class Placement implements Function<Segment, @Nullable Outcome> {
         return outcome;
     }
 
-    /** Sets the size, or returns why the entry can never be stored. */
-    private Outcome.@Nullable Refused size() {
-        // Read once: sizing stops early above it, and that figure must not be used even if the limit has risen since.
-        long largest = store.ledger().largest();
-        long bytes = size;
-        if (!presized) {
-            try {
-                bytes = payload(largest);
-            } catch (RuntimeException sizerFailed) {
-                return new Outcome.Refused(RefusalReason.UNSIZABLE, sizerFailed);
+    private Outcome awaitRoom() {
+        RoomWait wait = new RoomWait(store.engine());
+        while (store.ledger().couldHold(size, old) && wait.await()) {
+            Outcome outcome = store.engine().gate().pass(this);
+            if (outcome != NO_ROOM) {
+                return outcome;
             }
-            if (bytes < 0) {
-                boolean tooMany = bytes == DeepSizer.TOO_MANY_OBJECTS;
-                return new Outcome.Refused(tooMany ? RefusalReason.TOO_MANY_OBJECTS : RefusalReason.UNSIZABLE, null);
-            }
-            EntrySizes sizes = store.engine().sizes();
-            bytes += shares instanceof SharingWatch.Held held
-                    ? sizes.sharing(held.groups().size())
-                    : sizes.overhead(store.lifetime(), deadline);
-            bytes += store.scorer().bytesPerEntry() + (store.table().spills(hash) ? sizes.spill() : 0);
         }
-        size = (int) bytes;
-        return bytes > largest ? new Outcome.Refused(RefusalReason.TOO_LARGE, null) : null;
+        return new Outcome.Refused(store.ledger().blame(RefusalReason.NO_ROOM, size), null);
     }
 
-    private long payload(long largest) {
-        Object value = Nulls.unmask(stored);
-        SharingWatch sharing = store.sharing();
-        if (!sharing.watches(key, value)) {
-            long plain = store.engine().sizes().sizer().sizeOf(key, value, largest);
-            if (!sharing.wantsALook(key, value, hash, plain)) {
-                return plain;
+    /** One try, inside the gate. */
+    @Override
+    public Outcome get() {
+        try {
+            Outcome outcome = mayShare ? sizeWithShares() : null;
+            old = outcome == null ? store.table().find(key, hash) : null;
+            // Room is made outside the lock, so the key may change meanwhile and call for more.
+            while (outcome == null) {
+                if (!isWanted()) {
+                    return UNMET;
+                }
+                if (!makeRoom()) {
+                    return NO_ROOM;
+                }
+                outcome = store.table().write(hash, old == null, this);
+            }
+            return outcome;
+        } finally {
+            store.ledger().release(heldBytes, heldEntries);
+            heldBytes = 0;
+            heldEntries = 0;
+            if (shares != null) {
+                shares.release();
+                shares = null;
             }
         }
-        SharingWatch.Sized sized = sharing.size(key, value, hash, largest);
+    }
+
+    /** Sizes an entry that shares nothing, outside the gate. It returns why the entry can never be stored, if so. */
+    private Outcome.@Nullable Refused sizePlainly() {
+        Object value = Nulls.unmask(stored);
+        SharingWatch sharing = store.sharing();
+        mayShare = sharing.watches(key, value);
+        if (mayShare) {
+            return null;
+        }
+        // Read once: sizing stops early above it, and that figure must not be used even if the limit has risen since.
+        long largest = store.ledger().largest();
+        long payload;
+        try {
+            payload = store.engine().sizes().sizer().sizeOf(key, value, largest);
+        } catch (RuntimeException sizerFailed) {
+            return new Outcome.Refused(RefusalReason.UNSIZABLE, sizerFailed);
+        }
+        mayShare = sharing.wantsALook(key, value, hash, payload);
+        return mayShare ? null : addOverhead(payload, largest);
+    }
+
+    private Outcome.@Nullable Refused sizeWithShares() {
+        long largest = store.ledger().largest();
+        SharingWatch.Sized sized;
+        try {
+            sized = store.sharing().size(key, Nulls.unmask(stored), hash, largest);
+        } catch (RuntimeException sizerFailed) {
+            return new Outcome.Refused(RefusalReason.UNSIZABLE, sizerFailed);
+        }
         shares = sized.held();
-        return sized.payload();
+        return addOverhead(sized.payload(), largest);
+    }
+
+    private Outcome.@Nullable Refused addOverhead(long payload, long largest) {
+        if (payload < 0) {
+            boolean tooMany = payload == DeepSizer.TOO_MANY_OBJECTS;
+            return new Outcome.Refused(tooMany ? RefusalReason.TOO_MANY_OBJECTS : RefusalReason.UNSIZABLE, null);
+        }
+        EntrySizes sizes = store.engine().sizes();
+        long overhead = shares instanceof SharingWatch.Held held
+                ? sizes.sharing(held.groups().size())
+                : sizes.overhead(store.lifetime(), deadline);
+        return limit(
+                payload
+                        + overhead
+                        + store.scorer().bytesPerEntry()
+                        + (store.table().spills(hash) ? sizes.spill() : 0),
+                largest);
+    }
+
+    private Outcome.@Nullable Refused limit(long bytes, long largest) {
+        size = (int) bytes;
+        return bytes > largest ? new Outcome.Refused(store.ledger().blame(RefusalReason.TOO_LARGE, bytes), null) : null;
     }
 
     private boolean isWanted() {
-        oldExpired = old != null && store.isExpired(old);
+        oldExpired = old != null && (condition == null ? store.seemsExpired(old) : store.isExpired(old));
         return condition == null || condition.test(oldExpired ? null : old);
     }
 
@@ -204,7 +257,7 @@ public final class Placement implements Function<Segment, @Nullable Outcome> {
         if (sameType && !oldExpired && !(present instanceof TrackedEntry) && size < Entry.LARGE && shares == null) {
             present.setStamp(stamp());
             present.setCost(cost());
-            present.overwrite(stored, size, deadline);
+            store.table().overwrite(locked, present, stored, size, deadline);
         } else {
             store.table().replace(locked, present, newEntry());
             shares = presized ? null : WideEntry.sharesOf(present);
@@ -223,7 +276,10 @@ public final class Placement implements Function<Segment, @Nullable Outcome> {
             TrackedEntry tracked = wide
                     ? new WideEntry(key, hash, stored, size, deadline, held)
                     : new TrackedEntry(key, hash, stored, size, deadline);
-            tracked.setTimes(writtenAt, Clock.deadline(now, store.lifetime().maxIdle()));
+            long idleDeadline = Clock.deadline(now, store.lifetime().maxIdle());
+            tracked.setTimes(
+                    past == null ? writtenAt : past.writtenAt,
+                    past == null ? idleDeadline : Math.min(idleDeadline, past.idleDeadline));
             entry = tracked;
         } else {
             entry = deadline == Clock.NEVER
@@ -261,7 +317,8 @@ public final class Placement implements Function<Segment, @Nullable Outcome> {
                 store.ledger().onInsert(hash, size);
             }
             if (oldStored != null) {
-                store.onRemoval(key, oldStored, oldSize, overwrote ? RemovalCause.REPLACED : RemovalCause.EXPIRED);
+                store.departures()
+                        .report(key, oldStored, oldSize, overwrote ? RemovalCause.REPLACED : RemovalCause.EXPIRED);
             }
         }
     }

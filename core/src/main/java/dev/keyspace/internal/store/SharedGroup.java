@@ -92,6 +92,16 @@ final class SharedGroup {
         return bytes;
     }
 
+    List<SharedGroup> needs() {
+        return needs;
+    }
+
+    /** Takes what a {@link Recount} has found. */
+    void reset(int count) {
+        holders.set(count);
+        writesUntilMeasure.set(1);
+    }
+
     long fairShare() {
         return bytes / Math.max(1, holders.get());
     }

@@ -1,5 +1,6 @@
 package dev.keyspace.internal.store;
 
+import dev.keyspace.internal.eviction.Evictor;
 import dev.keyspace.internal.memory.sizing.DeepSizer;
 import dev.keyspace.internal.memory.sizing.Graph;
 import dev.keyspace.internal.table.WideEntry;
@@ -150,15 +151,18 @@ final class SharedObjects {
         group.members().forEach(member -> groups.remove(new Identity(member), group));
     }
 
+    void retain(Set<SharedGroup> held) {
+        groups.values().removeIf(group -> !held.contains(group));
+    }
+
     /** Evicts every entry that holds a group. */
     void expel(SharedGroup group) {
         forget(group);
         for (Store store : group.owner().engine().stores()) {
             store.table().forEach(entry -> {
                 if (WideEntry.sharesOf(entry) instanceof SharingWatch.Held held
-                        && SharedGroup.closure(held.groups()).contains(group)
-                        && store.evict(entry)) {
-                    store.ledger().release(entry.size(), 1);
+                        && SharedGroup.closure(held.groups()).contains(group)) {
+                    store.departures().evictForGood(new Evictor.Victim(store.table(), entry, false), true);
                 }
                 return true;
             });

@@ -60,6 +60,14 @@ final class SharingWatch {
         this.sizer = sizer;
     }
 
+    boolean hasFound() {
+        return found;
+    }
+
+    SharedObjects registry() {
+        return registry;
+    }
+
     /** Whether a write must be sized by {@link #size}, rather than plainly. */
     boolean watches(Object key, @Nullable Object value) {
         return (looks > 0 || (found && !registry.isEmpty())) && !(sizer.isLeaf(value) && sizer.isLeaf(key));

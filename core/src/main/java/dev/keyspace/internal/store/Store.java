@@ -1,7 +1,6 @@
 package dev.keyspace.internal.store;
 
 import dev.keyspace.CacheSettings;
-import dev.keyspace.RemovalCause;
 import dev.keyspace.internal.concurrent.Counters;
 import dev.keyspace.internal.eviction.Cost;
 import dev.keyspace.internal.eviction.CostModel;
@@ -13,7 +12,6 @@ import dev.keyspace.internal.table.SamplingFrame;
 import dev.keyspace.internal.table.Table;
 import dev.keyspace.internal.table.TimedEntry;
 import dev.keyspace.internal.table.TrackedEntry;
-import dev.keyspace.internal.table.WideEntry;
 import dev.keyspace.internal.time.Clock;
 import dev.keyspace.internal.time.Stamp;
 import java.util.function.BiConsumer;
@@ -22,7 +20,7 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The entries of one cache: how they are read, and how they leave. They come in through a {@link Placement}. A store
+ * The entries of one cache: how they are read. They come in through a {@link Placement} and leave through {@link Departures}. A store
  * does not look into what is <em>stored</em>, which is a value, its bytes, or {@link Nulls#NULL}.
  *
  * <p>A hit loads the directory, a control word, a slot and the entry. It writes the calling thread's own counter, and
@@ -41,7 +39,7 @@ public final class Store {
     private final Ledger ledger;
     private final Counters counters;
     private final @Nullable TrafficObserver observer;
-    private final @Nullable Removals removals;
+    private final Departures departures;
 
     Store(Engine engine, String name, CacheSettings settings, @Nullable Removals removals) {
         int id = engine.stores().size();
@@ -49,9 +47,9 @@ public final class Store {
         this.clock = engine.clock();
         this.name = name;
         this.settings = settings;
-        this.lifetime = Lifetime.of(settings);
+        this.lifetime = engine.lifetime(settings);
         this.observer = engine.observer();
-        this.removals = removals;
+
         this.counters = new Counters(id);
         this.ledger = new Ledger(engine, this, settings);
         Ledger.Caps caps = ledger.caps();
@@ -65,6 +63,7 @@ public final class Store {
                 engine.sizes().sizer());
         this.costs = new CostModel(settings.cost(), () -> ranking().now(), engine.usualCost());
         this.ranking = new Ranking(table, costs, engine.accessClock(), own.all(), engine.random());
+        this.departures = new Departures(this, counters, removals);
     }
 
     /** What is stored or null, counted as a hit or a miss. */
@@ -82,7 +81,7 @@ public final class Store {
                 continue;
             }
             if (entry instanceof TimedEntry timed && !renew(timed)) {
-                expireWithoutWaiting(entry);
+                departures.expireOnRead(entry);
                 countMiss(hash);
                 return null;
             }
@@ -109,11 +108,18 @@ public final class Store {
 
     /** Returns whether the entry is still alive, and if so restarts its max-idle. */
     private boolean renew(TimedEntry entry) {
-        if (isExpired(entry)) {
+        long maxIdle = lifetime.maxIdle();
+        if (maxIdle == 0 && counters.maySkipClock()) {
+            return !seemsExpired(entry);
+        }
+        long nanos = clock.nanos();
+        long now = nanos / 1_000_000;
+        counters.onClockRead(nanos);
+        if (now > entry.deadline()) {
             return false;
         }
-        if (lifetime.maxIdle() != 0) {
-            ((TrackedEntry) entry).extend(Clock.deadline(clock.millis(), lifetime.maxIdle()));
+        if (maxIdle != 0) {
+            ((TrackedEntry) entry).extend(Clock.deadline(now, maxIdle));
         }
         return true;
     }
@@ -148,7 +154,14 @@ public final class Store {
         }
     }
 
+    /** The one expiry rule: an entry is gone once now is greater than its deadline. */
     public boolean isExpired(Entry entry) {
+        // In this order, since a write may move the deadline while the clock is being read.
+        return entry.deadline() != Clock.NEVER && clock.millis() > entry.deadline();
+    }
+
+    /** Like {@link #isExpired}, but it trusts the clock's horizon. */
+    boolean seemsExpired(Entry entry) {
         long deadline = entry.deadline();
         // A write may move the deadline while the clock is being read.
         while (clock.isPast(deadline)) {
@@ -210,49 +223,12 @@ public final class Store {
 
     /** Removes a key if {@code condition} holds for its entry, and returns whether that was unexpired. */
     public boolean discard(Object key, Predicate<Entry> condition) {
-        int hash = key.hashCode();
-        while (true) {
-            Entry entry = table.findLocked(key, hash);
-            if (entry == null || !condition.test(entry)) {
-                return false;
-            }
-            Object stored = table.remove(entry, condition, true);
-            if (stored != null) {
-                return release(entry, stored, RemovalCause.REMOVED);
-            }
-        }
+        return departures.discard(key, condition);
     }
 
     /** Removes the entries whose key and stored object match, and returns how many. */
     public long removeIf(BiPredicate<Object, Object> filter) {
-        long[] removed = {0};
-        table.forEach(entry -> {
-            removed[0] += removeIfMatching(entry, filter) ? 1 : 0;
-            return true;
-        });
-        table.compact();
-        return removed[0];
-    }
-
-    private boolean removeIfMatching(Entry first, BiPredicate<Object, Object> filter) {
-        for (Entry entry = first; entry != null; ) {
-            Object stored = entry.value();
-            if (stored != null && isExpired(entry)) {
-                if (expire(entry)) {
-                    return false;
-                }
-            } else if (stored != null) {
-                if (!filter.test(entry.key(), stored)) {
-                    return false;
-                }
-                if (table.remove(entry, same -> same.value() == stored, true) != null) {
-                    return release(entry, stored, RemovalCause.REMOVED);
-                }
-            }
-            // Overwritten or given another TTL meanwhile: what the key holds now is judged afresh.
-            entry = entry.value() != null ? entry : table.find(entry.key(), entry.hash());
-        }
-        return false;
+        return departures.removeIf(filter);
     }
 
     /** Removes everything, and returns how many unexpired entries that was. */
@@ -263,56 +239,6 @@ public final class Store {
         return removeIf((key, stored) -> true);
     }
 
-    /** Removes an entry if its deadline has passed, and returns whether this call did. */
-    boolean expire(Entry entry) {
-        Object stored = isExpired(entry) ? table.remove(entry, this::isExpired, true) : null;
-        if (stored != null) {
-            release(entry, stored, RemovalCause.EXPIRED);
-            table.trim(entry.hash());
-        }
-        return stored != null;
-    }
-
-    /** A reader leaves the entry to the next write or cycle if it would wait for a lock or for the listeners' queue. */
-    private void expireWithoutWaiting(Entry entry) {
-        Object stored = removals == null ? table.remove(entry, this::isExpired, false) : null;
-        if (stored != null) {
-            release(entry, stored, RemovalCause.EXPIRED);
-        }
-    }
-
-    /** Evicts an entry and returns true, leaving its room to the caller; or returns false if it has left already. */
-    boolean evict(Entry entry) {
-        Object stored = table.remove(entry, any -> true, true);
-        if (stored == null) {
-            return false;
-        }
-        releaseShares(entry);
-        boolean expired = isExpired(entry);
-        if (!expired) {
-            scorer().onEvict(ranking, entry, ranking.now());
-        }
-        onRemoval(entry.key(), stored, entry.size(), expired ? RemovalCause.EXPIRED : RemovalCause.EVICTED);
-        table.trim(entry.hash());
-        return true;
-    }
-
-    /** Gives back the room of an entry that has left the table, reports it, and returns whether it was unexpired. */
-    private boolean release(Entry entry, Object stored, RemovalCause cause) {
-        ledger.release(entry.size(), 1);
-        releaseShares(entry);
-        RemovalCause actual = isExpired(entry) ? RemovalCause.EXPIRED : cause;
-        onRemoval(entry.key(), stored, entry.size(), actual);
-        return actual != RemovalCause.EXPIRED;
-    }
-
-    private static void releaseShares(Entry entry) {
-        WideEntry.Shares shares = WideEntry.sharesOf(entry);
-        if (shares != null) {
-            shares.release();
-        }
-    }
-
     void onPut(boolean overwrote) {
         counters.increment(Counters.PUTS);
         Scorer shared = engine.rule().scorer();
@@ -321,20 +247,10 @@ public final class Store {
         }
     }
 
-    void onRemoval(Object key, Object stored, int size, RemovalCause cause) {
-        if (cause == RemovalCause.EVICTED) {
-            counters.increment(Counters.EVICTED);
-        } else if (cause == RemovalCause.EXPIRED) {
-            counters.increment(Counters.EXPIRED);
-        }
-        if (removals != null && !engine.isClosed()) {
-            removals.onRemoval(key, stored, size, cause);
-        }
-    }
-
     /** Gives back memory that is no longer needed. */
     void tidy() {
-        table.compact();
+        engine.gate().passIfOpen(table::compact);
+        ledger.tidy();
         ranking.tidy(engine.rule().scorer());
         counters.releaseEndedThreads();
     }
@@ -388,6 +304,10 @@ public final class Store {
 
     SharingWatch sharing() {
         return sharing;
+    }
+
+    Departures departures() {
+        return departures;
     }
 
     Ledger ledger() {

@@ -22,7 +22,7 @@ public class Entry {
     /** The size above the cost. A word for each would make an entry with a deadline eight bytes larger. */
     private int sizeAndCost;
 
-    private volatile @Nullable Object value;
+    volatile @Nullable Object value;
 
     public Entry(Object key, int hash, Object value, int size) {
         this.key = key;
@@ -69,7 +69,7 @@ public class Entry {
     }
 
     /** Overwrites in place with a size below {@link #LARGE}. The entry must get a deadline if it had one, and none if it had none. */
-    public void overwrite(Object newValue, int newSize, long newDeadline) {
+    void overwrite(Object newValue, int newSize, long newDeadline) {
         sizeAndCost = pack(newSize) | cost();
         setValue(newValue);
     }

@@ -2,7 +2,7 @@ package dev.keyspace.internal.table;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.keyspace.internal.concurrent.SpinLock;
+import dev.keyspace.internal.time.Clock;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.LongSupplier;
@@ -24,17 +24,28 @@ public final class Segment extends Groups {
     private final Table table;
     final int depth;
     final long start;
-    private final State state = new State();
+    final State state = new State();
+    /** One more than this segment's index on each {@link Roster}, or 0. That roster guards it. */
+    final int[] places = new int[Roster.KINDS];
+    /** The entry whose change was cut short by an exception. Until the segment is rebuilt, only its slots can be trusted. */
+    @Nullable
+    Entry suspect;
+
     private volatile @Nullable Spill spill;
 
     /** What writers change, kept apart from the fields that every reader loads. */
-    private static final class State extends SpinLock {
-        final Deadlines deadlines = new Deadlines();
+    static final class State extends Deadlines {
         /** Where sampling resumes. Samplers race on it without the lock, which at worst repeats a sample. */
         int hand;
 
         int placed;
         int count;
+        long bytes;
+        long lastingBytes;
+        /** The time under which the segment is listed among those with deadlines, or "never". */
+        long due = Clock.NEVER;
+
+        boolean listed;
         boolean retired;
     }
 
@@ -55,15 +66,30 @@ public final class Segment extends Groups {
     }
 
     public int expiring() {
-        return state.deadlines.size();
+        return state.size();
     }
 
     public Table table() {
         return table;
     }
 
-    SpinLock lock() {
-        return state;
+    public long bytes() {
+        return state.bytes;
+    }
+
+    /** Whether an entry may have a deadline before {@code now}. Takes no lock. */
+    public boolean isDueAt(long now) {
+        return state.due < now;
+    }
+
+    /** The bytes of the entries that have no deadline. */
+    long lastingBytes() {
+        return state.lastingBytes;
+    }
+
+    /** False once it is retired, and before it is published. */
+    boolean isCurrent() {
+        return table.segmentAt(start) == this;
     }
 
     /** The entries that are in slots rather than in the spill. */
@@ -73,10 +99,6 @@ public final class Segment extends Groups {
 
     boolean isRetired() {
         return state.retired;
-    }
-
-    void retire() {
-        state.retired = true;
     }
 
     @Nullable
@@ -103,7 +125,7 @@ public final class Segment extends Groups {
     }
 
     void add(Entry entry, long spread) {
-        state.deadlines.reserve(entry);
+        state.reserve(entry);
         if (isCrowded(spread)) {
             Spill spilled = spill;
             if (spilled == null) {
@@ -115,20 +137,22 @@ public final class Segment extends Groups {
             place(entry, spread);
             state.placed++;
         }
-        state.deadlines.add(entry);
+        state.add(entry);
         state.count++;
+        charge(entry, entry.size());
     }
 
     void replace(Entry old, Entry entry, long spread) {
-        state.deadlines.reserve(entry);
         int slot = slotOf(old, old.hash(), spread);
         if (slot >= 0) {
             swap(slot, entry);
         } else {
             requireNonNull(spill).replace(old, entry);
         }
-        state.deadlines.remove(old);
-        state.deadlines.add(entry);
+        state.remove(old);
+        state.add(entry);
+        charge(old, -old.size());
+        charge(entry, entry.size());
     }
 
     void remove(Entry entry, long spread) {
@@ -139,14 +163,23 @@ public final class Segment extends Groups {
         } else if (requireNonNull(spill).remove(entry) == 0) {
             spill = null;
         }
-        state.deadlines.remove(entry);
+        state.remove(entry);
         state.count--;
+        charge(entry, -entry.size());
+    }
+
+    void charge(Entry entry, long change) {
+        if (change != 0) {
+            state.bytes += change;
+            state.lastingBytes += entry.deadline() == Clock.NEVER ? change : 0;
+        }
     }
 
     /** All entries; the caller holds the lock. */
     List<Entry> entries() {
-        List<Entry> entries = new ArrayList<>(count());
-        for (int position = 0, end = slots() + count() - state.placed; position < end; position++) {
+        List<Entry> entries = new ArrayList<>(Math.max(0, count()));
+        Spill spilled = spill;
+        for (int position = 0, end = slots() + (spilled == null ? 0 : spilled.size()); position < end; position++) {
             Entry entry = at(position);
             if (entry != null) {
                 entries.add(entry);
@@ -158,7 +191,7 @@ public final class Segment extends Groups {
     /** The entry that is now at a position, if any. Takes no lock. */
     public @Nullable Entry at(int position) {
         if (position < 0) {
-            return state.deadlines.get(~position);
+            return state.get(~position);
         }
         if (position < slots()) {
             return slot(position);

@@ -24,7 +24,7 @@ public class TimedEntry extends Entry {
     }
 
     @Override
-    public final void overwrite(Object newValue, int newSize, long newDeadline) {
+    final void overwrite(Object newValue, int newSize, long newDeadline) {
         // A reader in between sees either value with the nearer of the two deadlines, so neither outlives its own.
         setDeadline(Math.min(deadline, newDeadline));
         super.overwrite(newValue, newSize, newDeadline);

@@ -30,7 +30,7 @@ public class TrackedEntry extends TimedEntry {
         return writtenAt;
     }
 
-    /** Gives a new or a restored entry its write time, and the deadline that max-idle allows it. */
+    /** Gives an entry that is not yet linked its write time, and the deadline that max-idle allows it. */
     public void setTimes(long newWrittenAt, long idleDeadline) {
         writtenAt = newWrittenAt;
         setDeadline(Math.min(deadline(), idleDeadline));

@@ -1,13 +1,17 @@
 package dev.keyspace.internal.time;
 
+import dev.keyspace.internal.concurrent.Handles;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
 import java.time.Duration;
 import java.util.function.LongSupplier;
 
 /**
  * Milliseconds since the keyspace started, on a monotonic source.
  *
- * <p>Reading the system clock costs more than a whole cache hit. So the background thread publishes a horizon a few
- * seconds ahead, and a deadline beyond the horizon is known to be in the future without a look at the real clock.
+ * <p>Reading the system clock costs more than a whole cache hit. So there is a horizon a few seconds ahead, and a deadline
+ * beyond it is taken to be in the future. Every real reading keeps the horizon ahead, and a {@link Ticker} makes sure of one
+ * each second. Neither takes a lock.
  */
 public final class Clock {
     /** The deadline of an entry that has none. */
@@ -15,17 +19,19 @@ public final class Clock {
 
     private static final long HORIZON_MILLIS = 5_000;
 
+    private static final long MOVED_EVERY_MILLIS = 100;
+    private static final VarHandle HORIZON = Handles.field(MethodHandles.lookup(), "horizon", long.class);
+
     private final LongSupplier nanos;
     private final long origin;
-    private final boolean cached;
-    private volatile long horizon = NEVER;
 
-    /** Pass {@code cached} only if {@link #moveHorizon} will be called about once a second or more often. */
+    private volatile long horizon;
+
+    /** Pass {@code cached} only if a {@link Ticker} will run. */
     public Clock(LongSupplier nanos, boolean cached) {
         this.nanos = nanos;
         this.origin = nanos.getAsLong();
-        this.cached = cached;
-        moveHorizon();
+        this.horizon = cached ? HORIZON_MILLIS : NEVER;
     }
 
     /** Whole milliseconds, rounded up so that a short life never becomes "none", and saturating. */
@@ -41,21 +47,26 @@ public final class Clock {
     }
 
     public long nanos() {
-        return nanos.getAsLong() - origin;
+        long now = nanos.getAsLong() - origin;
+        long wanted = now / 1_000_000 + HORIZON_MILLIS;
+        long seen = horizon;
+        while (seen < wanted - MOVED_EVERY_MILLIS && !HORIZON.compareAndSet(this, seen, wanted)) {
+            seen = horizon;
+        }
+        return now;
+    }
+
+    /** Whether {@link #isPast} ever answers without a reading. */
+    public boolean hasHorizon() {
+        return horizon != NEVER;
     }
 
     public long millis() {
         return nanos() / 1_000_000;
     }
 
-    /** The one expiry rule: an entry is gone once now is greater than its deadline. */
+    /** Whether now is greater than a deadline. It may wrongly say no from the end of a long pause to the next reading. */
     public boolean isPast(long deadline) {
         return deadline < horizon && millis() > deadline;
-    }
-
-    public void moveHorizon() {
-        if (cached) {
-            horizon = millis() + HORIZON_MILLIS;
-        }
     }
 }

@@ -14,6 +14,11 @@ import java.util.stream.Stream;
 public final class EngineAudit {
     private EngineAudit() {}
 
+    /** Whether no failed change is waiting for its recount. */
+    public static boolean isAtRest(Engine engine) {
+        return !engine.gate().isInDoubt();
+    }
+
     public static void audit(Engine engine) {
         Set<SharedGroup> groups = SharedGroup.closure(engine.stores().stream()
                 .flatMap(store -> store.table().first(Integer.MAX_VALUE).stream())

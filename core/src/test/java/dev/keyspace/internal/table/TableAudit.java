@@ -23,9 +23,16 @@ public final class TableAudit {
             assertThat(segment.start).isEqualTo(cursor);
             assertThat(table.segmentAt(segment.end() - 1)).isSameAs(segment);
             assertThat(segment.isRetired()).isFalse();
-            assertThat(segment.lock().tryLock()).as("no lock is left held").isTrue();
+            assertThat(segment.state.tryLock()).as("no lock is left held").isTrue();
             List<Entry> entries = segment.entries();
-            segment.lock().unlock();
+            segment.state.held = false;
+            assertThat(segment.suspect).isNull();
+            assertThat(segment.bytes())
+                    .isEqualTo(entries.stream().mapToLong(Entry::size).sum());
+            long earliest = entries.stream().mapToLong(Entry::deadline).min().orElse(Clock.NEVER);
+            assertThat(Math.max(segment.state.due, segment.state.bound()))
+                    .as("the index of deadlines")
+                    .isLessThanOrEqualTo(earliest);
             assertThat(entries).hasSize(segment.count());
             int expiring = 0;
             for (Entry entry : entries) {

@@ -2,6 +2,7 @@ package dev.keyspace.spring.internal.wiring;
 
 import dev.keyspace.spring.KeyspaceCacheManager;
 import dev.keyspace.spring.internal.call.Interception;
+import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -38,7 +39,7 @@ public final class CallWiring implements BeanPostProcessor, PriorityOrdered, Sma
         return bean;
     }
 
-    /** Our managers by bean name, whatever stands in their place. This creates those that do not exist yet. */
+    /** Our managers by bean name, whatever stands in their place, with the usual one first. This creates those that do not exist yet. */
     public Map<String, KeyspaceCacheManager> managers(ListableBeanFactory beans) {
         Map<String, KeyspaceCacheManager> found = new LinkedHashMap<>();
         beans.getBeansOfType(CacheManager.class).forEach((name, bean) -> {
@@ -52,17 +53,26 @@ public final class CallWiring implements BeanPostProcessor, PriorityOrdered, Sma
         if (inner != null && !found.containsValue(inner)) {
             found.put(found.containsKey("cacheManager") ? "keyspace" : "cacheManager", inner);
         }
-        return found;
+        Map<String, KeyspaceCacheManager> ordered = new LinkedHashMap<>();
+        found.entrySet().stream()
+                .sorted(Comparator.comparing(each -> each.getValue() == inner
+                        ? 0
+                        : isPrimary(beans, each.getKey()) ? 1 : each.getKey().equals("cacheManager") ? 2 : 3))
+                .forEach(each -> ordered.put(each.getKey(), each.getValue()));
+        return ordered;
+    }
+
+    private static boolean isPrimary(ListableBeanFactory beans, String name) {
+        return beans instanceof ConfigurableListableBeanFactory definitions
+                && definitions.containsBeanDefinition(name)
+                && definitions.getBeanDefinition(name).isPrimary();
     }
 
     /** The only manager of ours, or else the primary one, or else that of a parent context. */
     public KeyspaceCacheManager manager(ListableBeanFactory beans) {
         Map<String, KeyspaceCacheManager> found = managers(beans);
         return found.entrySet().stream()
-                .filter(each -> found.size() == 1
-                        || (beans instanceof ConfigurableListableBeanFactory definitions
-                                && definitions.containsBeanDefinition(each.getKey())
-                                && definitions.getBeanDefinition(each.getKey()).isPrimary()))
+                .filter(each -> found.size() == 1 || isPrimary(beans, each.getKey()))
                 .map(Map.Entry::getValue)
                 .findFirst()
                 .orElseGet(() -> beans.getBean(KeyspaceCacheManager.class));

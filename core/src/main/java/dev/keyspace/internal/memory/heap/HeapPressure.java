@@ -17,6 +17,7 @@ public final class HeapPressure {
     private static final double STEP = 0.025;
 
     private static final long PROBE_MILLIS = 10_000;
+    private static final long LONGEST_HOLD_MILLIS = 120_000;
     private static final long EVICTING_MILLIS = 50;
 
     private final long limit;
@@ -27,6 +28,9 @@ public final class HeapPressure {
     private long cachedThen;
     private long cachedBefore;
     private long probeAt;
+    private long grewAt = -1;
+    private long hold;
+    private long holdUntil;
     private int rounds;
     private long lowestOther = Long.MAX_VALUE;
 
@@ -63,24 +67,43 @@ public final class HeapPressure {
         if (after <= limit) {
             forget();
             long room = limit - margin - other;
-            if (ceiling != NONE && room > ceiling) {
-                ceiling = room >= Math.min(budget, limit - margin - 2 * step) ? NONE : room;
+            if (ceiling != NONE && room > ceiling + step && reading.nowMillis >= holdUntil) {
+                grow(room >= Math.min(budget, limit - margin - 2 * step) ? NONE : room, budget, reading.nowMillis);
             }
             return ceiling;
         }
         lowestOther = Math.min(lowestOther, other);
         if (kind == Kind.FULL || (kind == Kind.OLD_ROUND && ++rounds >= ROUNDS_TO_CONFIRM)) {
             long room = limit - margin - (kind == Kind.FULL ? other : lowestOther);
-            ceiling = Math.min(ceiling, Math.max(0, room));
-            probeAt = reading.nowMillis + PROBE_MILLIS;
+            shrink(Math.max(0, room), reading.nowMillis);
             forget();
         } else if (ceiling != NONE && reading.nowMillis >= probeAt) {
             // The pressure may have ended unseen, its objects lying dead in the old generation. Growing a little
             // brings on the collection that tells.
             ceiling = ceiling + step >= budget ? NONE : ceiling + step;
             probeAt = reading.nowMillis + PROBE_MILLIS;
+            grewAt = reading.nowMillis;
         }
         return ceiling;
+    }
+
+    private void grow(long to, long budget, long now) {
+        // Small steps only follow the noise in the readings, and taking one back is no flap.
+        grewAt = Math.min(to, budget) - ceiling > 4 * step ? now : grewAt;
+        ceiling = to;
+    }
+
+    /** Each time that growth has to be taken back, the next waits twice as long. */
+    private void shrink(long to, long now) {
+        if (to < ceiling && grewAt >= 0) {
+            hold = now - grewAt > LONGEST_HOLD_MILLIS
+                    ? 0
+                    : Math.min(LONGEST_HOLD_MILLIS, Math.max(PROBE_MILLIS, 2 * hold));
+            grewAt = -1;
+        }
+        ceiling = Math.min(ceiling, to);
+        holdUntil = now + hold;
+        probeAt = holdUntil + PROBE_MILLIS;
     }
 
     private void forget() {

@@ -6,6 +6,8 @@ import static dev.keyspace.internal.memory.heap.HeapPressure.Kind.YOUNG;
 import static dev.keyspace.internal.memory.heap.HeapPressure.NONE;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.util.ArrayList;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 
 /** A heap of 1,000 bytes with a limit of 90%, and a budget of 500. */
@@ -53,5 +55,19 @@ class HeapPressureTest {
         collect(FULL, 950, 500);
         now += 10_000;
         assertThat(collect(YOUNG, 990, 405)).isEqualTo(427);
+    }
+
+    @Test
+    void growthThatHadToBeTakenBackWaitsLongerEachTime() {
+        List<Long> waits = new ArrayList<>();
+        for (int flap = 0; flap < 4; flap++) {
+            assertThat(collect(FULL, 1_000, 300)).isEqualTo(155);
+            long shrunkAt = now;
+            while (collect(YOUNG, 400, 155) != NONE) {
+                assertThat(now - shrunkAt).isLessThan(60_000);
+            }
+            waits.add(now - shrunkAt);
+        }
+        assertThat(waits).containsExactly(100L, 10_000L, 20_000L, 40_000L);
     }
 }

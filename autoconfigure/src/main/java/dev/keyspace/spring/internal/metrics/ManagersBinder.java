@@ -1,0 +1,41 @@
+package dev.keyspace.spring.internal.metrics;
+
+import dev.keyspace.spring.KeyspaceCacheManager;
+import io.micrometer.core.instrument.MeterRegistry;
+import io.micrometer.core.instrument.binder.MeterBinder;
+import java.util.ArrayList;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Supplier;
+
+/** Binds the meters of an application context's managers for as long as that lives. The first keeps the usual names. */
+public final class ManagersBinder implements MeterBinder, AutoCloseable {
+    private final Supplier<Map<String, KeyspaceCacheManager>> managers;
+    private final Map<MeterRegistry, List<KeyspaceMeters>> bound = new IdentityHashMap<>();
+
+    public ManagersBinder(Supplier<Map<String, KeyspaceCacheManager>> managers) {
+        this.managers = managers;
+    }
+
+    @Override
+    public void bindTo(MeterRegistry registry) {
+        Map<String, KeyspaceCacheManager> found = managers.get();
+        synchronized (this) {
+            List<KeyspaceMeters> all = new ArrayList<>();
+            if (bound.putIfAbsent(registry, all) == null) {
+                found.forEach((name, manager) -> {
+                    KeyspaceMeters meters = new KeyspaceMeters(name, manager, registry);
+                    all.add(meters);
+                    meters.register();
+                });
+            }
+        }
+    }
+
+    @Override
+    public synchronized void close() {
+        bound.values().forEach(all -> all.forEach(KeyspaceMeters::remove));
+        bound.clear();
+    }
+}

@@ -1,0 +1,137 @@
+package dev.keyspace.internal.concurrent;
+
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.util.concurrent.atomic.AtomicReferenceArray;
+import java.util.function.BooleanSupplier;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Knows which threads are in the middle of a change, and whether one of them ended by throwing.
+ *
+ * <p>An Error can strike between any two steps, and a thread without stack cannot clean up. So it only leaves a note of
+ * doubt. Another thread then closes the gate for a moment, and sets the accounts right while nothing moves.
+ */
+public final class Gate {
+    private static final VarHandle OWNER = Handles.field(MethodHandles.lookup(), Seat.class, "owner", long.class);
+
+    /** Each row is a list that grows to the number of its threads that have been inside at once. */
+    private final AtomicReferenceArray<@Nullable Seat> rows = new AtomicReferenceArray<>(
+            Integer.highestOneBit(Runtime.getRuntime().availableProcessors() * 8 - 1));
+
+    private volatile boolean closed;
+    private volatile boolean doubt;
+
+    /** Padded, so that it shares a cache line with no other object's fields. */
+    @SuppressWarnings("unused")
+    private static final class Seat {
+        long before1, before2, before3, before4, before5, before6;
+        /** The id of the thread that is inside, or 0. */
+        volatile long owner;
+
+        long after1, after2, after3, after4, after5, after6;
+        final @Nullable Seat next;
+
+        Seat(@Nullable Seat next) {
+            this.next = next;
+        }
+    }
+
+    /** Makes a change, once the gate is open. */
+    public <T extends @Nullable Object> T pass(Supplier<T> change) {
+        Seat seat = enter();
+        for (long step = 0; seat == null; step++) {
+            Pause.step(step);
+            seat = enter();
+        }
+        try {
+            return change.get();
+        } catch (Throwable failure) {
+            doubt = true;
+            throw failure;
+        } finally {
+            seat.owner = 0;
+        }
+    }
+
+    /** Makes a change unless the gate is closed. */
+    public void passIfOpen(Runnable change) {
+        Seat seat = enter();
+        if (seat == null) {
+            return;
+        }
+        try {
+            change.run();
+        } catch (Throwable failure) {
+            doubt = true;
+            throw failure;
+        } finally {
+            seat.owner = 0;
+        }
+    }
+
+    private @Nullable Seat enter() {
+        long id = Thread.currentThread().getId();
+        int row = (int) id & (rows.length() - 1);
+        while (!closed) {
+            Seat first = rows.get(row);
+            Seat seat = first;
+            while (seat != null && !(seat.owner == 0 && OWNER.compareAndSet(seat, 0L, id))) {
+                seat = seat.next;
+            }
+            if (seat == null) {
+                rows.compareAndSet(row, first, new Seat(first));
+            } else if (closed) {
+                seat.owner = 0;
+            } else {
+                return seat;
+            }
+        }
+        return null;
+    }
+
+    /** Whether a change has failed since the last repair. */
+    public boolean isInDoubt() {
+        return doubt;
+    }
+
+    /** Whether a thread other than the caller is in the middle of a change. */
+    public boolean hasOthersInside() {
+        return hasInside(Thread.currentThread().getId());
+    }
+
+    private boolean hasInside(long except) {
+        for (int row = 0; row < rows.length(); row++) {
+            for (Seat seat = rows.get(row); seat != null; seat = seat.next) {
+                long owner = seat.owner;
+                if (owner != 0 && owner != except) {
+                    return true;
+                }
+            }
+        }
+        return false;
+    }
+
+    /**
+     * Runs a repair while no change is under way, and returns whether it succeeded, which ends the doubt. It gives up if
+     * the changes take longer than {@code patienceNanos} to end. One thread at a time may call this.
+     */
+    public boolean repair(long patienceNanos, BooleanSupplier repair) {
+        long start = System.nanoTime();
+        closed = true;
+        try {
+            for (long step = 0; hasInside(0); step++) {
+                if (System.nanoTime() - start > patienceNanos) {
+                    return false;
+                }
+                Pause.step(step);
+            }
+            boolean repaired = repair.getAsBoolean();
+            doubt = !repaired;
+            return repaired;
+        } finally {
+            closed = false;
+        }
+    }
+}
