@@ -3,6 +3,7 @@ package dev.keyspace;
 import java.time.Duration;
 import java.util.stream.IntStream;
 import org.jetbrains.lincheck.datastructures.IntGen;
+import org.jetbrains.lincheck.datastructures.ManagedStrategyGuaranteeKt;
 import org.jetbrains.lincheck.datastructures.ModelCheckingOptions;
 import org.jetbrains.lincheck.datastructures.Operation;
 import org.jetbrains.lincheck.datastructures.Param;
@@ -79,6 +80,12 @@ public class LinearizabilityTest {
 
     private void modelCheck(int scenarios, int interleavings) {
         new ModelCheckingOptions()
+                // Nothing is evicted here, so switching threads inside the policy's statistics or the sizer would only
+                // waste interleavings.
+                .addGuarantee(ManagedStrategyGuaranteeKt.forClasses(
+                                name -> name.matches("dev.keyspace.internal.(eviction|memory.sizing|settings).*"))
+                        .allMethods()
+                        .ignore())
                 .iterations(scenarios)
                 .invocationsPerIteration(interleavings)
                 .actorsBefore(1)

@@ -1,5 +1,6 @@
 package dev.keyspace.redis;
 
+import dev.keyspace.redis.internal.link.Client;
 import dev.keyspace.redis.internal.tier.OnSharedCache;
 import dev.keyspace.redis.internal.tier.RedisTier;
 import dev.keyspace.redis.internal.tier.TierMeters;
@@ -18,6 +19,7 @@ import org.springframework.context.ApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Conditional;
 import org.springframework.context.annotation.Configuration;
+import org.springframework.context.annotation.ImportRuntimeHints;
 
 /** Adds the shared tier if any cache has the setting {@code shared}. */
 @AutoConfiguration(
@@ -30,6 +32,7 @@ import org.springframework.context.annotation.Configuration;
         })
 @ConditionalOnBean(KeyspaceProperties.class)
 @Conditional(OnSharedCache.class)
+@ImportRuntimeHints(Client.Hints.class)
 public final class KeyspaceRedisAutoConfiguration {
     /**
      * Boot's indicator reports the whole application as down when Redis is, and backs off for a bean of this name. Ours
@@ -42,7 +45,7 @@ public final class KeyspaceRedisAutoConfiguration {
 
     @Bean
     RedisTier keyspaceRedisTier(KeyspaceProperties properties, ApplicationContext context) {
-        return new RedisTier(TierSettings.of(properties, context));
+        return new RedisTier(TierSettings.of(properties, context), context);
     }
 
     @Configuration(proxyBeanMethods = false)

@@ -13,9 +13,11 @@ import org.springframework.cache.annotation.CacheEvict;
 import org.springframework.cache.annotation.CachePut;
 import org.springframework.cache.annotation.Cacheable;
 import org.springframework.cache.annotation.EnableCaching;
+import org.springframework.context.ApplicationContextInitializer;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.context.annotation.Import;
+import org.springframework.context.support.GenericApplicationContext;
 import reactor.core.publisher.Mono;
 
 /** One instance of an application with a cache of each shared kind. */
@@ -76,7 +78,12 @@ final class Node implements AutoCloseable {
     static class Application {}
 
     Node(String... properties) {
+        this(beans -> {}, properties);
+    }
+
+    Node(ApplicationContextInitializer<GenericApplicationContext> beans, String... properties) {
         context = new SpringApplicationBuilder(Application.class)
+                .initializers(beans)
                 .properties(
                         "spring.application.name=shop",
                         "spring.main.banner-mode=off",

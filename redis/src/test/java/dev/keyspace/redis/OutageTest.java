@@ -83,9 +83,10 @@ class OutageTest {
         redis.restart();
         await(() -> !b.state("local_flushes").equals(flushes));
         assertThat(b.connected().cache("values").get("k")).isNull();
-        assertThat(redis.<String>call(commands -> commands.info("commandstats")))
+        assertThat(redis.<String>call(commands -> commands.info("stats")))
                 .as("the dump was loaded")
-                .contains("cmdstat_unlink");
+                .doesNotContain("keyspace_hits:0");
+        await(() -> redis.call(commands -> commands.exists("shop:k1:values:s=k")) == 0);
         Files.delete(redis.folder.resolve("dump.rdb"));
     }
 

@@ -3,133 +3,130 @@ package dev.keyspace.redis;
 import static dev.keyspace.redis.Node.await;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import java.nio.charset.StandardCharsets;
-import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.List;
-import java.util.stream.Collectors;
 import java.util.stream.IntStream;
-import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
-import org.junit.jupiter.api.io.TempDir;
+import org.springframework.boot.SpringBootVersion;
+import org.springframework.data.redis.connection.RedisStaticMasterReplicaConfiguration;
+import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
+import org.springframework.data.redis.core.StringRedisTemplate;
 
-/** A cluster, a Sentinel failover and TLS, from the redis-server on the PATH. */
+/** Clusters, failovers and TLS. */
 @Tag("slow")
 @Timeout(240)
-class TopologyTest {
-    @TempDir
-    Path folder;
-
-    private final List<Process> processes = new ArrayList<>();
-
-    @AfterEach
-    void stopServers() throws InterruptedException {
-        for (Process process : processes) {
-            process.destroyForcibly().waitFor();
+class TopologyTest extends Servers {
+    @Test
+    void newNodesReadAndClearOnAClusterWithoutHanging() throws Exception {
+        List<Integer> ports = cluster(3);
+        String nodes = "spring.data.redis.cluster.nodes=" + addresses(ports);
+        Node a = node(nodes);
+        for (int trial = 0; trial < 6; trial++) {
+            try (Node fresh = new Node(nodes)) {
+                IntStream.range(0, 30).forEach(key -> fresh.cache("values").get(key));
+                fresh.cache("values").clear();
+                StringRedisTemplate own = fresh.context.getBean(StringRedisTemplate.class);
+                own.opsForValue().set("own", "works");
+                assertThat(own.opsForValue().get("own")).isEqualTo("works");
+                share(fresh, a);
+            }
         }
-    }
-
-    private int server(boolean sentinel, String... settings) throws Exception {
-        int port = Server.freePort();
-        Path home = Files.createDirectory(folder.resolve("redis-" + port));
-        Path config = Files.writeString(
-                home.resolve("redis.conf"),
-                "bind 127.0.0.1\nport " + port + "\n" + (sentinel ? "" : "save \"\"\n") + String.join("\n", settings));
-        List<String> command = new ArrayList<>(List.of("redis-server", config.toString()));
-        command.addAll(sentinel ? List.of("--sentinel") : List.of());
-        processes.add(new ProcessBuilder(command)
-                .directory(home.toFile())
-                .redirectOutput(home.resolve("log").toFile())
-                .start());
-        await(() -> cli(port, "ping").contains("PONG"));
-        return port;
-    }
-
-    private static String cli(int port, String arguments) throws Exception {
-        return run("redis-cli -h 127.0.0.1 -p " + port + " " + arguments);
-    }
-
-    private static String run(String command) throws Exception {
-        return new String(
-                new ProcessBuilder(command.split(" "))
-                        .redirectErrorStream(true)
-                        .start()
-                        .getInputStream()
-                        .readAllBytes(),
-                StandardCharsets.UTF_8);
-    }
-
-    private static void share(Node a, Node b) {
-        a.connected();
-        IntStream.range(0, 100).forEach(key -> a.cache("values").put(key, "v" + key));
-        b.connected().catchUpWith(a);
-        assertThat(IntStream.range(0, 100))
-                .allMatch(key -> ("v" + key).equals(b.cache("values").get(key, String.class)));
-        a.cache("values").evict(0);
-        await(() -> !b.holds("values", 0));
-        a.cache("values").clear();
-        b.catchUpWith(a);
-        assertThat(IntStream.range(0, 100)).allMatch(key -> b.cache("values").get(key) == null);
+        for (int port : ports) {
+            assertThat(cli(port, "info commandstats")).contains("cmdstat_scan", "cmdstat_eval");
+        }
     }
 
     @Test
-    void aClusterOfThree() throws Exception {
-        List<Integer> ports = new ArrayList<>();
-        for (int i = 0; i < 3; i++) {
-            int bus = Server.freePort();
-            int port = server(false, "cluster-enabled yes", "cluster-port " + bus);
-            cli(port, "cluster set-config-epoch " + (i + 1));
-            cli(port, "cluster addslotsrange " + 16_384 * i / 3 + " " + (16_384 * (i + 1) / 3 - 1));
-            for (int other : ports) {
-                cli(other, "cluster meet 127.0.0.1 " + port + " " + bus);
-            }
-            ports.add(port);
-        }
-        String nodes = ports.stream().map(port -> "127.0.0.1:" + port).collect(Collectors.joining(" "));
-
+    void aShardThatFailsOverToALaggingReplicaBringsNothingBack() throws Exception {
+        List<Integer> ports = cluster(3);
+        int primary = ports.get(0);
+        int replica = clusterMember(ports);
+        String id = cli(primary, "cluster myid");
+        await(() -> cli(replica, "cluster replicate " + id).equals("OK"));
+        await(() -> cli(replica, "info replication").contains("master_link_status:up"));
         for (int port : ports) {
-            await(() -> cli(port, "cluster info").contains("cluster_state:ok"));
+            await(() -> cli(port, "cluster nodes").contains("slave"));
         }
-        String property = "spring.data.redis.cluster.nodes=" + nodes.replace(' ', ',');
-        try (Node a = new Node(property);
-                Node b = new Node(property)) {
-            share(a, b);
-            for (int port : ports) {
-                assertThat(cli(port, "info commandstats")).contains("cmdstat_scan", "cmdstat_eval");
-            }
-        }
+        Node a = node("spring.data.redis.cluster.nodes=" + addresses(ports));
+        Node b = node("spring.data.redis.cluster.nodes=" + addresses(ports));
+        IntStream.range(0, 30).forEach(key -> a.cache("values").put(key, "old"));
+        await(() -> cli(replica, "dbsize").equals(cli(primary, "dbsize")));
+        cli(replica, "config set masterauth wrong");
+        cli(primary, "client kill type replica");
+        IntStream.range(0, 30).forEach(a.cache("values")::evict);
+        kill(primary);
+        await(() -> cli(replica, "role").startsWith("master"));
+        assertThat(cli(replica, "keys shop:k1:*")).isNotEmpty();
+        await(() -> {
+            a.cache("values").put("{probe}", 1);
+            b.manager.getNativeCache("values").clear();
+            return b.cache("values").get("{probe}") != null;
+        });
+        assertThat(IntStream.range(0, 30)).allMatch(key -> b.cache("values").get(key) == null);
+        share(a, b);
+    }
+
+    @Test
+    void aClusterBehindHostAndPort() throws Exception {
+        int port = cluster(1).get(0);
+        share(node(port), node(port));
+        await(() -> cli(port, "keys shop:k1:*").isEmpty());
     }
 
     @Test
     void aSentinelFailover() throws Exception {
-        int master = server(false, "repl-diskless-sync-delay 0");
-        int replica = server(false, "replicaof 127.0.0.1 " + master);
-        await(() -> cli(replica, "info replication").contains("master_link_status:up"));
+        int primary = server();
+        int replica = replicaOf(primary);
         int sentinel = server(
-                true,
-                "sentinel monitor main 127.0.0.1 " + master + " 1",
+                "sentinel monitor main 127.0.0.1 " + primary + " 1",
                 "sentinel down-after-milliseconds main 1000",
                 "sentinel failover-timeout main 3000");
         await(() -> cli(sentinel, "sentinel replicas main").contains("master-link-status\nok"));
         String[] properties = {
             "spring.data.redis.sentinel.master=main", "spring.data.redis.sentinel.nodes=127.0.0.1:" + sentinel
         };
-        try (Node a = new Node(properties);
-                Node b = new Node(properties)) {
-            share(a, b);
-            a.cache("values").put("k", "old");
-            await(() -> cli(replica, "exists shop:k1:values:s=k").startsWith("1"));
-            processes.get(0).destroyForcibly().waitFor();
-            await(() ->
-                    a.state("state").equals("disconnected") && b.state("state").equals("disconnected"));
-            a.cache("values").evict("k");
-            b.connected().catchUpWith(a);
-            assertThat(b.cache("values").get("k")).isNull();
-            share(a, b);
+        Node a = node(properties);
+        Node b = node(properties);
+        share(a, b);
+        a.cache("values").put("k", "old");
+        await(() -> cli(replica, "exists shop:k1:values:s=k").startsWith("1"));
+        kill(primary);
+        await(() -> a.state("state").equals("disconnected") && b.state("state").equals("disconnected"));
+        a.cache("values").evict("k");
+        b.connected().catchUpWith(a);
+        assertThat(b.cache("values").get("k")).isNull();
+        share(a, b);
+    }
+
+    @Test
+    void aDemotedPrimaryIsLeftForTheNewOneOrReported() throws Exception {
+        int primary = server();
+        int replica = replicaOf(primary);
+        Node fixed = node(primary);
+        List<Integer> both = List.of(replica, primary);
+        Node a = listing(both);
+        Node b = listing(both);
+        share(a, b);
+        a.cache("invalidate").get("k", () -> "old");
+        cli(primary, "failover");
+        await(() -> fixed.state("state").equals("disconnected") && !a.holds("invalidate", "k"));
+        assertThat(fixed.state("reason").toString()).contains("replica");
+        await(() -> cli(replica, "pubsub numsub shop:events:0").endsWith("2"));
+        share(a, b);
+    }
+
+    /** Boot 4 has a property for a primary with replicas, and on Boot 3 the application declares the factory. */
+    private Node listing(List<Integer> ports) {
+        if (SpringBootVersion.getVersion().startsWith("4")) {
+            return node("spring.data.redis.masterreplica.nodes=" + addresses(ports));
         }
+        RedisStaticMasterReplicaConfiguration nodes =
+                new RedisStaticMasterReplicaConfiguration(Server.HOST, ports.get(0)).node(Server.HOST, ports.get(1));
+        return closedLater(new Node(beans ->
+                        beans.registerBean(LettuceConnectionFactory.class, () -> new LettuceConnectionFactory(nodes))))
+                .connected();
     }
 
     @Test
@@ -140,7 +137,7 @@ class TopologyTest {
                 "openssl req -x509 -newkey rsa:2048 -nodes -days 1 -subj /CN=test -addext subjectAltName=IP:127.0.0.1 -keyout "
                         + key + " -out " + certificate);
         int port = Server.freePort();
-        server(false, "tls-port " + port, "tls-cert-file " + certificate, "tls-key-file " + key, "tls-auth-clients no");
+        server("tls-port " + port, "tls-cert-file " + certificate, "tls-key-file " + key, "tls-auth-clients no");
         String[] properties = {
             "spring.data.redis.port=" + port,
             "spring.data.redis.ssl.bundle=test",

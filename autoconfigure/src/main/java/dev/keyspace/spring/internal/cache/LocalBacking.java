@@ -25,7 +25,7 @@ record LocalBacking(KeyspaceCache<Object, Object> cache) implements SharedTier.B
     }
 
     @Override
-    public SharedTier.Lookup look(Ticket ticket, boolean reactive) {
+    public SharedTier.Lookup look(Ticket ticket, SharedTier.Purpose purpose, boolean reactive) {
         return new Nothing(ticket);
     }
 
@@ -35,7 +35,7 @@ record LocalBacking(KeyspaceCache<Object, Object> cache) implements SharedTier.B
     }
 
     @Override
-    public CompletableFuture<SharedTier.Lookup> lookAsync(Ticket ticket) {
+    public CompletableFuture<SharedTier.Lookup> lookAsync(Ticket ticket, SharedTier.Purpose purpose) {
         return CompletableFuture.completedFuture(new Nothing(ticket));
     }
 

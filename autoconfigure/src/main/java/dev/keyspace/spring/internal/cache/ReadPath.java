@@ -50,12 +50,16 @@ final class ReadPath {
         this.refreshes = !cache.settings().refreshAfter().isZero();
     }
 
+    boolean watchesCalls() {
+        return refreshes || !local;
+    }
+
     /** A lookup without a loader. For an entry that is due it reports a miss to one caller, whose method then runs. */
     @Nullable
     Object get(Object key, Call call) {
         Object hit = hit(key, call);
         Miss miss = missFor(key, hit, call);
-        return miss == null ? hit : miss.look().answer();
+        return miss == null ? hit : miss.look(purposeOf(call)).answer();
     }
 
     /** Like {@link #get}, but it gives a future if the answer is not there at once. */
@@ -67,7 +71,11 @@ final class ReadPath {
         Miss miss = missFor(key, hit, call);
         return miss == null
                 ? CompletableFuture.completedFuture(hit)
-                : miss.lookAsync().thenApply(Miss::answer);
+                : miss.lookAsync(purposeOf(call)).thenApply(Miss::answer);
+    }
+
+    private static SharedTier.Purpose purposeOf(Call call) {
+        return call.isCacheable() ? SharedTier.Purpose.FILL : SharedTier.Purpose.PEEK;
     }
 
     /** What the caller can be given without asking the shared tier. */
@@ -137,11 +145,16 @@ final class ReadPath {
             return loadAlone(new Miss(key, call, null).look(), loader);
         }
         return access.load(key, call.since(), ticket -> {
-            SharedTier.Lookup lookup = backing.look(ticket, call.isReactive());
+            SharedTier.Lookup lookup = backing.look(ticket, SharedTier.Purpose.SOLE_LOAD, call.isReactive());
             Write found = lookup.found();
-            return found != null
-                    ? found
-                    : offer(ticket, lookup, plain(loadTimes.time(loader)), call, call.isReactive());
+            try {
+                return found != null
+                        ? found
+                        : offer(ticket, lookup, plain(loadTimes.time(loader)), call, call.isReactive());
+            } catch (Exception failure) {
+                lookup.abandon();
+                throw failure;
+            }
         });
     }
 
@@ -175,11 +188,11 @@ final class ReadPath {
         return access.loadAsync(key, call.since(), ticket -> {
             Function<SharedTier.Lookup, CompletableFuture<Write>> load = lookup -> lookup.found() != null
                     ? CompletableFuture.completedFuture(lookup.found())
-                    : timed(loader).thenApply(value -> offer(ticket, lookup, value, call, true));
+                    : abandonOnFailure(lookup, loader).thenApply(value -> offer(ticket, lookup, value, call, true));
             // Not composed if local, so that an exception of the method itself is thrown to its caller.
             return local
-                    ? load.apply(backing.look(ticket, true))
-                    : backing.lookAsync(ticket).thenCompose(load);
+                    ? load.apply(backing.unasked(ticket))
+                    : backing.lookAsync(ticket, SharedTier.Purpose.SOLE_LOAD).thenCompose(load);
         });
     }
 
@@ -187,6 +200,7 @@ final class ReadPath {
     private static Write offer(
             Ticket ticket, SharedTier.Lookup lookup, @Nullable Object value, Call call, boolean reactive) {
         if (ticket.isOvertaken() || call.isWriting()) {
+            lookup.abandon();
             return Write.fill(ticket, value).when(Write.Condition.NEVER);
         }
         SharedTier.Fill fill = lookup.fill(value);
@@ -209,8 +223,9 @@ final class ReadPath {
         var elsewhere = cache.settings().refreshInCaller() ? null : call.inBackground(cache, key, loader);
         if (elsewhere != null) {
             refresh.runInBackground(ticket -> {
-                SharedTier.Lookup lookup = backing.look(ticket, false);
-                return timed(elsewhere).thenApply(value -> offer(ticket, lookup, value, Call.BY_HAND, async));
+                SharedTier.Lookup lookup = backing.look(ticket, SharedTier.Purpose.FILL, false);
+                return abandonOnFailure(lookup, elsewhere)
+                        .thenApply(value -> offer(ticket, lookup, value, Call.BY_HAND, async));
             });
             return CompletableFuture.completedFuture(old);
         }
@@ -221,6 +236,20 @@ final class ReadPath {
                     return failure == null ? value : old;
                 })
                 .copy();
+    }
+
+    private CompletableFuture<@Nullable Object> abandonOnFailure(
+            SharedTier.Lookup lookup, Supplier<CompletableFuture<@Nullable Object>> loader) {
+        try {
+            return timed(loader).whenComplete((value, failure) -> {
+                if (failure != null) {
+                    lookup.abandon();
+                }
+            });
+        } catch (RuntimeException failure) {
+            lookup.abandon();
+            throw failure;
+        }
     }
 
     private CompletableFuture<@Nullable Object> timed(Supplier<CompletableFuture<@Nullable Object>> loader) {
@@ -266,16 +295,27 @@ final class ReadPath {
             this.refreshing = refresh != null || call.isRefreshing();
             this.hidden = transaction != null && transaction.hides(participant, key);
             this.lookup = backing.unasked(ticket);
+            if (!local) {
+                call.whenEnded(failure -> {
+                    if (!filled) {
+                        lookup.abandon();
+                    }
+                });
+            }
         }
 
         Miss look() {
-            return local || hidden ? this : answered(backing.look(ticket, call.isReactive()));
+            return look(SharedTier.Purpose.FILL);
         }
 
-        CompletableFuture<Miss> lookAsync() {
+        Miss look(SharedTier.Purpose purpose) {
+            return local || hidden ? this : answered(backing.look(ticket, purpose, call.isReactive()));
+        }
+
+        CompletableFuture<Miss> lookAsync(SharedTier.Purpose purpose) {
             return local || hidden
                     ? CompletableFuture.completedFuture(this)
-                    : backing.lookAsync(ticket).thenApply(this::answered);
+                    : backing.lookAsync(ticket, purpose).thenApply(this::answered);
         }
 
         private Miss answered(SharedTier.Lookup answer) {

@@ -73,6 +73,11 @@ public final class SpringCache extends Call.Target implements Cache {
         return parts.transactions;
     }
 
+    @Override
+    public boolean watchesCalls() {
+        return parts.reads.watchesCalls();
+    }
+
     public LoadTimes loadTimes() {
         return parts.loadTimes;
     }

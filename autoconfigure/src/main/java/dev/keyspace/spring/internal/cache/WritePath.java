@@ -92,7 +92,7 @@ final class WritePath implements Transaction.Participant {
             return hit;
         }
         try (Ticket ticket = access.ticket(key, Ticket.NOW)) {
-            SharedTier.Lookup lookup = backing.look(ticket, reactive);
+            SharedTier.Lookup lookup = backing.look(ticket, SharedTier.Purpose.FILL, reactive);
             Write found = lookup.found();
             if (found != null) {
                 return ReadPath.keep(access, found);
@@ -101,7 +101,7 @@ final class WritePath implements Transaction.Participant {
             SharedTier.Verdict verdict = fill.await(reactive);
             // If the tier declined, the key was filled or evicted meanwhile, so look again.
             Write winner = verdict == SharedTier.Verdict.DECLINED
-                    ? backing.look(ticket, reactive).found()
+                    ? backing.look(ticket, SharedTier.Purpose.PEEK, reactive).found()
                     : null;
             if (winner != null) {
                 return ReadPath.keep(access, winner);

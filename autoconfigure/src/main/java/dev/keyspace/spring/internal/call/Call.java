@@ -32,6 +32,9 @@ public final class Call {
     public abstract static class Target {
         public abstract Transactions transactions();
 
+        /** Whether this cache needs to know how calls end. */
+        public abstract boolean watchesCalls();
+
         /** A view of {@code cache}, which is this one or wraps it, whose operations belong to the call. */
         public abstract Cache forCall(Cache cache, Call call);
     }
@@ -127,6 +130,13 @@ public final class Call {
         if (frame != null) {
             frame.refreshes(end);
             fallBackTo(new SimpleValueWrapper(old));
+        }
+    }
+
+    /** Runs a step when the method has ended, with its failure or null, if this call passes our advice. */
+    public void whenEnded(Consumer<@Nullable Throwable> step) {
+        if (frame != null) {
+            frame.whenEnded(step);
         }
     }
 

@@ -16,9 +16,9 @@ import org.springframework.cache.interceptor.CacheInterceptor;
 import org.springframework.cache.interceptor.CacheOperation;
 
 /**
- * Stands around Spring's cache interceptor, for what refresh-after needs and a cache is not told: which invocation is
+ * Stands around Spring's cache interceptor, for what refresh-after and the shared tier need and a cache is not told: which invocation is
  * running, so that it can be made again, and whether it failed. It also ties a transaction to the call that it begins
- * in. It does nothing until a cache has that setting, or the manager is transaction-aware.
+ * in. It does nothing until a cache needs it, or the manager is transaction-aware.
  */
 final class CallAdvice implements MethodInterceptor {
     private static final int FRAME = 0;
@@ -111,10 +111,8 @@ final class CallAdvice implements MethodInterceptor {
         try {
             result = run(frame, own);
         } catch (Exception failure) {
-            if (!frame.isRefreshing()) {
-                throw failure;
-            }
-            Cache.ValueWrapper old = frame.endRefresh(failure);
+
+            Cache.ValueWrapper old = frame.end(failure);
             if (old == null) {
                 throw failure;
             }
@@ -123,7 +121,9 @@ final class CallAdvice implements MethodInterceptor {
             }
             return Results.of(old.get(), invocation.getMethod().getReturnType());
         }
-        return frame.isRefreshing() ? Results.whenEnded(result, frame::endRefresh) : result;
+        return !frame.awaitsEnd()
+                ? result
+                : frame.hasFallback() ? Results.whenEnded(result, frame::end) : Results.observed(result, frame::end);
     }
 
     @Nullable

@@ -74,6 +74,9 @@ final class CallResolver implements CacheResolver {
             }
             target = behind(cache);
         }
+        if (target != null && target.watchesCalls()) {
+            sites.watchAllCalls();
+        }
         return target == null ? cache : target.forCall(cache, Call.of(context, sites, target.transactions()));
     }
 

@@ -1,7 +1,5 @@
 package dev.keyspace.spring.internal.call;
 
-import static java.util.Objects.requireNonNull;
-
 import java.lang.reflect.Method;
 import java.util.List;
 import java.util.function.Consumer;
@@ -16,7 +14,8 @@ final class Frame {
     private final MethodInvocation invocation;
     private final @Nullable Replay replay;
     private final @Nullable Frame outer;
-    private volatile @Nullable List<Consumer<@Nullable Throwable>> refreshes;
+    private volatile List<Consumer<@Nullable Throwable>> endings = List.of();
+    private volatile boolean refreshing;
     private volatile Cache.@Nullable ValueWrapper fallback;
     private List<Consumer<Transaction>> earlyEvictions = List.of();
 
@@ -52,14 +51,27 @@ final class Frame {
         return outer;
     }
 
-    /** Notes a refresh in the caller. {@code end} is given the method's failure, or null. */
+    /** {@code end} is given the method's failure, or null. */
+    synchronized void whenEnded(Consumer<@Nullable Throwable> end) {
+        endings = with(endings, end);
+    }
+
+    /** Notes a refresh in the caller. */
     void refreshes(Consumer<@Nullable Throwable> end) {
-        List<Consumer<@Nullable Throwable>> before = refreshes;
-        refreshes = with(before == null ? List.of() : before, end);
+        refreshing = true;
+        whenEnded(end);
     }
 
     boolean isRefreshing() {
-        return refreshes != null;
+        return refreshing;
+    }
+
+    boolean awaitsEnd() {
+        return !endings.isEmpty();
+    }
+
+    boolean hasFallback() {
+        return fallback != null;
     }
 
     /** Sets what the caller gets if the refresh fails. With null, it gets the failure. */
@@ -67,9 +79,9 @@ final class Frame {
         fallback = old;
     }
 
-    /** Ends the refreshes, and gives what takes the place of a failure, if anything. */
-    Cache.@Nullable ValueWrapper endRefresh(@Nullable Throwable failure) {
-        requireNonNull(refreshes).forEach(end -> end.accept(failure));
+    /** Runs the endings, and gives what takes the place of a failure, if anything. */
+    Cache.@Nullable ValueWrapper end(@Nullable Throwable failure) {
+        endings.forEach(end -> end.accept(failure));
         return fallback;
     }
 

@@ -3,6 +3,7 @@ package dev.keyspace.spring.internal.call;
 import static java.util.Objects.requireNonNull;
 
 import dev.keyspace.Keyspace;
+import dev.keyspace.internal.spi.Internals;
 import java.util.ArrayList;
 import java.util.List;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
@@ -39,7 +40,8 @@ public final class Interception {
         }
         transactions.listenTo(beans, began -> advices.forEach(advice -> advice.began(began)));
         keyspace.observeCaches(cache -> {
-            if (!cache.settings().refreshAfter().isZero()) {
+            if (!cache.settings().refreshAfter().isZero()
+                    || (Internals.access(cache).adapter().get() instanceof Call.Target ours && ours.watchesCalls())) {
                 advices.forEach(CallAdvice::watchAllCalls);
             }
         });

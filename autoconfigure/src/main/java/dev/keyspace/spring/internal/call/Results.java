@@ -2,10 +2,14 @@ package dev.keyspace.spring.internal.call;
 
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
+import java.util.concurrent.CompletionStage;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
+import org.reactivestreams.Publisher;
 import org.springframework.cache.Cache;
 import org.springframework.core.ReactiveAdapter;
 import org.springframework.core.ReactiveAdapterRegistry;
@@ -59,6 +63,19 @@ final class Results {
         return result;
     }
 
+    /** Like {@link #whenEnded}, but the result stays as it is: a publisher's values are not held back. */
+    static @Nullable Object observed(@Nullable Object result, Consumer<@Nullable Throwable> onEnd) {
+        ReactiveAdapter adapter = result == null ? null : adapter(result.getClass());
+        if (result instanceof CompletionStage<?> future) {
+            future.whenComplete((value, failure) -> onEnd.accept(failure));
+        } else if (result != null && adapter != null) {
+            return Publishers.observed(result, adapter, onEnd);
+        } else {
+            onEnd.accept(null);
+        }
+        return result;
+    }
+
     private static @Nullable ReactiveAdapter adapter(Class<?> type) {
         return REACTOR ? ReactiveAdapterRegistry.getSharedInstance().getAdapter(type) : null;
     }
@@ -85,6 +102,21 @@ final class Results {
                                 return instead == null ? Mono.error(failure) : Mono.justOrEmpty(instead.get());
                             }),
                     adapter);
+        }
+
+        static Object observed(Object result, ReactiveAdapter adapter, Consumer<@Nullable Throwable> onEnd) {
+            Publisher<Object> source = adapter.toPublisher(result);
+            Runnable cancelled = () -> onEnd.accept(new CancellationException());
+            return adapter.fromPublisher(
+                    adapter.isMultiValue()
+                            ? Flux.from(source)
+                                    .doOnError(onEnd)
+                                    .doOnComplete(() -> onEnd.accept(null))
+                                    .doOnCancel(cancelled)
+                            : Mono.from(source)
+                                    .doOnError(onEnd)
+                                    .doOnSuccess(value -> onEnd.accept(null))
+                                    .doOnCancel(cancelled));
         }
 
         private static Object adapt(Mono<Object> whole, ReactiveAdapter adapter) {

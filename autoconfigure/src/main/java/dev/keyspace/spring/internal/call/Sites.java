@@ -21,6 +21,12 @@ final class Sites {
         return site != null ? site : sites.computeIfAbsent(method, Site::new);
     }
 
+    void watchAllCalls() {
+        if (advice != null && !advice.watchesAllCalls()) {
+            advice.watchAllCalls();
+        }
+    }
+
     @Nullable
     Frame frameOf(CacheOperationInvocationContext<?> context) {
         Frame frame =

@@ -68,6 +68,12 @@ final class PropertyTable {
                     "a duration from 1ms to 365d",
                     text -> Values.positive(text, Duration.ofDays(365)),
                     (to, ttl) -> to.redisLocalTtl = ttl),
+            fixed("redis.load-wait", DURATION, Values::duration, (to, wait) -> {
+                if (wait.compareTo(Duration.ofMinutes(5)) > 0) {
+                    throw new IllegalArgumentException("it must be at most 5m");
+                }
+                to.redisLoadWait = wait;
+            }),
             fixed("advisor.enabled", FLAG, Values::flag, (to, on) -> to.advisor = on),
             fixed(
                     "on-full",

@@ -115,11 +115,13 @@ public record SettingsInForce(
      * @param prefix What all Redis keys and the channel start with; the application's name by default.
      * @param timeout How long a caller waits for Redis.
      * @param localTtl The longest life of a local copy of a shared value.
+     * @param loadWait How long a sync method waits for the load of another node before it loads for itself.
      */
     public record Redis(
             @Nullable String prefix,
             @DefaultValue("250ms") String timeout,
-            @DefaultValue("5m") String localTtl) {}
+            @DefaultValue("5m") String localTtl,
+            @DefaultValue("10s") String loadWait) {}
 
     public static SettingsInForce of(KeyspaceProperties properties, Optional<Keyspace> keyspace) {
         Startup startup = properties.startup();
@@ -129,6 +131,7 @@ public record SettingsInForce(
         shown.put("redis.prefix", startup.redisPrefix());
         shown.put("redis.timeout", Display.duration(startup.redisTimeout()));
         shown.put("redis.local-ttl", Display.duration(startup.redisLocalTtl()));
+        shown.put("redis.load-wait", Display.duration(startup.redisLoadWait()));
         Display.of(properties.defaults()).forEach((name, value) -> shown.put("defaults." + name, value));
         shown.put("defaults.shared", properties.defaultSharing().toString());
         Set<String> caches = new LinkedHashSet<>(properties.cacheNames());

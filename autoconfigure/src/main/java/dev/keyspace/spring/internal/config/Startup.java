@@ -22,6 +22,7 @@ public final class Startup {
     String redisPrefix = "";
     Duration redisTimeout = Duration.ofMillis(250);
     Duration redisLocalTtl = Duration.ofMinutes(5);
+    Duration redisLoadWait = Duration.ofSeconds(10);
 
     /** Empty for the application's own. */
     public List<String> allowedPackages() {
@@ -47,6 +48,10 @@ public final class Startup {
 
     public Duration redisLocalTtl() {
         return redisLocalTtl;
+    }
+
+    public Duration redisLoadWait() {
+        return redisLoadWait;
     }
 
     public boolean advisor() {

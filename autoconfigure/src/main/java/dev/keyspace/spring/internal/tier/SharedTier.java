@@ -21,13 +21,13 @@ public interface SharedTier {
      * included. For a {@code reactive} caller it never waits.
      */
     interface Backing {
-        Lookup look(Ticket ticket, boolean reactive);
+        Lookup look(Ticket ticket, Purpose purpose, boolean reactive);
 
         /** For a caller that cannot ask. Its fill stays local. */
         Lookup unasked(Ticket ticket);
 
         /** The future completes on a thread that may run the application's code. */
-        CompletableFuture<Lookup> lookAsync(Ticket ticket);
+        CompletableFuture<Lookup> lookAsync(Ticket ticket, Purpose purpose);
 
         void put(Object key, @Nullable Object value, boolean reactive);
 
@@ -44,6 +44,16 @@ public interface SharedTier {
         boolean clear(boolean reactive);
     }
 
+    /** What the caller will do if the tier has no value. */
+    enum Purpose {
+        /** Nothing. */
+        PEEK,
+        /** Load the value, and offer it. */
+        FILL,
+        /** The same, but only if no other node is loading it. Otherwise the lookup waits for that one's value, for a bounded time. */
+        SOLE_LOAD
+    }
+
     /** The tier's answer to a local miss. */
     interface Lookup {
         /** The local write of the value that the tier had, or null. */
@@ -52,6 +62,9 @@ public interface SharedTier {
 
         /** Offers the tier the value that was loaded after this lookup. */
         Fill fill(@Nullable Object value);
+
+        /** Says that no value will be offered. One that is offered all the same stays on this node. */
+        default void abandon() {}
     }
 
     /** A loaded value on its way to both tiers. */

@@ -6,20 +6,57 @@ import java.util.concurrent.ThreadLocalRandom;
 
 /**
  * What Redis holds under a cache key: a value, or a lease that says a value is being loaded. Both start with a header
- * of kind, version and eight random bytes. A load is stored only if the header that it saw is still there, so any
- * eviction, clear or overwrite in between defeats it (the leases of Nishtala and others, NSDI 2013).
+ * of kind, version and eight bytes that make it unique. A load is stored only if the header that it saw is still there, so any
+ * eviction or overwrite in between defeats it (the leases of Nishtala and others, NSDI 2013).
+ *
+ * <p>The eight bytes are a signature, a mark and three random ones. A value's mark is its {@link Generation}. The first release
+ * writes eight random bytes and reads any, so both kinds of node understand each other's cells.
  */
 public final class Cell {
     public static final int HEADER_BYTES = 10;
 
+    /** Where the signature starts, which the mark follows. */
+    public static final int SIGNATURE_AT = 2;
+
     private static final byte VERSION = '1';
+    private static final short SIGNATURE = (short) 0xC5E1;
+    private static final int MARK_AT = 4;
+    private static final int SHARED_LOAD = 0;
+    private static final int SOLE_LOAD = 1;
 
     private Cell() {}
 
-    public static byte[] lease() {
-        return start('L', 0).array();
+    /** Other nodes wait for the load behind a {@code sole} lease. */
+    public static byte[] lease(boolean sole) {
+        return marked(start('L', 0).array(), sole ? SOLE_LOAD : SHARED_LOAD);
     }
 
+    public static boolean isSoleLease(byte[] cell) {
+        return isLease(cell) && isSigned(cell) && mark(cell) == SOLE_LOAD;
+    }
+
+    public static byte[] signature() {
+        return ByteBuffer.allocate(Short.BYTES).putShort(SIGNATURE).array();
+    }
+
+    /** False for a cell that the first release wrote. */
+    static boolean isSigned(byte[] cell) {
+        return cell.length >= HEADER_BYTES && ByteBuffer.wrap(cell).getShort(SIGNATURE_AT) == SIGNATURE;
+    }
+
+    static int mark(byte[] cell) {
+        return ByteBuffer.wrap(cell).getInt(MARK_AT) >>> Byte.SIZE;
+    }
+
+    /** Signs and marks a cell in place. */
+    static byte[] marked(byte[] cell, int mark) {
+        ByteBuffer.wrap(cell)
+                .putShort(SIGNATURE_AT, SIGNATURE)
+                .putInt(MARK_AT, mark << Byte.SIZE | (cell[MARK_AT + 3] & 0xFF));
+        return cell;
+    }
+
+    /** It has yet to be {@link Generation#stamp stamped}. */
     public static byte[] value(byte[] encoded) {
         return start('V', encoded.length).put(encoded).array();
     }

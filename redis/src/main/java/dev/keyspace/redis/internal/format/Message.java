@@ -1,18 +1,29 @@
 package dev.keyspace.redis.internal.format;
 
 import java.nio.charset.StandardCharsets;
+import java.security.SecureRandom;
 import java.util.List;
 import java.util.StringJoiner;
 
 /** One line on the channel. {@code number} counts all messages of the sender, which shows a receiver any gap. */
 public record Message(String sender, long number, Kind kind, String cache, List<String> keys) {
     private static final String VERSION = "1";
+    private static final String SENDER = "2-";
 
     /** What the receiver is to do. */
     public enum Kind {
         BEAT,
         DROP,
         CLEAR
+    }
+
+    /** The name for a new link, by which others can tell that it is not one of the first release. */
+    public static String newSender() {
+        return SENDER + Long.toHexString(new SecureRandom().nextLong());
+    }
+
+    public boolean isFromFirstRelease() {
+        return !sender.startsWith(SENDER);
     }
 
     public byte[] encode() {

@@ -1,233 +1,206 @@
 package dev.keyspace.redis.internal.link;
 
-import dev.keyspace.redis.internal.format.Cell;
+import dev.keyspace.internal.spi.Internals;
 import dev.keyspace.redis.internal.format.Message;
-import io.lettuce.core.AbstractRedisClient;
 import io.lettuce.core.RedisChannelHandler;
-import io.lettuce.core.RedisClient;
 import io.lettuce.core.RedisConnectionStateListener;
 import io.lettuce.core.RedisFuture;
-import io.lettuce.core.ScanArgs;
-import io.lettuce.core.ScanCursor;
-import io.lettuce.core.ScriptOutputType;
-import io.lettuce.core.api.StatefulConnection;
-import io.lettuce.core.cluster.RedisClusterClient;
+import io.lettuce.core.api.StatefulRedisConnection;
+import io.lettuce.core.cluster.api.StatefulRedisClusterConnection;
 import io.lettuce.core.cluster.api.async.RedisClusterAsyncCommands;
-import io.lettuce.core.codec.ByteArrayCodec;
-import io.lettuce.core.codec.RedisCodec;
-import io.lettuce.core.codec.StringCodec;
+import io.lettuce.core.cluster.models.partitions.RedisClusterNode;
 import io.lettuce.core.pubsub.RedisPubSubAdapter;
-import io.lettuce.core.pubsub.StatefulRedisPubSubConnection;
-import java.nio.charset.StandardCharsets;
-import java.security.SecureRandom;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
-import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
-import java.util.concurrent.ThreadLocalRandom;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.TimeoutException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.function.BiConsumer;
 import java.util.function.Consumer;
-import java.util.stream.Collectors;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Two connections of our own from the application's Lettuce client, one of them subscribed. Lettuce would reconnect
- * and resubscribe in silence, losing messages; so a link is used only until its first disconnect, and then replaced.
+ * Two connections, one of them subscribed. Lettuce would reconnect and resubscribe in silence, losing messages; so a link is
+ * used only until its first disconnect, and then replaced.
+ *
+ * <p>On a cluster, Lettuce blocks the thread that sends a command while it connects to that shard. So there all commands are sent
+ * by a thread of the link's own, as are those of any caller that must not block. The futures have no time limit.
  */
-public final class Link implements AutoCloseable {
-    private static final RedisCodec<String, byte[]> CODEC = RedisCodec.of(StringCodec.UTF8, ByteArrayCodec.INSTANCE);
-    private static final Duration LEASE = Duration.ofMinutes(5);
-    private static final int SCAN_COUNT = 1_000;
+public final class Link {
+    /** The longest silence for which work in the background waits. */
+    public static final Duration PATIENCE = Duration.ofSeconds(2);
 
-    /** A key of a wrong type is taken as absent. A server that is full or read-only gives no lease. */
-    private static final String READ = """
-            local cell = redis.pcall('GET', KEYS[1])
-            if type(cell) == 'string' then return {cell, redis.call('PTTL', KEYS[1])} end
-            if redis.pcall('SET', KEYS[1], ARGV[1], 'PX', ARGV[2]).err then return {} end
-            return {ARGV[1], 0}""";
-
-    private static final String FILL = """
-            if redis.call('EXISTS', KEYS[1]) == 0 or redis.call('GETRANGE', KEYS[1], 0, 9) ~= ARGV[1] then return 0 end
-            redis.call('SET', KEYS[1], ARGV[2])
-            if ARGV[3] ~= '0' then redis.call('PEXPIRE', KEYS[1], ARGV[3]) end
-            return 1""";
-
-    private static final String REPLACE = """
-            if redis.pcall('GETRANGE', KEYS[1], 0, 9) ~= ARGV[1] then return redis.call('UNLINK', KEYS[1]) end
-            redis.call('SET', KEYS[1], ARGV[2])
-            if ARGV[3] ~= '0' then redis.call('PEXPIRE', KEYS[1], ARGV[3]) end
-            return 1""";
-
-    /** Counted apart, since a server that has become a replica still answers reads. */
-    public final Strikes reads = new Strikes();
-
-    public final Strikes writes = new Strikes();
-
-    final String id = Long.toHexString(new SecureRandom().nextLong());
-
-    private final List<StatefulConnection<?, ?>> connections = new ArrayList<>();
-    private final RedisClusterAsyncCommands<String, byte[]> commands;
-    private final StatefulRedisPubSubConnection<String, byte[]> subscription;
+    final String id = Message.newSender();
+    final Strikes strikes = new Strikes();
+    private final Client.Connections connections;
     private final String channel;
-    private final long timeoutNanos;
+    private final Denials denials;
+    private final BiConsumer<Link, String> distrust;
+    private final ExecutorService sender = Executors.newSingleThreadExecutor(Internals.daemons("keyspace-redis-send"));
+
+    /** On a cluster, a primary that answers. Lettuce would choose one by the channel's name, dead or alive. */
+    private volatile RedisClusterAsyncCommands<String, byte[]> publisher;
+
+    private volatile Survey survey = Survey.NONE;
     private long published;
 
-    /** A cell and the milliseconds that it has left, negative if it has no deadline. */
-    @SuppressWarnings("ArrayRecordComponent")
-    public record Found(byte[] cell, long millisLeft) {}
+    /** One command, as Lettuce takes it. */
+    public interface Command<T> extends Function<RedisClusterAsyncCommands<String, byte[]>, RedisFuture<T>> {}
 
-    /** Blocks while it connects. */
-    Link(AbstractRedisClient client, String channel, Duration timeout) {
+    /** A server that holds keys. */
+    public record Primary(CompletableFuture<? extends RedisClusterAsyncCommands<String, byte[]>> commands) {}
+
+    Link(Client.Connections connections, String channel, Denials denials, BiConsumer<Link, String> distrust) {
+        this.connections = connections;
         this.channel = channel;
-        this.timeoutNanos = timeout.toNanos();
-        try {
-            if (client instanceof RedisClusterClient cluster) {
-                cluster.refreshPartitions();
-                this.commands = keep(cluster.connect(CODEC)).async();
-                this.subscription = keep(cluster.connectPubSub(CODEC));
-            } else {
-                this.commands = keep(((RedisClient) client).connect(CODEC)).async();
-                this.subscription = keep(((RedisClient) client).connectPubSub(CODEC));
-            }
-        } catch (RuntimeException e) {
-            close();
-            throw e;
-        }
+        this.denials = denials;
+        this.distrust = distrust;
+        this.publisher = connections.commands();
     }
 
-    private <C extends StatefulConnection<?, ?>> C keep(C connection) {
-        connections.add(connection);
-        return connection;
+    public Denials denials() {
+        return denials;
+    }
+
+    /** Names the servers' processes; empty if INFO is refused. */
+    public String servers() {
+        return survey.servers();
+    }
+
+    /** False while a shard does not answer, since it may come back as another server with older values. */
+    public boolean isWhole() {
+        return survey.whole();
+    }
+
+    void adopt(Survey latest) {
+        survey = latest;
+    }
+
+    void publishThrough(Primary primary) {
+        publisher = primary.commands.join();
     }
 
     /** Both callbacks run on Lettuce's event loop. */
     CompletableFuture<?> subscribe(Consumer<byte[]> onMessage, Runnable onDisconnect) {
-        connections.forEach(connection -> connection.addListener(new RedisConnectionStateListener() {
+        RedisConnectionStateListener listener = new RedisConnectionStateListener() {
             @Override
             public void onRedisDisconnected(RedisChannelHandler<?, ?> handler) {
                 onDisconnect.run();
             }
-        }));
-        subscription.addListener(new RedisPubSubAdapter<>() {
+        };
+        connections.main().addListener(listener);
+        connections.subscription().addListener(listener);
+        connections.subscription().addListener(new RedisPubSubAdapter<>() {
             @Override
             public void message(String from, byte[] message) {
                 onMessage.accept(message);
             }
         });
-        return subscription.async().subscribe(channel).toCompletableFuture();
+        return send("SUBSCRIBE", unused -> connections.subscription().async().subscribe(channel));
     }
 
-    /** The cell under a key, after putting a lease there if it was empty. With {@code blocking} it waits here. */
-    public CompletableFuture<Optional<Found>> readOrLease(String key, boolean blocking) {
-        RedisFuture<List<Object>> command =
-                commands.eval(READ, ScriptOutputType.MULTI, new String[] {key}, Cell.lease(), digits(LEASE.toMillis()));
-        return (blocking ? awaited(command) : timed(command))
-                .thenApply(reply -> reply.isEmpty()
-                        ? Optional.empty()
-                        : Optional.of(new Found((byte[]) reply.get(0), (Long) reply.get(1))));
-    }
-
-    /** Replaces the cell that has this header, and says whether it was still there. A life of 0 is none. */
-    public CompletableFuture<Boolean> fill(String key, byte[] header, byte[] cell, long life) {
-        return timed(commands.eval(FILL, ScriptOutputType.BOOLEAN, new String[] {key}, header, cell, digits(life)));
-    }
-
-    /** Replaces the cell that has this header, and removes any other. */
-    public CompletableFuture<?> replaceOrUnlink(String key, byte[] header, byte[] cell, long life) {
-        return timed(commands.eval(REPLACE, ScriptOutputType.INTEGER, new String[] {key}, header, cell, digits(life)));
-    }
-
-    public CompletableFuture<?> set(String key, byte[] cell, long life) {
-        return timed(life == 0 ? commands.set(key, cell) : commands.psetex(key, life, cell));
-    }
-
-    public CompletableFuture<?> unlink(String... keys) {
-        return keys.length == 0 ? CompletableFuture.completedFuture(null) : timed(commands.unlink(keys));
-    }
-
-    /** Removes the keys that start with {@code prefix}, which has no pattern characters, on all nodes and in steps. */
-    public CompletableFuture<?> unlinkAll(String prefix) {
-        CompletableFuture<Void> done = new CompletableFuture<>();
-        unlinkFrom(ScanCursor.INITIAL, ScanArgs.Builder.matches(prefix + "*").limit(SCAN_COUNT), done);
-        return done;
-    }
-
-    @SuppressWarnings("FutureReturnValueIgnored") // The outcome goes to done.
-    private void unlinkFrom(ScanCursor cursor, ScanArgs arguments, CompletableFuture<Void> done) {
-        timed(commands.scan(cursor, arguments))
-                .thenCompose(page -> unlink(page.getKeys().toArray(String[]::new))
-                        .thenRun(() -> {
-                            if (page.isFinished()) {
-                                done.complete(null);
-                            } else {
-                                unlinkFrom(page, arguments, done);
-                            }
-                        }))
-                .exceptionally(failure -> {
-                    done.completeExceptionally(failure);
-                    return null;
-                });
-    }
-
-    /** Messages leave in the order of their numbers. */
-    public synchronized CompletableFuture<?> publish(Message.Kind kind, String cache, List<String> keys) {
-        return timed(commands.publish(channel, new Message(id, ++published, kind, cache, keys).encode()));
-    }
-
-    /** Changes when a server restarts or another takes its place; empty if INFO is not permitted. */
-    CompletableFuture<String> servers() {
-        List<CompletableFuture<String>> infos = new ArrayList<>();
-        if (connections.get(0) instanceof io.lettuce.core.cluster.api.StatefulRedisClusterConnection<?, ?> cluster) {
-            cluster.async().upstream().commands().info("server").forEach(info -> infos.add(info.toCompletableFuture()));
+    /** Sends a command to the server of its key. {@code name} is what a user would have to grant. */
+    public <T> CompletableFuture<T> send(String name, Command<T> command) {
+        CompletableFuture<T> reply = new CompletableFuture<>();
+        if (connections.cluster() == null && Waits.areAllowed()) {
+            issue(name, command, reply);
         } else {
-            infos.add(commands.info("server").toCompletableFuture());
+            try {
+                sender.execute(() -> issue(name, command, reply));
+            } catch (RejectedExecutionException closed) {
+                reply.completeExceptionally(closed);
+            }
         }
-        return CompletableFuture.allOf(infos.toArray(CompletableFuture<?>[]::new))
-                .handle((all, failure) -> failure != null
-                        ? ""
-                        : infos.stream()
-                                .flatMap(info -> info.join().lines())
-                                .filter(line -> line.startsWith("run_id"))
-                                .sorted()
-                                .collect(Collectors.joining()));
+        return reply;
     }
 
-    /** A random mark that stays the same until Redis loses its data. */
-    CompletableFuture<String> epoch(String key) {
-        return commands.get(key)
-                .toCompletableFuture()
-                .thenCompose(mark -> mark != null
-                        ? CompletableFuture.completedFuture(mark)
-                        : commands.setnx(key, digits(ThreadLocalRandom.current().nextLong()))
-                                .thenCompose(made -> commands.get(key)))
-                .thenApply(mark -> new String(mark, StandardCharsets.ISO_8859_1));
-    }
-
-    /** A caller that waits anyway keeps its own time, which spares waking a timer thread for each read. */
-    private <T> CompletableFuture<T> awaited(RedisFuture<T> command) {
+    /** Sends a command to one server. The caller may block. */
+    public <T> CompletableFuture<T> send(Primary primary, String name, Command<T> command) {
+        CompletableFuture<T> reply = new CompletableFuture<>();
         try {
-            return CompletableFuture.completedFuture(command.get(timeoutNanos, TimeUnit.NANOSECONDS));
-        } catch (InterruptedException e) {
-            Thread.currentThread().interrupt();
-            return timed(command);
-        } catch (ExecutionException | TimeoutException e) {
-            return CompletableFuture.failedFuture(e);
+            RedisClusterAsyncCommands<String, byte[]> server = Waits.result(primary.commands.copy(), PATIENCE);
+            issue(name, unused -> command.apply(server), reply);
+        } catch (ExecutionException unreachable) {
+            reply.completeExceptionally(unreachable);
+        }
+        return reply;
+    }
+
+    @SuppressWarnings("FutureReturnValueIgnored") // The outcome goes to the reply.
+    private <T> void issue(String name, Command<T> command, CompletableFuture<T> reply) {
+        if (reply.isDone()) {
+            return;
+        }
+        try {
+            RedisFuture<T> sent = command.apply(connections.commands());
+            sent.whenComplete((result, failure) -> {
+                note(name, failure);
+                if (failure == null) {
+                    reply.complete(result);
+                } else {
+                    reply.completeExceptionally(failure);
+                }
+            });
+            // Lettuce does not write a cancelled command, not even after it has reconnected to a shard.
+            reply.whenComplete((result, failure) -> {
+                if (!sent.isDone()) {
+                    sent.cancel(false);
+                }
+            });
+        } catch (RuntimeException failure) {
+            reply.completeExceptionally(failure);
         }
     }
 
-    private <T> CompletableFuture<T> timed(RedisFuture<T> command) {
-        return command.toCompletableFuture().copy().orTimeout(timeoutNanos, TimeUnit.NANOSECONDS);
+    private void note(String name, @Nullable Throwable failure) {
+        Trouble trouble = failure == null ? null : Trouble.of(failure);
+        if (trouble != Trouble.SILENT) {
+            strikes.onSuccess();
+        }
+        if (failure == null) {
+            denials.onSuccess(name);
+        } else if (trouble == Trouble.DEMOTED) {
+            distrust.accept(this, "the server has become a replica");
+        } else if (trouble != null && trouble != Trouble.SILENT) {
+            denials.onReply(name, trouble, Trouble.reason(failure));
+        }
     }
 
-    private static byte[] digits(long number) {
-        return Long.toString(number).getBytes(StandardCharsets.US_ASCII);
+    /** Notes that a caller has waited in vain for something that it asked for at this {@link System#nanoTime}. */
+    public void onSilence(long askedAt) {
+        if (isWhole() && strikes.onFailure(askedAt)) {
+            distrust.accept(this, "several commands in a row had no reply in time");
+        }
     }
 
-    @Override
-    @SuppressWarnings("FutureReturnValueIgnored") // Nothing depends on the end of a connection.
-    public void close() {
-        connections.forEach(connection -> connection.closeAsync());
+    /** The servers that hold keys now. A cluster goes on listing a dead primary, but without slots. */
+    public List<Primary> primaries() {
+        StatefulRedisClusterConnection<String, byte[]> cluster = connections.cluster();
+        return cluster == null
+                ? List.of(new Primary(CompletableFuture.completedFuture(connections.commands())))
+                : cluster.getPartitions().stream()
+                        .filter(node -> node.is(RedisClusterNode.NodeFlag.UPSTREAM) && !node.hasNoSlots())
+                        .map(node -> new Primary(CompletableFuture.completedFuture(node.getUri())
+                                .thenCompose(uri -> cluster.getConnectionAsync(uri.getHost(), uri.getPort()))
+                                .thenApply(StatefulRedisConnection::async)))
+                        .toList();
+    }
+
+    /** Messages leave in the order of their numbers. The caller may block. */
+    public synchronized CompletableFuture<Long> publish(Message.Kind kind, String cache, List<String> keys) {
+        byte[] message = new Message(id, ++published, kind, cache, keys).encode();
+        CompletableFuture<Long> reply = new CompletableFuture<>();
+        issue("PUBLISH", unused -> publisher.publish(channel, message), reply);
+        return reply;
+    }
+
+    /** Must be called once. */
+    CompletableFuture<?> close() {
+        sender.shutdown();
+        return CompletableFuture.allOf(
+                connections.main().closeAsync(), connections.subscription().closeAsync());
     }
 }

@@ -1,13 +1,13 @@
 package dev.keyspace.redis.internal.link;
 
 /** Counts failures in a row. Commands that were under way together fail together, and count as one. */
-public final class Strikes {
+final class Strikes {
     private static final int LIMIT = 3;
 
     private volatile int count;
     private long lastAt;
 
-    public void onSuccess() {
+    void onSuccess() {
         if (count != 0) {
             count = 0;
         }
@@ -15,7 +15,7 @@ public final class Strikes {
 
     /** Returns whether the limit has been reached. */
     @SuppressWarnings("NonAtomicVolatileUpdate") // A success that is lost in the race does no harm.
-    public synchronized boolean onFailure(long sentAtNanos) {
+    synchronized boolean onFailure(long sentAtNanos) {
         if (count == 0 || sentAtNanos - lastAt >= 0) {
             count++;
             lastAt = System.nanoTime();

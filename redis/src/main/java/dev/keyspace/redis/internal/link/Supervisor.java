@@ -1,19 +1,16 @@
 package dev.keyspace.redis.internal.link;
 
-import dev.keyspace.internal.log.Text;
 import dev.keyspace.internal.spi.Internals;
 import dev.keyspace.redis.internal.format.Message;
-import io.lettuce.core.AbstractRedisClient;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicReference;
-import java.util.function.Supplier;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
@@ -23,34 +20,46 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Pub/sub loses messages without a word. So each node publishes a heartbeat every second, and drops its local copies
  * whenever it may have missed something: when its link ends or begins, when its own heartbeat stays away for three
- * seconds, when another node's numbers have a gap, and when Redis has lost its data. One thread does all of this and
- * applies the messages.
+ * seconds, when another node's numbers have a gap, and when Redis has lost its data. With each heartbeat it also asks the
+ * primaries who they are, since a failover need not close any connection. One thread does that, and another applies the messages.
  */
 @SuppressWarnings("FutureReturnValueIgnored") // Tasks and callbacks here handle their own failures.
 public final class Supervisor implements AutoCloseable {
-    private static final Log LOG = LogFactory.getLog("dev.keyspace.redis");
-    private static final long BEAT_MILLIS = 1_000;
-    private static final long SILENCE_NANOS = TimeUnit.SECONDS.toNanos(3);
+    static final Log LOG = LogFactory.getLog("dev.keyspace.redis");
 
-    private final Supplier<AbstractRedisClient> client;
+    private static final long BEAT_MILLIS = 1_000;
+    private static final Duration SILENCE = Duration.ofSeconds(3);
+    private static final int BEATS_PER_REFRESH = 30;
+    /** A new link has heard from every other node after this long. */
+    private static final long INTRODUCTIONS_NANOS = TimeUnit.MILLISECONDS.toNanos(2 * BEAT_MILLIS);
+
+    private static final long REMEMBERED_NANOS = TimeUnit.SECONDS.toNanos(10);
+
+    private final Client client;
     private final Settings settings;
+    private final Denials denials;
     private final Listener listener;
+    private final Epoch epoch;
     private final Senders senders = new Senders();
     private final CompletableFuture<Void> firstAttempt = new CompletableFuture<>();
     private final AtomicReference<@Nullable Link> link = new AtomicReference<>();
-    private final ScheduledExecutorService thread;
+    private final ScheduledExecutorService watching = thread("keyspace-redis");
+    private final ScheduledExecutorService applying = thread("keyspace-redis-messages");
+    private volatile CompletableFuture<?> closing = CompletableFuture.completedFuture(null);
     private volatile long heardSelfAt;
-    private final AtomicBoolean doubtOwed = new AtomicBoolean();
-    private String servers = "";
-    private String epoch = "";
-    private boolean reportedDown;
+    private volatile long connectedAt;
+    private volatile long oldPeersUntil = System.nanoTime();
+    private volatile String whyDown = "";
+    /** Null until the servers have first been seen. */
+    private @Nullable String servers;
 
-    /** The names in Redis, and the time limit of a command. */
-    public record Settings(String channel, String epochKey, Duration timeout) {}
+    private int beats;
 
-    /** Called on the supervisor's thread. */
+    /** The names in Redis. */
+    public record Settings(String channel, String epochKey) {}
+
+    /** Called on the supervisor's two threads, where it may send commands but should not wait for them. */
     public interface Listener {
-        /** Throws an unchecked exception if it cannot read a key. */
         void onMessage(Message message);
 
         void onUnreadableMessage(RuntimeException cause);
@@ -58,23 +67,30 @@ public final class Supervisor implements AutoCloseable {
         /** Local copies may be stale. */
         void onDoubt();
 
-        /** Redis has restarted or failed over, and may hold values again that had been removed. */
-        void onOtherServer();
+        /** Redis may have restarted or failed over, and hold values again that had been removed. */
+        void onOtherServers(boolean certain);
 
-        void onConnected();
+        /** Called when a link begins, and then every second. */
+        void onBeat(Link link);
     }
 
-    public Supervisor(Supplier<AbstractRedisClient> client, Settings settings, Listener listener) {
+    /** Takes over the client. */
+    public Supervisor(Client client, Settings settings, Denials denials, Listener listener) {
         this.client = client;
         this.settings = settings;
+        this.denials = denials;
         this.listener = listener;
-        this.thread = new ScheduledThreadPoolExecutor(
-                1, Internals.daemons("keyspace-redis"), new ThreadPoolExecutor.DiscardPolicy());
+        this.epoch = new Epoch(settings.epochKey);
+    }
+
+    private static ScheduledExecutorService thread(String name) {
+        return new ScheduledThreadPoolExecutor(1, Internals.daemons(name), new ThreadPoolExecutor.DiscardPolicy());
     }
 
     /** Starts, and returns a future that completes when the first attempt to connect has ended either way. */
     public CompletableFuture<Void> start() {
-        thread.scheduleWithFixedDelay(this::check, 0, BEAT_MILLIS, TimeUnit.MILLISECONDS);
+        watching.scheduleWithFixedDelay(this::check, 0, BEAT_MILLIS, TimeUnit.MILLISECONDS);
+        applying.scheduleWithFixedDelay(this::listen, 0, BEAT_MILLIS, TimeUnit.MILLISECONDS);
         return firstAttempt;
     }
 
@@ -82,17 +98,42 @@ public final class Supervisor implements AutoCloseable {
         return link.get();
     }
 
+    /** Why there is no link. */
+    public String whyDown() {
+        return whyDown;
+    }
+
+    /** Whether a node of the first release may be running. It knows no generations, and reads whatever Redis holds. */
+    public boolean mayHaveOldPeers() {
+        return System.nanoTime() - connectedAt < INTRODUCTIONS_NANOS || hasHeardOldPeers();
+    }
+
+    /** Whether such a node is known to be running. */
+    public boolean hasHeardOldPeers() {
+        return System.nanoTime() - oldPeersUntil < 0;
+    }
+
     /** Gives up a link at once, so that no caller waits for it any more. Any thread may call this. */
-    public void distrust(Link failed, String reason) {
+    private void distrust(Link failed, String reason) {
         if (link.compareAndSet(failed, null)) {
-            doubtOwed.set(true);
-            failed.close();
-            thread.execute(() -> {
+            applying.execute(() -> {
+                closing = failed.close();
                 if (link.get() == null) {
                     reportDown(reason);
                 }
-                settleDoubt();
+                listener.onDoubt();
             });
+        }
+    }
+
+    /** The heartbeat is apart from the surveys, which may have to wait. */
+    private void listen() {
+        Link current = link.get();
+        senders.forgetSilentOnes();
+        if (current != null && System.nanoTime() - heardSelfAt > SILENCE.toNanos()) {
+            distrust(current, "it has been silent for three seconds");
+        } else if (current != null) {
+            current.publish(Message.Kind.BEAT, "", List.of());
         }
     }
 
@@ -101,77 +142,121 @@ public final class Supervisor implements AutoCloseable {
             Link current = link.get();
             if (current == null) {
                 connect();
-            } else if (System.nanoTime() - heardSelfAt > SILENCE_NANOS) {
-                distrust(current, "it has been silent for three seconds");
             } else {
-                beat(current);
+                watch(current);
             }
         } catch (Throwable failure) {
-            reportDown(String.valueOf(org.springframework.core.NestedExceptionUtils.getMostSpecificCause(failure)));
+            reportDown(Trouble.reason(failure));
         } finally {
             firstAttempt.complete(null);
         }
     }
 
-    private void beat(Link current) {
-        senders.forgetSilentOnes();
-        current.publish(Message.Kind.BEAT, "", List.of());
-        current.epoch(settings.epochKey)
-                .thenAcceptAsync(
-                        mark -> {
-                            if (link.get() == current && !mark.equals(epoch)) {
-                                LOG.warn("Redis has lost its data, so the local copies of shared caches are dropped");
-                                epoch = mark;
-                                listener.onDoubt();
-                            }
-                        },
-                        thread);
+    private void watch(Link current) {
+        CompletableFuture<byte[]> mark = epoch.read(current);
+        Survey survey = Survey.of(current);
+        if (!survey.whole() || ++beats % BEATS_PER_REFRESH == 0) {
+            client.refreshShards();
+        }
+        if (survey.demoted()) {
+            distrust(current, "the server has become a replica");
+            return;
+        }
+        boolean others = adopt(current, survey, false);
+        boolean lost = epoch.isLost(current, mark, survey);
+        if (link.get() == current) {
+            if (others || lost) {
+                LOG.warn((others ? "Another Redis server has taken over" : "Redis has lost its data")
+                        + ", so the local copies of shared caches are dropped");
+                listener.onDoubt();
+            }
+            listener.onBeat(current);
+        }
     }
 
-    private void connect() throws Exception {
-        // First, because connecting may take long.
-        settleDoubt();
-        Link fresh = new Link(client.get(), settings.channel, settings.timeout);
-        AtomicBoolean ended = new AtomicBoolean();
-        try {
-            epoch = fresh.subscribe(message -> receive(fresh, message), () -> {
-                        ended.set(true);
-                        distrust(fresh, "the connection was closed");
-                    })
-                    .thenCompose(subscribed -> fresh.epoch(settings.epochKey))
-                    .get(SILENCE_NANOS, TimeUnit.NANOSECONDS);
-            String now = fresh.servers().get(SILENCE_NANOS, TimeUnit.NANOSECONDS);
-            if (!servers.isEmpty() && !now.equals(servers)) {
-                listener.onOtherServer();
+    /** Returns whether the servers are known to be other ones than before. */
+    private boolean adopt(Link to, Survey survey, boolean reconnected) {
+        boolean others = false;
+        if (survey.whole()) {
+            others = servers != null
+                    && !survey.servers().isEmpty()
+                    && !survey.servers().equals(servers);
+            if (others || (servers != null && reconnected && survey.servers().isEmpty())) {
+                listener.onOtherServers(others);
             }
-            servers = now;
-        } catch (Exception e) {
-            fresh.close();
-            throw e;
+            servers = survey.servers();
         }
-        heardSelfAt = System.nanoTime();
+        to.adopt(survey);
+        return others;
+    }
+
+    private void connect() throws ExecutionException {
+        for (int left = client.candidates(); ; ) {
+            try {
+                connectOnce();
+                return;
+            } catch (ExecutionException failure) {
+                client.tryNextCandidate();
+                if (--left == 0 || watching.isShutdown()) {
+                    throw failure;
+                }
+            }
+        }
+    }
+
+    private void connectOnce() throws ExecutionException {
+        CompletableFuture<String> ended = new CompletableFuture<>();
+        CompletableFuture<Void> heard = new CompletableFuture<>();
+        Link fresh = new Link(client.connect(), settings.channel, denials, (failed, reason) -> {
+            ended.complete(reason);
+            distrust(failed, reason);
+        });
+        try {
+            Waits.result(
+                    fresh.subscribe(message -> receive(fresh, message, heard), () -> {
+                        ended.complete("the connection was closed");
+                        distrust(fresh, "the connection was closed");
+                    }),
+                    SILENCE);
+            Survey survey = Survey.of(fresh);
+            if (survey.answering() == null || survey.demoted()) {
+                throw new IllegalStateException(survey.demoted() ? "the server is a replica" : "no primary answers");
+            }
+            fresh.publishThrough(survey.answering());
+            epoch.isLost(fresh, epoch.read(fresh), survey);
+            Waits.result(fresh.publish(Message.Kind.BEAT, "", List.of()), SILENCE);
+            Waits.result(heard, SILENCE);
+            if (ended.isDone()) {
+                throw new IllegalStateException(ended.join());
+            }
+            adopt(fresh, survey, true);
+        } catch (ExecutionException | RuntimeException failure) {
+            Waits.quietly(fresh.close(), Link.PATIENCE);
+            throw new ExecutionException(failure);
+        }
+        connectedAt = System.nanoTime();
         listener.onDoubt();
         link.set(fresh);
-        if (ended.get() || thread.isShutdown()) {
-            distrust(fresh, "the connection was closed");
+        if (ended.isDone()) {
+            distrust(fresh, ended.join());
             return;
         }
         LOG.info("Shared caches are connected to Redis, on channel " + settings.channel);
-        reportedDown = false;
-        listener.onConnected();
-        beat(fresh);
+        whyDown = "";
+        listener.onBeat(fresh);
     }
 
-    private void receive(Link from, byte[] bytes) {
+    private void receive(Link from, byte[] bytes, CompletableFuture<Void> heard) {
         try {
             Message message = Message.decode(bytes);
             if (message.sender().equals(from.id)) {
                 heardSelfAt = System.nanoTime();
+                heard.complete(null);
             } else {
-                thread.execute(() -> apply(message));
+                applying.execute(() -> apply(message));
             }
         } catch (RuntimeException unreadable) {
-            thread.execute(() -> {
+            applying.execute(() -> {
                 listener.onUnreadableMessage(unreadable);
                 listener.onDoubt();
             });
@@ -179,31 +264,29 @@ public final class Supervisor implements AutoCloseable {
     }
 
     private void apply(Message message) {
+        if (message.isFromFirstRelease()) {
+            oldPeersUntil = System.nanoTime() + REMEMBERED_NANOS;
+        }
         if (senders.showsGap(message)) {
             listener.onDoubt();
         }
         listener.onMessage(message);
     }
 
-    private void settleDoubt() {
-        if (doubtOwed.getAndSet(false)) {
-            listener.onDoubt();
+    private synchronized void reportDown(String reason) {
+        if (whyDown.isEmpty() && !watching.isShutdown()) {
+            LOG.warn("Shared caches work locally until Redis answers again: " + reason);
         }
+        whyDown = reason;
     }
 
-    private void reportDown(String reason) {
-        if (!reportedDown && !thread.isShutdown()) {
-            reportedDown = true;
-            LOG.warn("Shared caches work locally until Redis answers again: " + Text.line(reason));
-        }
-    }
-
+    /** Shutting the client down closes whatever connection is still being made. */
     @Override
     public void close() {
-        thread.shutdownNow();
+        watching.shutdownNow();
+        applying.shutdownNow();
         Link last = link.getAndSet(null);
-        if (last != null) {
-            last.close();
-        }
+        Waits.quietly(last == null ? closing : last.close(), Link.PATIENCE);
+        client.close();
     }
 }

@@ -1,196 +1,266 @@
 package dev.keyspace.redis.internal.tier;
 
-import static java.util.Objects.requireNonNull;
-
+import dev.keyspace.redis.internal.format.Generation;
 import dev.keyspace.redis.internal.format.Message;
 import dev.keyspace.redis.internal.link.Link;
-import java.util.LinkedHashMap;
+import dev.keyspace.redis.internal.link.Trouble;
+import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
-import java.util.stream.IntStream;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The changes to one cache that Redis and the other nodes have yet to see.
  *
- * <p>One batch is under way at a time: a clear, then the keys, then the messages. That keeps a put after a clear, and
- * lets no node refill from a value that is about to go. A batch that fails comes back as removals, as do changes made
- * while Redis is away, because a value that waited may have been superseded elsewhere.
+ * <p>One task at a time sends them: a clear first, and then the keys in windows, each followed by its messages. That keeps a put
+ * after a clear, and lets no node refill from a value that is about to go. A change that fails comes back as a removal, as do those
+ * made while Redis is away, because a value that waited may have been superseded elsewhere.
  */
-@SuppressWarnings("FutureReturnValueIgnored") // A batch's end is handled by its callback.
+@SuppressWarnings("FutureReturnValueIgnored") // The callbacks only pass on a completion.
 final class Outbox {
-    /** With more keys waiting than this, the whole cache is cleared instead. */
-    static final int MOST_KEYS = 10_000;
-
-    private static final long MOST_BYTES = 32 << 20;
-    private static final int KEYS_PER_MESSAGE = 100;
-
     private static final CompletableFuture<Void> DONE = CompletableFuture.completedFuture(null);
+    /** A clear's caller gives the sweep this long, which empties a small database. */
+    private static final long SWEEP_MILLIS = 50;
 
     private final Remote remote;
-    private Batch waiting = new Batch();
-    private @Nullable Batch sending;
+    private final Sweeper sweeper;
+    private final Backlog backlog = new Backlog();
+    private Map<String, Backlog.Item> sending = Map.of();
+    private @Nullable Clear waitingClear;
+    private @Nullable Clear sendingClear;
+    private boolean clearRests;
+    private boolean draining;
 
     /**
-     * A cell to store with its life, or with a null cell a removal. With a {@code replaces} header it is a removal too,
-     * unless Redis still has that cell.
+     * A cell to store with its life, or with a null cell a removal. With a {@code replaces} header the cell is stamped already, and it
+     * is a removal too unless Redis still has that header.
      */
     @SuppressWarnings("ArrayRecordComponent")
     record Change(byte @Nullable [] cell, long life, byte @Nullable [] replaces) {
         static final Change REMOVAL = new Change(null, 0, null);
     }
 
-    private static final class Batch {
-        final Map<String, Change> changes = new LinkedHashMap<>();
-        final CompletableFuture<Void> done = new CompletableFuture<>();
-        boolean clear;
-        long keyBytes;
-        long valueBytes;
-
-        void add(String key, Change change) {
-            // A conditional change must not take the place of the very change that should defeat it.
-            boolean fits = change.cell != null
-                    && (change.replaces == null || !changes.containsKey(key))
-                    && valueBytes + change.cell.length <= MOST_BYTES;
-            valueBytes += fits ? requireNonNull(change.cell).length : 0;
-            if (changes.put(key, fits ? change : Change.REMOVAL) == null) {
-                keyBytes += key.length();
-            }
-            if (changes.size() > MOST_KEYS || keyBytes > MOST_BYTES) {
-                clearAll();
-            }
-        }
-
-        void clearAll() {
-            clear = true;
-            changes.clear();
-            keyBytes = 0;
-            valueBytes = 0;
-        }
-
-        boolean covers(String key) {
-            return clear || changes.containsKey(key);
-        }
-
-        int size() {
-            return changes.size() + (clear ? 1 : 0);
-        }
+    /** Why a cache is cleared in Redis. Each includes the one before. */
+    enum Cause {
+        /** A node of the first release has cleared it, and removed either everything or nothing. */
+        OLD_PEER,
+        /** Redis may hold outdated values. Other nodes see that for themselves. */
+        DOUBT,
+        APPLICATION
     }
+
+    private record Clear(Cause cause, CompletableFuture<Void> done) {}
 
     Outbox(Remote remote) {
         this.remote = remote;
+        this.sweeper = new Sweeper(remote);
     }
 
     /** Queues a change; {@link #send} must follow. The future completes when it has been applied or put off. */
     synchronized CompletableFuture<Void> add(String key, Change change) {
         boolean connected = remote.link() != null;
-        waiting.add(key, connected ? change : Change.REMOVAL);
-        return connected ? waiting.done : DONE;
+        CompletableFuture<Void> done = backlog.add(key, connected ? change : Change.REMOVAL);
+        if (backlog.isOverfull(connected)) {
+            clear(Cause.APPLICATION);
+        }
+        return connected ? done : DONE;
     }
 
-    synchronized CompletableFuture<Void> clear() {
-        waiting.clearAll();
-        return remote.link() != null ? waiting.done : DONE;
+    synchronized CompletableFuture<Void> clear(Cause cause) {
+        Clear before = waitingClear;
+        Clear clear = before == null
+                ? new Clear(cause, new CompletableFuture<>())
+                : new Clear(cause.compareTo(before.cause) > 0 ? cause : before.cause, before.done);
+        waitingClear = clear;
+        if (cause == Cause.APPLICATION) {
+            List<CompletableFuture<Void>> superseded = backlog.takeAll();
+            clear.done.thenRun(() -> superseded.forEach(done -> done.complete(null)));
+        } else {
+            backlog.forgetValues();
+        }
+        return remote.link() != null ? clear.done : DONE;
     }
 
     /** Whether Redis may still hold a value that this node has replaced or removed. */
     synchronized boolean covers(String key) {
-        return waiting.covers(key) || (sending != null && sending.covers(key));
+        return waitingClear != null
+                || sendingClear != null
+                || backlog.covers(key)
+                || sending.containsKey(key)
+                || sweeper.coversAll();
     }
 
-    synchronized int size() {
-        return waiting.size() + (sending == null ? 0 : sending.size());
+    /** The changes that have not been sent, and with {@code sweeps} those whose old values are just being removed. */
+    synchronized int size(boolean sweeps) {
+        return backlog.size()
+                + sending.size()
+                + (waitingClear == null ? 0 : 1)
+                + (sendingClear == null ? 0 : 1)
+                + sweeper.pending(sweeps).size();
     }
 
     /** Completes when all that is queued now has been applied or put off. */
     synchronized CompletableFuture<Void> flushed() {
-        return remote.link() == null ? DONE : waiting.size() > 0 ? waiting.done : sending != null ? sending.done : DONE;
+        List<CompletableFuture<Void>> all = new ArrayList<>(backlog.futures());
+        sending.values().forEach(item -> all.add(item.done()));
+        Stream.of(waitingClear, sendingClear).filter(Objects::nonNull).forEach(clear -> all.add(clear.done));
+        all.addAll(sweeper.pending(true));
+        return remote.link() == null ? DONE : CompletableFuture.allOf(all.toArray(CompletableFuture<?>[]::new));
+    }
+
+    /** The link has ended, or may have lost messages. Nobody is to wait for it any more. */
+    void onDoubt() {
+        List<CompletableFuture<Void>> waited = new ArrayList<>();
+        synchronized (this) {
+            backlog.forgetValues();
+            if (remote.link() == null) {
+                waited.addAll(backlog.futures());
+                Stream.ofNullable(waitingClear).forEach(clear -> waited.add(clear.done));
+            }
+        }
+        waited.forEach(done -> done.complete(null));
+    }
+
+    void onBeat() {
+        synchronized (this) {
+            backlog.wake();
+            clearRests = false;
+        }
+        send();
+        sweeper.onBeat();
     }
 
     void send() {
-        Link link = remote.link();
-        Batch batch;
         synchronized (this) {
-            if (link == null || sending != null || waiting.size() == 0) {
+            if (draining || remote.link() == null || !hasWork()) {
                 return;
             }
-            batch = waiting;
-            sending = batch;
-            waiting = new Batch();
+            draining = true;
         }
-        long sentAt = System.nanoTime();
-        DONE.thenCompose(start -> apply(link, batch))
-                .thenCompose(applied -> announce(link, batch))
-                .whenComplete((announced, failure) -> finish(link, batch, sentAt, failure));
+        remote.inBackground(this::drain);
     }
 
-    private CompletableFuture<Void> apply(Link link, Batch batch) {
-        if (!remote.holdsValues()) {
-            return DONE;
-        }
-        CompletableFuture<?> cleared = batch.clear ? link.unlinkAll(remote.keyPrefix()) : DONE;
-        return cleared.thenCompose(done -> CompletableFuture.allOf(batch.changes.entrySet().stream()
-                .map(each -> write(link, remote.keyPrefix() + each.getKey(), each.getValue()))
-                .toArray(CompletableFuture<?>[]::new)));
+    private boolean hasWork() {
+        return (waitingClear != null && !clearRests) || backlog.hasWaiting();
     }
 
-    private static CompletableFuture<?> write(Link link, String key, Change change) {
-        return change.cell == null
-                ? link.unlink(key)
-                : change.replaces != null
-                        ? link.replaceOrUnlink(key, change.replaces, change.cell, change.life)
-                        : link.set(key, change.cell, change.life);
-    }
-
-    private CompletableFuture<Void> announce(Link link, Batch batch) {
-        if (batch.clear) {
-            return CompletableFuture.allOf(link.publish(Message.Kind.CLEAR, remote.cache(), List.of()));
-        }
-        List<String> keys = List.copyOf(batch.changes.keySet());
-        return CompletableFuture.allOf(IntStream.iterate(0, from -> from < keys.size(), from -> from + KEYS_PER_MESSAGE)
-                .mapToObj(from -> link.publish(
-                        Message.Kind.DROP,
-                        remote.cache(),
-                        keys.subList(from, Math.min(keys.size(), from + KEYS_PER_MESSAGE))))
-                .toArray(CompletableFuture<?>[]::new));
-    }
-
-    private void finish(Link link, Batch batch, long sentAt, @Nullable Throwable failure) {
-        Batch overtaken = null;
-
-        synchronized (this) {
-            sending = null;
-
-            if (failure != null) {
-                overtaken = waiting;
-                waiting = asRemovals(batch, overtaken);
+    private void drain() {
+        while (true) {
+            Link link = remote.link();
+            Clear clear;
+            List<Backlog.Item> window;
+            synchronized (this) {
+                draining = link != null && hasWork();
+                if (link == null || !draining) {
+                    return;
+                }
+                clear = clearRests ? null : waitingClear;
+                waitingClear = clear == null ? waitingClear : null;
+                window = clear == null ? backlog.takeWindow() : List.of();
+                sendingClear = clear;
+                sending = window.stream().collect(Collectors.toMap(Backlog.Item::name, item -> item));
+            }
+            if (clear != null) {
+                send(link, clear);
+            } else {
+                send(link, window);
             }
         }
-        if (failure == null) {
-            link.writes.onSuccess();
-            remote.count(Count.SENT).add(batch.size());
-        } else {
-            remote.failed(link, failure, link.writes.onFailure(sentAt));
-        }
-        batch.done.complete(null);
-        if (overtaken != null) {
-            overtaken.done.complete(null);
-        }
-        send();
     }
 
-    /** Values that were queued just before the link ended must not be written after it has come back. */
-    synchronized void forgetValues() {
-        waiting.changes.replaceAll((key, change) -> Change.REMOVAL);
+    private void send(Link link, Clear clear) {
+        CompletableFuture<Void> swept = DONE;
+        boolean again = false;
+        try {
+            swept = apply(link, clear.cause);
+            remote.count(Count.SENT).add(clear.cause == Cause.APPLICATION ? 1 : 0);
+        } catch (ExecutionException | RuntimeException failure) {
+            remote.failed(link, failure);
+            again = true;
+            // The others can at least drop their copies, and are told again when it has worked.
+            if (clear.cause == Cause.APPLICATION && !clear.done.isDone()) {
+                remote.announce(link, Message.Kind.CLEAR, List.of());
+            }
+        } finally {
+            synchronized (this) {
+                sendingClear = null;
+                if (again) {
+                    Clear later = waitingClear;
+                    waitingClear = later == null
+                            ? clear
+                            : new Clear(clear.cause.compareTo(later.cause) > 0 ? clear.cause : later.cause, later.done);
+                    clearRests = later == null;
+                }
+            }
+            swept.thenRun(() -> clear.done.complete(null));
+        }
     }
 
-    private static Batch asRemovals(Batch first, Batch second) {
-        Batch merged = new Batch();
-        merged.clear = first.clear || second.clear;
-        Stream.concat(first.changes.keySet().stream(), second.changes.keySet().stream())
-                .forEach(key -> merged.add(key, Change.REMOVAL));
-        return merged;
+    /** Begins a generation and starts its sweep. The future tells when the caller may go on. */
+    private CompletableFuture<Void> apply(Link link, Cause cause) throws ExecutionException {
+        Sweeper.Reach reach = cause == Cause.OLD_PEER ? Sweeper.Reach.SIGNED : Sweeper.Reach.OUTDATED;
+        boolean oldPeers = remote.mayHaveOldPeers();
+        boolean any = true;
+        try {
+            // Other nodes may share this cache's values although this one does not, as in a rolling deploy.
+            Generation last = remote.generations().last();
+            any = remote.generations()
+                    .begin(link, cause == Cause.OLD_PEER && (last == null || last.swept()), !remote.holdsValues());
+        } catch (ExecutionException failure) {
+            if (Trouble.of(failure).passes()) {
+                throw failure;
+            }
+            reach = Sweeper.Reach.EVERYTHING;
+            any = remote.generations().remove(link) || remote.holdsValues();
+        }
+        boolean announce = cause == Cause.APPLICATION;
+        boolean afterSweep =
+                announce && (reach == Sweeper.Reach.EVERYTHING || oldPeers) && (any || remote.hasHeardOldPeers());
+        if (announce && !afterSweep && !remote.announce(link, Message.Kind.CLEAR, List.of())) {
+            throw new ExecutionException(new TimeoutException("The clear was not announced"));
+        }
+        CompletableFuture<Void> swept =
+                any || afterSweep ? sweeper.request(any ? reach : Sweeper.Reach.EVERYTHING, afterSweep) : DONE;
+        return afterSweep ? swept : swept.copy().completeOnTimeout(null, SWEEP_MILLIS, TimeUnit.MILLISECONDS);
+    }
+
+    private void send(Link link, List<Backlog.Item> window) {
+        Map<String, Trouble> failed = new HashMap<>();
+        boolean told = false;
+        try {
+            failed.putAll(new Window(remote, link).apply(window));
+            told = remote.announce(
+                    link,
+                    Message.Kind.DROP,
+                    window.stream()
+                            .filter(item -> !(item.announced() && failed.containsKey(item.name())))
+                            .map(Backlog.Item::name)
+                            .toList());
+        } finally {
+            synchronized (this) {
+                sending = Map.of();
+                for (Backlog.Item item : window) {
+                    Trouble trouble = failed.get(item.name());
+                    if (!told || (trouble != null && trouble.passes())) {
+                        backlog.putOff(item, told);
+                    } else {
+                        remote.count(Count.SENT).increment();
+                    }
+                }
+                // What cannot be removed is hidden by a new generation.
+                if (remote.holdsValues() && failed.values().stream().anyMatch(trouble -> !trouble.passes())) {
+                    clear(Cause.APPLICATION);
+                }
+            }
+            window.forEach(item -> item.done().complete(null));
+        }
     }
 }

@@ -9,8 +9,11 @@ import dev.keyspace.internal.log.Warnings;
 import dev.keyspace.internal.spi.Internals;
 import dev.keyspace.redis.internal.format.KeyFormat;
 import dev.keyspace.redis.internal.format.Message;
+import dev.keyspace.redis.internal.link.Client;
+import dev.keyspace.redis.internal.link.Denials;
 import dev.keyspace.redis.internal.link.Link;
 import dev.keyspace.redis.internal.link.Supervisor;
+import dev.keyspace.redis.internal.link.Waits;
 import dev.keyspace.spring.internal.codec.AllowedClasses;
 import dev.keyspace.spring.internal.endpoint.Section;
 import dev.keyspace.spring.internal.tier.SharedTier;
@@ -23,21 +26,27 @@ import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
-import java.util.concurrent.ForkJoinPool;
 import java.util.concurrent.RejectedExecutionException;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.DisposableBean;
+import org.springframework.context.ApplicationContext;
+import org.springframework.context.ApplicationListener;
 import org.springframework.context.SmartLifecycle;
+import org.springframework.context.event.ContextClosedEvent;
 
 /** The shared caches of one application context, and their link to Redis from start-up to shutdown. */
-public final class RedisTier implements SharedTier, SmartLifecycle, DisposableBean, Section, Supervisor.Listener {
+public final class RedisTier
+        implements SharedTier,
+                SmartLifecycle,
+                DisposableBean,
+                Section,
+                Supervisor.Listener,
+                ApplicationListener<ContextClosedEvent> {
     /** Start-up waits this long for Redis at most, and shutdown for changes that are still queued. */
     private static final Duration PATIENCE = Duration.ofSeconds(3);
 
@@ -52,24 +61,20 @@ public final class RedisTier implements SharedTier, SmartLifecycle, DisposableBe
             Executors.newCachedThreadPool(Internals.daemons("keyspace-redis-callback"));
 
     private final Warnings warnings = new Warnings();
+    private final Denials denials = new Denials();
+    private final ApplicationContext context;
+    private volatile boolean closing;
+    private volatile boolean otherServers;
+    /** Whether a reconnect may have led to another server without INFO to show it. */
+    private volatile boolean blindReconnect;
+
     private volatile @Nullable Supervisor supervisor;
     private @Nullable KeyFormat keys;
     private @Nullable Codec codec;
 
-    public RedisTier(TierSettings settings) {
+    public RedisTier(TierSettings settings, ApplicationContext context) {
+        this.context = context;
         this.settings = settings;
-    }
-
-    /** Waits, but gives up in silence: whatever is unfinished stays queued. */
-    static void await(CompletableFuture<?> work, Duration longest) {
-        try {
-            work.get(longest.toNanos(), TimeUnit.NANOSECONDS);
-
-        } catch (InterruptedException e) {
-            Thread.currentThread().interrupt();
-        } catch (ExecutionException | TimeoutException e) {
-            Warnings.LOG.log(Level.DEBUG, "Stopped waiting for Redis", e);
-        }
     }
 
     @Override
@@ -82,13 +87,12 @@ public final class RedisTier implements SharedTier, SmartLifecycle, DisposableBe
     @Override
     public Backing share(KeyspaceCache<Object, Object> local, boolean withValues) {
         Remote remote = new Remote(
-                this,
-                local.name(),
-                settings.keyPrefix(local.name()),
-                requireNonNull(keys),
-                withValues ? requireNonNull(codec) : null);
-        SharedCache shared = new SharedCache(local, this, remote, settings);
+                this, local.name(), settings, requireNonNull(keys), withValues ? requireNonNull(codec) : null);
+        SharedCache shared = new SharedCache(local, remote, settings);
         caches.put(local.name(), shared);
+        if (blindReconnect) {
+            shared.clearQuietly(Outbox.Cause.DOUBT);
+        }
         observers.forEach(observer -> observer.accept(shared));
         return shared;
     }
@@ -105,18 +109,21 @@ public final class RedisTier implements SharedTier, SmartLifecycle, DisposableBe
         return current == null ? null : current.link();
     }
 
-    void distrust(Link link, String reason) {
+    /** False while the tier is stopped. */
+    boolean asks(Predicate<Supervisor> question) {
         Supervisor current = supervisor;
-        if (current != null) {
-            current.distrust(link, reason);
-        }
+        return current != null && question.test(current);
+    }
+
+    boolean hasSeenOtherServers() {
+        return otherServers;
     }
 
     void continueCall(Runnable rest) {
         try {
             callbacks.execute(rest);
         } catch (RejectedExecutionException closed) {
-            ForkJoinPool.commonPool().execute(rest);
+            Internals.daemons("keyspace-redis-callback").newThread(rest).start();
         }
     }
 
@@ -142,46 +149,61 @@ public final class RedisTier implements SharedTier, SmartLifecycle, DisposableBe
         flushes.increment();
     }
 
+    /** A generation names its servers, so where those are known, the first read of each cache finds out for itself. */
     @Override
-    @SuppressWarnings("FutureReturnValueIgnored") // Nobody waits for these.
-    public void onOtherServer() {
-        for (SharedCache shared : caches.values()) {
-            if (shared.remote().holdsValues()) {
-                shared.outbox().clear();
-            }
+    public void onOtherServers(boolean certain) {
+        otherServers = true;
+        if (!certain) {
+            blindReconnect = true;
+            caches.values().forEach(shared -> shared.clearQuietly(Outbox.Cause.DOUBT));
         }
     }
 
     @Override
-    public void onConnected() {
-        caches.values().forEach(shared -> shared.outbox().send());
+    public void onBeat(Link link) {
+        caches.values().forEach(shared -> shared.onBeat(link));
     }
 
     @Override
     public void start() {
         if (supervisor == null) {
             Supervisor started =
-                    new Supervisor(settings.connections()::getRequiredNativeClient, settings.supervision(), this);
+                    new Supervisor(new Client(settings.connections()), settings.supervision(), denials, this);
             supervisor = started;
-            await(started.start(), PATIENCE);
+            Waits.quietly(started.start(), PATIENCE);
         }
     }
 
     @Override
+    public void onApplicationEvent(ContextClosedEvent event) {
+        closing |= event.getApplicationContext() == context;
+    }
+
+    /** A context that is closing still has tasks to finish and beans to destroy, so then the link stays until {@link #destroy}. */
+    @Override
     public void stop() {
+        if (closing) {
+            ShutdownOrder.putAfterUsers(this, context);
+        } else {
+            disconnect();
+        }
+    }
+
+    private void disconnect() {
         Supervisor running = supervisor;
         if (running != null) {
-            await(
+            Waits.quietly(
                     CompletableFuture.allOf(caches.values().stream()
                             .map(shared -> shared.outbox().flushed())
                             .toArray(CompletableFuture<?>[]::new)),
                     PATIENCE);
             supervisor = null;
             running.close();
-            if (pending() > 0) {
+            long lost = pending(false);
+            if (lost > 0) {
                 Warnings.LOG.log(
                         Level.WARNING,
-                        pending() + " evictions did not reach Redis, so stale values may stay until their TTL");
+                        lost + " evictions did not reach Redis, so stale values may stay until their TTL");
             }
         }
     }
@@ -191,7 +213,7 @@ public final class RedisTier implements SharedTier, SmartLifecycle, DisposableBe
         return supervisor != null;
     }
 
-    /** Stops after the web server, and before the connection factory at phase 0. */
+    /** Stops after the web server. */
     @Override
     public int getPhase() {
         return 1;
@@ -199,13 +221,17 @@ public final class RedisTier implements SharedTier, SmartLifecycle, DisposableBe
 
     @Override
     public void destroy() {
-        stop();
+        disconnect();
         callbacks.shutdown();
     }
 
     long pending() {
+        return pending(true);
+    }
+
+    private long pending(boolean sweeps) {
         return caches.values().stream()
-                .mapToLong(shared -> shared.outbox().size())
+                .mapToLong(shared -> shared.outbox().size(sweeps))
                 .sum();
     }
 
@@ -218,6 +244,11 @@ public final class RedisTier implements SharedTier, SmartLifecycle, DisposableBe
     public Map<String, Object> describe() {
         Map<String, Object> state = new LinkedHashMap<>();
         state.put("state", link() == null ? "disconnected" : "connected");
+        Supervisor current = supervisor;
+        if (current != null && current.link() == null) {
+            state.put("reason", current.whyDown());
+        }
+        state.put("refused", denials.describe());
         state.put("prefix", settings.prefix());
         state.put("timeout_ms", settings.timeout().toMillis());
         state.put("local_ttl_ms", settings.localTtl().toMillis());

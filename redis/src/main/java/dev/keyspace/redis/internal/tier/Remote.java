@@ -7,21 +7,29 @@ import dev.keyspace.internal.log.Text;
 import dev.keyspace.internal.log.Warnings;
 import dev.keyspace.redis.internal.format.Cell;
 import dev.keyspace.redis.internal.format.KeyFormat;
+import dev.keyspace.redis.internal.format.Message;
 import dev.keyspace.redis.internal.link.Link;
+import dev.keyspace.redis.internal.link.Supervisor;
+import dev.keyspace.redis.internal.link.Trouble;
+import dev.keyspace.redis.internal.link.Waits;
+import java.util.ArrayList;
 import java.util.EnumMap;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.LongAdder;
-import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cache.Cache;
 import org.springframework.cache.support.SimpleValueWrapper;
 
-/** One cache's side of Redis: names, encoding and reads. Nothing here throws or fails a future; trouble is a miss. */
+/** One cache's side of Redis: names, encoding, messages and counts. Nothing here throws; trouble is counted and logged. */
 final class Remote {
+
+    private static final int KEYS_PER_MESSAGE = 100;
 
     private final String cache;
     private final String keyPrefix;
+    private final Generations generations;
     private final Map<Count, LongAdder> counts = new EnumMap<>(Count.class);
     private final RedisTier tier;
     private final KeyFormat keys;
@@ -29,12 +37,14 @@ final class Remote {
 
     private final Warnings unsharable = new Warnings();
     private final Warnings trouble = new Warnings();
+    private final Warnings stopped = new Warnings();
 
     /** {@code codec} is null for a cache that shares only invalidations. */
-    Remote(RedisTier tier, String cache, String keyPrefix, KeyFormat keys, @Nullable Codec codec) {
+    Remote(RedisTier tier, String cache, TierSettings settings, KeyFormat keys, @Nullable Codec codec) {
         this.tier = tier;
         this.cache = cache;
-        this.keyPrefix = keyPrefix;
+        this.keyPrefix = settings.keyPrefix(cache);
+        this.generations = new Generations(settings.generationKey(cache), tier::hasSeenOtherServers);
         this.keys = keys;
         this.codec = codec;
         for (Count count : Count.values()) {
@@ -46,8 +56,34 @@ final class Remote {
         return cache;
     }
 
-    String keyPrefix() {
-        return keyPrefix;
+    Cells cells(Link link) {
+        return new Cells(link, keyPrefix);
+    }
+
+    Generations generations() {
+        return generations;
+    }
+
+    boolean mayHaveOldPeers() {
+        return tier.asks(Supervisor::mayHaveOldPeers);
+    }
+
+    boolean hasHeardOldPeers() {
+        return tier.asks(Supervisor::hasHeardOldPeers);
+    }
+
+    void warnIfStopped() {
+        if (!tier.asks(running -> true)) {
+            stopped.warn(
+                    () -> "A change of shared cache " + Text.quote(cache)
+                            + " came after the link to Redis was shut down. Other nodes may serve the old value until its TTL.",
+                    null);
+        }
+    }
+
+    /** Runs a task that may block, or that is the application's code. */
+    void inBackground(Runnable task) {
+        tier.continueCall(task);
     }
 
     boolean holdsValues() {
@@ -127,32 +163,23 @@ final class Remote {
                 null);
     }
 
-    /** Runs a command if there is a link, and gives {@code fallback} if there is none or the command fails. */
-    <T> CompletableFuture<T> call(Function<Link, CompletableFuture<T>> command, T fallback) {
-        Link link = link();
-        if (link == null) {
-            return CompletableFuture.completedFuture(fallback);
+    /** Tells the other nodes, waits for Redis, and returns whether it has taken the messages. */
+    boolean announce(Link link, Message.Kind kind, List<String> names) {
+        List<CompletableFuture<Long>> sent = new ArrayList<>();
+        for (int from = 0; from < names.size() || (kind == Message.Kind.CLEAR && from == 0); from += KEYS_PER_MESSAGE) {
+            sent.add(link.publish(kind, cache, names.subList(from, Math.min(names.size(), from + KEYS_PER_MESSAGE))));
         }
-        long sentAt = System.nanoTime();
-        return CompletableFuture.completedFuture(link).thenCompose(command).handle((result, failure) -> {
-            if (failure == null) {
-                link.reads.onSuccess();
-                return result;
-            }
-            failed(link, failure, link.reads.onFailure(sentAt));
-            return fallback;
-        });
+        Waits.forAll(sent, Link.PATIENCE);
+        return sent.stream().noneMatch(CompletableFuture::isCompletedExceptionally);
     }
 
-    void failed(Link link, Throwable failure, boolean distrust) {
+    /** An error reply has been logged by the link's {@link Denials}. */
+    void failed(Link link, Throwable failure) {
         count(Count.FAILED_COMMANDS).increment();
-        String reason = org.springframework.core.NestedExceptionUtils.getMostSpecificCause(failure)
-                .toString();
-        if (distrust) {
-            tier.distrust(link, "several commands in a row failed, the last with " + reason);
-        } else if (link() == link) {
+        if (link() == link && Trouble.of(failure) == Trouble.SILENT) {
             trouble.warn(
-                    () -> "A Redis command for cache " + Text.quote(cache) + " failed: " + Text.line(reason), null);
+                    () -> "A Redis command for cache " + Text.quote(cache) + " failed: " + Trouble.reason(failure),
+                    null);
         }
     }
 }

@@ -9,14 +9,16 @@ import dev.keyspace.redis.internal.format.Cell;
 import dev.keyspace.redis.internal.format.KeyFormat;
 import dev.keyspace.redis.internal.format.Message;
 import dev.keyspace.redis.internal.link.Link;
+import dev.keyspace.redis.internal.link.Waits;
 import dev.keyspace.spring.internal.tier.SharedTier;
 import java.time.Duration;
-import java.util.Optional;
+import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cache.Cache;
-import reactor.core.scheduler.Schedulers;
 
 /**
  * Keeps one local cache in step with Redis and the other nodes.
@@ -26,24 +28,30 @@ import reactor.core.scheduler.Schedulers;
  * sent to all nodes.
  */
 final class SharedCache implements SharedTier.Backing {
-    /** A clear scans all of Redis, so it is given longer than one command. */
+    /** A clear that has to scan all of Redis first is given longer than one command. */
     private static final Duration LONGEST_CLEAR = Duration.ofSeconds(30);
+
+    private static final long LATE_FILL_NANOS = TimeUnit.SECONDS.toNanos(2);
 
     private final KeyspaceCache<Object, Object> local;
     private final CacheAccess access;
-    private final RedisTier tier;
     private final Remote remote;
     private final Outbox outbox;
-    private final Duration timeout;
+    private final Leases leases = new Leases();
+    private final Queue<LateFill> lateFills = new ConcurrentLinkedQueue<>();
+    private final TierSettings settings;
     private final long localTtl;
 
-    SharedCache(KeyspaceCache<Object, Object> local, RedisTier tier, Remote remote, TierSettings settings) {
+    /** A value in Redis that must go again if its key turns out to have been changed just then. */
+    @SuppressWarnings("ArrayRecordComponent")
+    private record LateFill(Ticket guard, String name, byte[] header, long nanos) {}
+
+    SharedCache(KeyspaceCache<Object, Object> local, Remote remote, TierSettings settings) {
         this.local = local;
         this.access = Internals.access(local);
-        this.tier = tier;
         this.remote = remote;
         this.outbox = new Outbox(remote);
-        this.timeout = settings.timeout();
+        this.settings = settings;
         this.localTtl = settings.localTtl().toMillis();
     }
 
@@ -55,114 +63,91 @@ final class SharedCache implements SharedTier.Backing {
         return outbox;
     }
 
-    /** A question to Redis about one key, and then its answer. */
-    private final class Question implements SharedTier.Lookup {
-        private final Ticket ticket;
-        private final long askedAt = System.nanoTime();
-
-        private KeyFormat.@Nullable Name name;
-        private boolean named;
-
-        /** The header of the cell that Redis had, or of our lease; null if Redis gave no answer. */
-        private byte @Nullable [] header;
-
-        private @Nullable Write found;
-
-        Question(Ticket ticket) {
-            this.ticket = ticket;
-        }
-
-        /** Null for a key that cannot be shared. */
-        KeyFormat.@Nullable Name name() {
-            if (!named) {
-                name = remote.name(ticket.key());
-                named = true;
-            }
-            return name;
-        }
-
-        CompletableFuture<Optional<Link.Found>> ask(boolean blocking) {
-            KeyFormat.Name name = name();
-            return remote.holdsValues() && name != null && name.unique() && !outbox.covers(name.text())
-                    ? remote.call(
-                            link -> link.readOrLease(remote.keyPrefix() + name.text(), blocking), Optional.empty())
-                    : CompletableFuture.completedFuture(Optional.empty());
-        }
-
-        SharedTier.Lookup answered(Optional<Link.Found> answer) {
-            answer.ifPresent(this::read);
-            if (remote.holdsValues()) {
-                remote.count(found == null ? Count.MISSES : Count.HITS).increment();
-            }
-            return this;
-        }
-
-        private void read(Link.Found answer) {
-            header = Cell.header(answer.cell());
-            Cache.ValueWrapper value = remote.value(answer.cell());
-            if (value != null) {
-                long left = answer.millisLeft() < 0
-                        ? localTtl
-                        : answer.millisLeft() - (System.nanoTime() - askedAt) / 1_000_000 - 1;
-                found = localCopy(ticket, value.get(), left)
-                        .when(left > 0 ? Write.Condition.IF_ABSENT : Write.Condition.NEVER);
-            }
-        }
-
-        @Override
-        public @Nullable Write found() {
-            return found;
-        }
-
-        @Override
-        public SharedTier.Fill fill(@Nullable Object value) {
-            KeyFormat.Name name = name();
-            if (name == null) {
-                return () -> Write.fill(ticket, value).when(Write.Condition.NEVER);
-            }
-            long life = life(ticket.key(), value);
-            Write copy = localCopy(ticket, value, life);
-            byte[] seen = header;
-            byte[] cell = seen == null ? null : cell(value, life);
-            return seen == null || cell == null
-                    ? () -> copy
-                    : new Offer(
-                            copy,
-                            remote.call(link -> link.fill(remote.keyPrefix() + name.text(), seen, cell, life), false));
-        }
+    Leases leases() {
+        return leases;
     }
 
-    /** A fill that has been sent. {@code taken} completes within the time limit of a command. */
-    private record Offer(Write localWrite, CompletableFuture<Boolean> taken) implements SharedTier.Fill {
-        @Override
-        public SharedTier.Verdict await(boolean reactive) {
-            return !mayWait(reactive)
-                    ? SharedTier.Verdict.UNKNOWN
-                    : taken.join() ? SharedTier.Verdict.ACCEPTED : SharedTier.Verdict.DECLINED;
-        }
+    TierSettings settings() {
+        return settings;
     }
 
-    /** A thread that must not block treats the lookup as a miss. */
+    Ticket ticket(Object key) {
+        return access.ticket(key, Ticket.NOW);
+    }
+
+    void dropLocal(Object key) {
+        local.remove(key);
+    }
+
     @Override
-    public SharedTier.Lookup look(Ticket ticket, boolean reactive) {
-        Question question = new Question(ticket);
-        CompletableFuture<Optional<Link.Found>> answer = question.ask(mayWait(reactive));
-        return question.answered(mayWait(reactive) ? answer.join() : Optional.empty());
+    public SharedTier.Lookup look(Ticket ticket, SharedTier.Purpose purpose, boolean reactive) {
+        Question question = new Question(this, ticket, purpose);
+        if (!mayWait(reactive)) {
+            return question.askWithoutWaiting();
+        }
+        question.ask(true).join();
+        CompletableFuture<Question> settled = question.settle();
+        // Only an interrupt ends this wait before load-wait does.
+        Waits.quietly(
+                settled,
+                settings.loadWait().plus(settings.timeout().multipliedBy(4)).plusSeconds(1));
+        return settled.getNow(new Question(this, ticket, purpose));
     }
 
     @Override
     public SharedTier.Lookup unasked(Ticket ticket) {
-        return new Question(ticket);
+        return new Question(this, ticket, SharedTier.Purpose.PEEK);
     }
 
     /** What follows the answer is the application's code, which must not run on Lettuce's event loop. */
     @Override
-    public CompletableFuture<SharedTier.Lookup> lookAsync(Ticket ticket) {
-        Question question = new Question(ticket);
-        CompletableFuture<Optional<Link.Found>> answer = question.ask(false);
-        return answer.isDone()
-                ? answer.thenApply(question::answered)
-                : answer.thenApplyAsync(question::answered, tier::continueCall);
+    public CompletableFuture<SharedTier.Lookup> lookAsync(Ticket ticket, SharedTier.Purpose purpose) {
+        Question question = new Question(this, ticket, purpose);
+        CompletableFuture<?> asked = question.ask(false);
+        return (asked.isDone()
+                        ? question.settle()
+                        : asked.thenComposeAsync(answered -> question.settle(), remote::inBackground))
+                .thenApply(settled -> settled);
+    }
+
+    /** The local write of the value in an answer, or null if that holds none. */
+    @Nullable
+    Write localCopyOf(Ticket ticket, Question.Answer answer) {
+        Cache.ValueWrapper value = remote.value(answer.found().cell());
+        long millisLeft = answer.found().millisLeft();
+        long left = millisLeft < 0 ? localTtl : millisLeft - (System.nanoTime() - answer.askedAt()) / 1_000_000 - 1;
+        return value == null
+                ? null
+                : localCopy(ticket, value.get(), left)
+                        .when(left > 0 ? Write.Condition.IF_ABSENT : Write.Condition.NEVER);
+    }
+
+    void watchLateFill(Ticket guard, String name, byte[] header) {
+        lateFills.add(new LateFill(guard, name, header, System.nanoTime()));
+    }
+
+    @SuppressWarnings("FutureReturnValueIgnored") // The callback handles the outcome.
+    void onBeat(Link link) {
+        Cells cells = remote.cells(link);
+        outbox.onBeat();
+        leases.onBeat(cells);
+        lateFills.removeIf(fill -> {
+            boolean overtaken = fill.guard.isOvertaken();
+            if (overtaken) {
+                cells.removeIf(fill.name, 0, fill.header)
+                        .whenCompleteAsync(
+                                (removed, failure) -> {
+                                    if (failure != null || removed) {
+                                        evict(fill.guard.key(), true);
+                                    }
+                                },
+                                remote::inBackground);
+            } else if (System.nanoTime() - fill.nanos < LATE_FILL_NANOS) {
+                return false;
+            }
+            fill.guard.close();
+            return true;
+        });
     }
 
     @Override
@@ -198,13 +183,11 @@ final class SharedCache implements SharedTier.Backing {
     /** In Redis the value replaces only the cell that is there now. Any other is removed. */
     @Override
     public Consumer<@Nullable Object> preparePut(Ticket ticket, boolean reactive) {
-        Question question = new Question(ticket);
-        byte[] header = mayWait(reactive)
-                ? question.ask(true)
-                        .join()
-                        .map(found -> Cell.header(found.cell()))
-                        .orElse(null)
-                : null;
+        Question question = new Question(this, ticket, SharedTier.Purpose.FILL);
+        if (mayWait(reactive)) {
+            question.ask(true).join();
+        }
+        Question.Answer seen = question.answer();
         KeyFormat.Name name = question.name();
         return value -> {
             if (name == null || ticket.isOvertaken()) {
@@ -212,8 +195,15 @@ final class SharedCache implements SharedTier.Backing {
                 return;
             }
             long life = life(ticket.key(), value);
-            CompletableFuture<Void> sent =
-                    outbox.add(name.text(), new Outbox.Change(header == null ? null : cell(value, life), life, header));
+            byte[] cell = seen == null ? null : cell(value, life);
+            CompletableFuture<Void> sent = outbox.add(
+                    name.text(),
+                    seen == null || cell == null
+                            ? Outbox.Change.REMOVAL
+                            : new Outbox.Change(seen.generation().stamp(cell), life, seen.header()));
+            if (seen != null) {
+                leases.remove(seen.header());
+            }
             try {
                 access.replaceOrRemove(localCopy(ticket, value, life));
             } finally {
@@ -238,29 +228,65 @@ final class SharedCache implements SharedTier.Backing {
 
     @Override
     public boolean clear(boolean reactive) {
-        CompletableFuture<Void> sent = outbox.clear();
+        CompletableFuture<Void> sent = outbox.clear(Outbox.Cause.APPLICATION);
         boolean any = local.clear() > 0;
         outbox.send();
-        await(sent, LONGEST_CLEAR, reactive);
+        if (mayWait(reactive)) {
+            Waits.quietly(sent, LONGEST_CLEAR);
+        }
+        remote.warnIfStopped();
         return any;
     }
 
     void onMessage(Message message) {
         remote.count(Count.RECEIVED).add(Math.max(1, message.keys().size()));
         try {
-            message.keys().forEach(name -> local.remove(remote.key(name)));
+            message.keys().forEach(name -> drop(name, message.isFromFirstRelease()));
         } catch (RuntimeException | LinkageError e) {
+            // The sender's key class may be another than ours. Then Redis has our value under a name that the sender
+            // does not know.
             remote.unreadable("message", e);
-            local.clear();
+            clearQuietly(Outbox.Cause.DOUBT);
         }
-        if (message.kind() == Message.Kind.CLEAR) {
+        if (message.kind() == Message.Kind.CLEAR && message.isFromFirstRelease()) {
+            clearQuietly(Outbox.Cause.OLD_PEER);
+        } else if (message.kind() == Message.Kind.CLEAR) {
+            remote.generations().forget();
             local.clear();
         }
     }
 
+    @SuppressWarnings("FutureReturnValueIgnored") // Nobody waits for these.
+    private void drop(String name, boolean fromFirstRelease) {
+        Object key = remote.key(name);
+        Link link = remote.link();
+        KeyFormat.Name own = remote.holdsValues() && name.contains("object=") ? remote.name(key) : null;
+        if (own != null && own.unique() && !own.text().equals(name) && link != null) {
+            // This node has another name for the key. Its command goes ahead of any read that the local removal brings
+            // on.
+            remote.cells(link).remove(own.text());
+        } else if (fromFirstRelease && remote.holdsValues() && link != null) {
+            // With "shared: invalidate" such a node leaves Redis alone. With "values" it has replaced or removed any
+            // cell of ours.
+            remote.cells(link).removeIf(name, Cell.SIGNATURE_AT, Cell.signature());
+        }
+        local.remove(key);
+    }
+
+    /** Clears here and in Redis, and tells nobody, since every node has the same reason. */
+    @SuppressWarnings("FutureReturnValueIgnored") // Nobody waits for it.
+    void clearQuietly(Outbox.Cause cause) {
+        if (remote.holdsValues()) {
+            outbox.clear(cause);
+        }
+        local.clear();
+        outbox.send();
+    }
+
     /** Messages may have been lost, so no local copy and no queued value can be trusted. */
     void onDoubt() {
-        outbox.forgetValues();
+        outbox.onDoubt();
+        remote.generations().forget();
         local.clear();
     }
 
@@ -268,7 +294,7 @@ final class SharedCache implements SharedTier.Backing {
      * The life in Redis, 0 for none. Redis cannot see local reads, so there max-idle counts from the write. A cache that
      * shares only invalidations keeps its own settings, but is bounded by local-ttl too while none can arrive.
      */
-    private long life(Object key, @Nullable Object value) {
+    long life(Object key, @Nullable Object value) {
         return remote.holdsValues() || remote.link() == null
                 ? local.ttlFor(key, value)
                         .map(Duration::toMillis)
@@ -277,28 +303,28 @@ final class SharedCache implements SharedTier.Backing {
                 : Write.CONFIGURED;
     }
 
-    private byte @Nullable [] cell(@Nullable Object value, long life) {
+    byte @Nullable [] cell(@Nullable Object value, long life) {
         return life < 0 || (value == null && !local.settings().cacheNullValues()) ? null : remote.cell(value);
     }
 
-    private Write localCopy(Ticket ticket, @Nullable Object value, long life) {
+    Write localCopy(Ticket ticket, @Nullable Object value, long life) {
         return Write.fill(ticket, value).withLife(life == 0 ? localTtl : Math.min(life, localTtl));
     }
 
     /** A change takes two commands, perhaps behind another batch's. */
     private void awaitChange(CompletableFuture<Void> sent, boolean reactive) {
-        await(sent, timeout.multipliedBy(2), reactive);
-    }
-
-    private static void await(CompletableFuture<?> sent, Duration longest, boolean reactive) {
-        if (!sent.isDone() && mayWait(reactive)) {
-            RedisTier.await(sent, longest);
+        Link link = remote.link();
+        long start = System.nanoTime();
+        if (link != null
+                && !sent.isDone()
+                && mayWait(reactive)
+                && !Waits.quietly(sent, settings.timeout().multipliedBy(2))) {
+            link.onSilence(start);
         }
+        remote.warnIfStopped();
     }
 
-    private static boolean mayWait(boolean reactive) {
-        return !reactive
-                && !Schedulers.isInNonBlockingThread()
-                && !(Thread.currentThread() instanceof io.netty.util.concurrent.FastThreadLocalThread);
+    static boolean mayWait(boolean reactive) {
+        return !reactive && Waits.areAllowed();
     }
 }

@@ -7,16 +7,22 @@ import dev.keyspace.spring.internal.config.KeyspaceProperties;
 import dev.keyspace.spring.internal.config.Startup;
 import java.time.Duration;
 import java.util.Collections;
+import java.util.List;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+import org.springframework.aop.framework.Advised;
 import org.springframework.beans.factory.BeanFactory;
+import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.autoconfigure.AutoConfigurationPackages;
 import org.springframework.context.ApplicationContext;
+import org.springframework.data.redis.connection.RedisConnectionFactory;
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
 
 /** What the tier takes from the properties and the application. */
-public record TierSettings(LettuceConnectionFactory connections, String prefix, Duration timeout, Duration localTtl) {
+public record TierSettings(
+        LettuceConnectionFactory connections, String prefix, Duration timeout, Duration localTtl, Duration loadWait) {
     public static TierSettings of(KeyspaceProperties properties, ApplicationContext context) {
-        LettuceConnectionFactory connections =
-                context.getBeanProvider(LettuceConnectionFactory.class).getIfUnique();
+        LettuceConnectionFactory connections = factory(context);
         if (connections == null) {
             throw new InvalidSettingException(
                     properties.settingThatShares()
@@ -26,7 +32,35 @@ public record TierSettings(LettuceConnectionFactory connections, String prefix, 
         }
         Startup startup = properties.startup();
         String prefix = startup.redisPrefix().isEmpty() ? applicationName(context) : startup.redisPrefix();
-        return new TierSettings(connections, prefix, startup.redisTimeout(), startup.redisLocalTtl());
+        return new TierSettings(
+                connections, prefix, startup.redisTimeout(), startup.redisLocalTtl(), startup.redisLoadWait());
+    }
+
+    /** A bean that has not been made yet is found only by the type that it declares. */
+    private static @Nullable LettuceConnectionFactory factory(ApplicationContext context) {
+        ObjectProvider<RedisConnectionFactory> factories = context.getBeanProvider(RedisConnectionFactory.class);
+        RedisConnectionFactory unique = factories.getIfUnique();
+        LettuceConnectionFactory chosen = unique == null ? null : lettuce(unique);
+        if (chosen != null) {
+            return chosen;
+        }
+        List<LettuceConnectionFactory> all = factories.stream()
+                .map(TierSettings::lettuce)
+                .filter(Objects::nonNull)
+                .toList();
+        return all.size() == 1 ? all.get(0) : null;
+    }
+
+    private static @Nullable LettuceConnectionFactory lettuce(Object bean) {
+        try {
+            Object target =
+                    bean instanceof Advised proxy ? proxy.getTargetSource().getTarget() : bean;
+            return target instanceof Advised
+                    ? lettuce(target)
+                    : target instanceof LettuceConnectionFactory factory ? factory : null;
+        } catch (Exception e) {
+            throw new IllegalStateException("Cannot reach the Redis connection factory behind its proxy", e);
+        }
     }
 
     /** Without a name, the main package keeps two applications apart better than Boot's default "application" would. */
@@ -43,9 +77,13 @@ public record TierSettings(LettuceConnectionFactory connections, String prefix, 
         return Escapes.escape(prefix) + ":k1:" + Escapes.escape(cache) + ":";
     }
 
+    String generationKey(String cache) {
+        return Escapes.escape(prefix) + ":g1:" + Escapes.escape(cache);
+    }
+
     /** Channels ignore the database, so its number is in the name. */
     Supervisor.Settings supervision() {
         String name = Escapes.escape(prefix);
-        return new Supervisor.Settings(name + ":events:" + connections.getDatabase(), name + ":epoch", timeout);
+        return new Supervisor.Settings(name + ":events:" + connections.getDatabase(), name + ":epoch");
     }
 }

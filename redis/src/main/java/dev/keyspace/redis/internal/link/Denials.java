@@ -1,0 +1,74 @@
+package dev.keyspace.redis.internal.link;
+
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
+
+/** The commands that Redis answers with an error at present. Each is logged once, with what it costs and what to do. */
+public final class Denials {
+    /** Stands for all commands that need memory. */
+    private static final String STORING = "SET";
+
+    private static final long RETRY_NANOS = TimeUnit.SECONDS.toNanos(1);
+    private static final Map<String, String> EFFECTS = Map.of(
+            "EVAL",
+            "No values are shared, only invalidations.",
+            "SCAN",
+            "A clear works, but its old values stay in Redis until their TTL, and nodes of the first release still read them.",
+            "INFO",
+            "A restart from an old dump or a failover can go unseen and bring evicted values back; each reconnect clears the shared values.",
+            "UNLINK",
+            "An eviction from a cache with shared values clears that cache, unless DEL is allowed.",
+            "GET",
+            "A FLUSHALL does not drop the local copies.",
+            STORING,
+            "Redis takes no new values.");
+
+    private final Map<String, Denial> current = new ConcurrentHashMap<>();
+    private final Set<String> logged = ConcurrentHashMap.newKeySet();
+
+    private record Denial(Trouble trouble, String text, long nanos) {}
+
+    void onSuccess(String command) {
+        current.remove(command);
+    }
+
+    /** A script has stored something, so there is memory again. */
+    public void onStored() {
+        current.computeIfPresent(STORING, (command, denial) -> denial.trouble == Trouble.FULL ? null : denial);
+    }
+
+    void onReply(String sent, Trouble trouble, String reply) {
+        String command = trouble == Trouble.FULL ? STORING : sent;
+        String advice = trouble == Trouble.FULL
+                ? "Give Redis more memory, or a maxmemory-policy that evicts."
+                : trouble == Trouble.LATER
+                        ? "Changes are tried again every second."
+                        : reply.contains("MOVED ")
+                                ? "This is a cluster with several shards: set spring.data.redis.cluster.nodes."
+                                : "Grant +" + command.toLowerCase(Locale.ROOT)
+                                        + (command.equals("EVAL") ? " and the commands that the scripts use" : "")
+                                        + " on this application's keys and channel, or enable the command.";
+        String text = reply.replaceAll("(, with args beginning.*|\\.)$", "") + ". "
+                + (trouble == Trouble.LATER ? "" : EFFECTS.getOrDefault(command, "") + " ") + advice;
+        current.put(command, new Denial(trouble, text, System.nanoTime()));
+        if (logged.add(trouble == Trouble.LATER ? "later" : command + trouble)) {
+            Supervisor.LOG.warn("Redis refuses " + command + ": " + text);
+        }
+    }
+
+    /** Whether a command has been refused so lately that it is not worth sending. */
+    public boolean refuses(String command) {
+        Denial denial = current.get(command);
+        return denial != null && denial.trouble == Trouble.REFUSED && System.nanoTime() - denial.nanos < RETRY_NANOS;
+    }
+
+    public Map<String, String> describe() {
+        Map<String, String> texts = new TreeMap<>();
+        current.forEach((command, denial) -> texts.put(command, denial.text));
+        return texts;
+    }
+}

@@ -1,0 +1,64 @@
+package dev.keyspace.redis.internal.link;
+
+import java.time.Duration;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What the primaries say of themselves.
+ *
+ * @param servers a digest of their processes' ids, or empty if not all are known
+ * @param whole whether all answered, be it with a refusal
+ * @param demoted whether one of them is a replica by now
+ * @param evicted the keys that they have evicted for memory
+ * @param answering one that answered, if any did
+ */
+record Survey(
+        String servers, boolean whole, boolean demoted, long evicted, long keys, Link.@Nullable Primary answering) {
+    static final Survey NONE = new Survey("", false, false, 0, 0, null);
+
+    private static final Duration LONGEST = Duration.ofSeconds(1);
+    private static final Pattern FIELD = Pattern.compile("(?m)^(run_id|role|evicted_keys|db\\d+):(?:keys=)?(\\w+)");
+
+    static Survey of(Link link) {
+        List<Link.Primary> primaries = link.primaries();
+        Waits.quietly(
+                CompletableFuture.allOf(
+                        primaries.stream().map(Link.Primary::commands).toArray(CompletableFuture<?>[]::new)),
+                Link.PATIENCE);
+        Map<Link.Primary, CompletableFuture<String>> replies = new LinkedHashMap<>();
+        primaries.stream()
+                .filter(primary -> primary.commands().isDone())
+                .forEach(primary -> replies.put(primary, link.send(primary, "INFO", redis -> redis.info())));
+        Waits.forAll(replies.values(), LONGEST);
+        replies.values()
+                .removeIf(reply -> Waits.troubleOf(reply) == Trouble.SILENT || Waits.troubleOf(reply) == Trouble.LATER);
+        Map<String, List<String>> fields = replies.values().stream()
+                .filter(reply -> !reply.isCompletedExceptionally())
+                .flatMap(reply -> FIELD.matcher(reply.join()).results())
+                .collect(Collectors.groupingBy(
+                        field -> field.group(1).startsWith("db") ? "keys" : field.group(1),
+                        Collectors.mapping(field -> field.group(2), Collectors.toList())));
+        List<String> ids =
+                fields.getOrDefault("run_id", List.of()).stream().sorted().toList();
+        return new Survey(
+                ids.size() == primaries.size()
+                        ? Integer.toHexString(String.join(" ", ids).hashCode())
+                        : "",
+                replies.size() == primaries.size() && !primaries.isEmpty(),
+                fields.getOrDefault("role", List.of()).stream()
+                        .anyMatch(role -> role.equals("slave") || role.equals("replica")),
+                sum(fields.getOrDefault("evicted_keys", List.of())),
+                sum(fields.getOrDefault("keys", List.of())),
+                replies.keySet().stream().findFirst().orElse(null));
+    }
+
+    private static long sum(List<String> numbers) {
+        return numbers.stream().mapToLong(Long::parseLong).sum();
+    }
+}
