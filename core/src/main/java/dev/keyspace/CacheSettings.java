@@ -3,6 +3,7 @@ package dev.keyspace;
 import dev.keyspace.internal.settings.Checks;
 import dev.keyspace.internal.settings.NamedValues;
 import java.time.Duration;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -22,7 +23,9 @@ public final class CacheSettings {
             .withSerialized(false)
             .withCost(Duration.ZERO)
             .withRefreshInCaller(false)
-            .withRetryAfter(Duration.ofSeconds(5));
+            .withRetryAfter(Duration.ofSeconds(5))
+            .withStaleIfError(Duration.ZERO)
+            .withStaleOn(List.of("outages"));
 
     private final NamedValues values;
 
@@ -122,13 +125,36 @@ public final class CacheSettings {
         return with("refresh-in-caller", inCaller);
     }
 
-    /** The least time after a failed refresh until that key is tried again; five seconds by default. */
+    /** The least time after a failed refresh, or a failure that an expired value covered, until that key is tried again; five seconds by default. */
     public Duration retryAfter() {
         return values.get("retry-after", Duration.class);
     }
 
     public CacheSettings withRetryAfter(Duration pause) {
         return with("retry-after", Checks.notNegative("retry-after", pause));
+    }
+
+    /** How long past its deadline a value is kept, for a caller whose loader fails in a way that {@link #staleOn} names. */
+    public Duration staleIfError() {
+        return values.get("stale-if-error", Duration.class);
+    }
+
+    public CacheSettings withStaleIfError(Duration time) {
+        return with("stale-if-error", Checks.notNegative("stale-if-error", time));
+    }
+
+    /**
+     * The names of the exception classes that allow an expired value, with their subclasses and anywhere among the causes. The word
+     * {@code outages}, which is the default, stands for I/O, time-outs, lost database connections and HTTP 5xx.
+     */
+    @SuppressWarnings("unchecked")
+    public List<String> staleOn() {
+        return values.get("stale-on", List.class);
+    }
+
+    public CacheSettings withStaleOn(List<String> classNames) {
+        Checks.require(!classNames.isEmpty(), "stale-on", "at least one class name, or outages", classNames);
+        return with("stale-on", List.copyOf(classNames));
     }
 
     /** Whether values are kept as the {@link Codec}'s bytes, so that each read gets a copy of its own. */

@@ -43,12 +43,17 @@ public final class CacheStats {
         return cache.refused(reason);
     }
 
+    /** The expired values that were served in place of a loader's failure. Each read of one also counts as a miss. */
+    public long staleServed() {
+        return cache.staleServed();
+    }
+
     /** The serialized values that could not be decoded, usually because their class had changed. */
     public long unreadableValues() {
         return cache.unreadable();
     }
 
-    /** The entries held, among them expired ones that have not been found yet. */
+    /** The entries held, among them expired ones that have not been found yet or are kept for stale-if-error. */
     public long keys() {
         return store.table().sum(Segment::count);
     }

@@ -2,9 +2,11 @@ package dev.keyspace;
 
 import dev.keyspace.internal.store.Store;
 import dev.keyspace.internal.table.Entry;
+import dev.keyspace.internal.table.WideEntry;
 import dev.keyspace.internal.time.Clock;
 import dev.keyspace.internal.time.Stamp;
 import java.time.Duration;
+import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
 
@@ -19,11 +21,13 @@ public final class EntryInfo<K> {
     private final long ttlMillis;
     private final long idleMillis;
     private final int frequency;
+    private final List<String> tags;
 
     EntryInfo(K key, Entry entry, Store store, Clock clock) {
         long now = store.ranking().now();
         long deadline = entry.deadline();
         this.key = key;
+        this.tags = WideEntry.tagNamesOf(entry);
         this.memoryUsage = entry.size();
         this.ttlMillis = deadline == Clock.NEVER ? -1 : Math.max(0, deadline - clock.millis());
         this.idleMillis = Stamp.millisSince(entry.stamp(), now);
@@ -32,6 +36,10 @@ public final class EntryInfo<K> {
 
     public K key() {
         return key;
+    }
+
+    public List<String> tags() {
+        return tags;
     }
 
     /** The bytes charged for the key, the value and the cache's own overhead. */

@@ -65,7 +65,7 @@ public final class Keyspace implements AutoCloseable {
     private volatile KeyspaceSettings settings;
 
     Keyspace(KeyspaceBuilder builder) {
-        Preload.classes();
+        Preload.once();
         Workers callbacks = new Workers("keyspace-listener", 1);
         Workers refreshers = new Workers("keyspace-refresh", REFRESH_THREADS);
         this.engine = builder.newEngine();

@@ -6,6 +6,7 @@ import dev.keyspace.internal.cache.AwaitedFlights;
 import dev.keyspace.internal.cache.LocalCache;
 import dev.keyspace.internal.cache.Notifier;
 import dev.keyspace.internal.cache.RecentChanges;
+import dev.keyspace.internal.cache.TagEvictions;
 import dev.keyspace.internal.cache.WaitGraph;
 import dev.keyspace.internal.settings.Checks;
 import dev.keyspace.internal.store.Engine;
@@ -140,6 +141,7 @@ public final class KeyspaceBuilder {
                 new WaitGraph(),
                 new AwaitedFlights(),
                 new RecentChanges(),
+                new TagEvictions(engine.tags()),
                 refreshExecutor == null ? ownRefreshThreads : refreshExecutor,
                 ttlFunction,
                 codec,

@@ -1,7 +1,9 @@
 package dev.keyspace;
 
+import dev.keyspace.internal.cache.BulkLoad;
 import dev.keyspace.internal.cache.Found;
 import dev.keyspace.internal.cache.LocalCache;
+import dev.keyspace.internal.cache.ReadThrough;
 import dev.keyspace.internal.settings.Checks;
 import dev.keyspace.internal.spi.CacheFacade;
 import dev.keyspace.internal.spi.Write;
@@ -11,12 +13,15 @@ import dev.keyspace.internal.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.function.BiConsumer;
 import java.util.function.BiPredicate;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -78,7 +83,7 @@ public final class KeyspaceCache<K, V> extends CacheFacade {
      *     interrupted
      */
     public @Nullable V get(K key, Callable<? extends @Nullable V> loader) throws ExecutionException {
-        return (V) local.getOrLoad(key, ticket -> Write.fill(ticket, loader.call()));
+        return (V) new ReadThrough(local).get(key, ticket -> Write.fill(ticket, loader.call()));
     }
 
     /**
@@ -87,8 +92,20 @@ public final class KeyspaceCache<K, V> extends CacheFacade {
      */
     public CompletableFuture<@Nullable V> getAsync(
             K key, Supplier<? extends CompletableFuture<? extends @Nullable V>> loader) {
-        return (CompletableFuture<@Nullable V>) local.getOrLoadAsync(
-                key, ticket -> loader.get().thenApply(value -> Write.fill(ticket, value)));
+        return (CompletableFuture<@Nullable V>) new ReadThrough(local)
+                .getAsync(key, ticket -> loader.get().thenApply(value -> Write.fill(ticket, value)));
+    }
+
+    /**
+     * The values of several keys, in their order. The loader is called on this thread with those that are absent and that no other
+     * caller is loading, or not at all. A key that it leaves out is not cached, and is left out of the result, as is a cached null.
+     *
+     * @throws ExecutionException with the exception that this loader threw, or one that this call waited for, as its cause
+     */
+    public Map<K, V> getAll(
+            Iterable<? extends K> keys, Function<? super Set<K>, ? extends Map<? extends K, ? extends V>> loader)
+            throws ExecutionException {
+        return (Map<K, V>) new BulkLoad(local, missing -> loader.apply((Set<K>) missing)).run(keys);
     }
 
     /** Whether the key has a value. It does not count as a use. */
@@ -106,7 +123,7 @@ public final class KeyspaceCache<K, V> extends CacheFacade {
         return local.write(Write.put(key, value).withLife(Clock.toMillis(Checks.notNegative("ttl", ttl))));
     }
 
-    /** Stores a value under the deadline of the present one, or with a new life if there is none. */
+    /** Stores a value with the deadline and the tags of the present one, or with a new life if there is none. */
     public boolean putKeepingTtl(K key, @Nullable V value) {
         return local.write(Write.put(key, value).withLife(Write.REMAINING));
     }

@@ -15,7 +15,9 @@ public enum RefusalReason {
     /** The cache is serialized, and the {@link Codec} could not give the value back. */
     UNENCODABLE,
     /** The entry would fit into maxmemory, but the heap is so full that the budget in force is lower. */
-    HEAP_PRESSURE;
+    HEAP_PRESSURE,
+    /** The value has too many tags or too long a one, or they could not be worked out. */
+    BAD_TAGS;
 
     /** The name as it appears in meters, such as {@code too-large}. */
     @Override

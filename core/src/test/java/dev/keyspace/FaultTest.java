@@ -152,6 +152,10 @@ class FaultTest extends EngineFixture {
             key.entered.get();
             pass(Duration.ofSeconds(12));
             assertThat(other.stats().expiredKeys()).isOne();
+            Faults.atTheEndOfTheStack(
+                    () -> other.put(ThreadLocalRandom.current().nextLong(), 1L));
+            keyspace.maintain();
+            assertThat(EngineAudit.isAtRest(keyspace.engine())).isTrue();
             fill(other, 2 * FIRST, 300);
             assertThat(other.get(2 * FIRST + 299)).isNotNull();
             keyspace.close();
@@ -171,9 +175,16 @@ class FaultTest extends EngineFixture {
         CompletableFuture<Void> resumed = new CompletableFuture<>();
         KeyspaceCache<Long, Long> cache = open(builder(policy, 0)
                 .cacheSettings(name -> CacheSettings.defaults().withTtl(Duration.ofHours(1)))
-                .removalListener((name, key, value, cause) -> {
-                    paused.complete(null);
-                    resumed.join();
+                .clock(() -> {
+                    // The first writer has evicted the only entry, and holds its room.
+                    if (keyspace != null
+                            && keyspace.stats().usedMemory() > 0
+                            && keyspace.engine().frame().all().size() == 0
+                            && keyspace.settings().maxmemory() > 0
+                            && paused.complete(null)) {
+                        resumed.join();
+                    }
+                    return 0;
                 }));
         fill(cache, FIRST, 1);
         makeFull();
@@ -238,6 +249,11 @@ class FaultTest extends EngineFixture {
                 Object value = new ArrayList<>(List.of("a", 1L));
                 int[] key = {0};
                 Faults.atTheEndOfTheStack(() -> cache.put(key[0]++, value, life));
+                Faults.atTheEndOfTheStack(() -> cache.remove(key[0]--));
+                Faults.atTheEndOfTheStack(cache::clear);
+                cache.put(0, 0);
+                cache.remove(0);
+                cache.clear();
                 System.out.println(cache.put("k", value, life) && cache.get("k") == value ? "still works" : "broken");
             }
         }
@@ -251,5 +267,20 @@ class FaultTest extends EngineFixture {
         Path justBegun = Files.createFile(folder.resolve("cache.bin.3.partial"));
         keyspace.snapshot(folder.resolve("cache.bin"), name -> true).load();
         assertThat(folder.toFile().listFiles()).containsExactly(justBegun.toFile());
+    }
+
+    @Test
+    void aListenerOnTheWritersThreadMayWriteItself() throws Exception {
+        KeyspaceCache<Long, Long> cache =
+                open(builder(EvictionPolicy.ALLKEYS_LRU, 1_000).removalListener((name, key, value, cause) -> {
+                    if (name.equals("test")) {
+                        keyspace.cache("copies").put(key, value);
+                    }
+                }));
+        AtomicLong next = new AtomicLong(FIRST);
+        threads.invokeAll(Collections.nCopies(8, Executors.callable(() -> fill(cache, next.getAndAdd(2_000), 2_000))));
+        assertThat(keyspace.caches())
+                .allMatch(each -> each.stats().refusedWrites(RefusalReason.NO_ROOM) == 0
+                        && each.stats().puts() > 15_000);
     }
 }

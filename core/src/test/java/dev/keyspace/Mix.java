@@ -1,5 +1,7 @@
 package dev.keyspace;
 
+import dev.keyspace.internal.spi.Tagging;
+import dev.keyspace.internal.spi.Write;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -29,7 +31,11 @@ final class Mix {
     static CacheSettings settings(String name) {
         return switch (name) {
             case "1" -> CacheSettings.defaults().withMaxEntries(200).withMaxIdle(Duration.ofMillis(300));
-            case "2" -> CacheSettings.defaults().withMaxmemory(BUDGET / 4).withTtl(Duration.ofMillis(500));
+            case "2" ->
+                CacheSettings.defaults()
+                        .withMaxmemory(BUDGET / 4)
+                        .withTtl(Duration.ofMillis(500))
+                        .withStaleIfError(Duration.ofSeconds(1));
             default -> CacheSettings.defaults();
         };
     }
@@ -46,8 +52,15 @@ final class Mix {
             case 3 -> seen = load(cache, id, value);
             case 4 -> seen = loadAsync(cache, id, value);
             case 5 -> seen = cache.get(id);
+            case 7 ->
+                cache.local()
+                        .write(Write.put(id, value)
+                                .withTags(Tagging.of(List.of("t" + key % 50, "u" + key), System.nanoTime())));
             case 6 -> cache.put(id, value, Duration.ofMillis(1 + dice % 70));
             default -> cache.put(id, value);
+        }
+        if (dice % 101 == 0) {
+            cache.local().evictTags(List.of("t" + dice % 50), name -> true);
         }
         if (dice % 5_003 == 0) {
             cache.removeIf((each, stored) -> stored.key % 8 != 0);

@@ -124,7 +124,7 @@ class SnapshotTest extends EngineFixture {
         "cut,1000,cut short",
         "damaged,4000,damaged at byte",
         "foreign,0,not a Keyspace snapshot",
-        "newer,0,format version 2"
+        "newer,0,format version 3"
     })
     void aBadFileGivesOneWarningAndItsGoodPartsAndIsSetAside(String kind, int atLeast, String warning)
             throws IOException {
@@ -133,7 +133,7 @@ class SnapshotTest extends EngineFixture {
             case "cut" -> bytes = Arrays.copyOf(bytes, bytes.length / 2);
             case "damaged" -> bytes[40] ^= 1;
             case "foreign" -> bytes = "some other file".getBytes(StandardCharsets.UTF_8);
-            default -> bytes[11] = 2;
+            default -> bytes[11] = 3;
         }
         Files.write(file(), bytes);
         KeyspaceCache<Long, Long> cache = open(unlimited());

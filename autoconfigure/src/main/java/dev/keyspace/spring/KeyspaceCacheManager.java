@@ -7,9 +7,13 @@ import dev.keyspace.KeyspaceCache;
 import dev.keyspace.internal.spi.Internals;
 import dev.keyspace.spring.internal.cache.SpringCache;
 import dev.keyspace.spring.internal.call.Interception;
+import dev.keyspace.spring.internal.call.LoadObservations;
+import dev.keyspace.spring.internal.call.ManagerFacade;
+import dev.keyspace.spring.internal.call.ManagerTags;
 import dev.keyspace.spring.internal.call.TransactionAwareCache;
 import dev.keyspace.spring.internal.call.Transactions;
 import java.util.Collection;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicReference;
@@ -28,10 +32,12 @@ import org.springframework.cache.support.SimpleCacheManager;
  * A {@link CacheManager} whose caches share the budget of one {@link Keyspace}. A cache is made on first use. The
  * manager owns the keyspace and closes it. The class is open so that Spring can proxy it, not for subclasses of your own.
  */
-public class KeyspaceCacheManager implements CacheManager, BeanFactoryAware, SmartInitializingSingleton, AutoCloseable {
+public class KeyspaceCacheManager extends ManagerFacade
+        implements CacheManager, BeanFactoryAware, SmartInitializingSingleton, AutoCloseable {
     private final Keyspace keyspace;
     private final Map<String, Cache> caches = new ConcurrentHashMap<>();
-    private final Transactions transactions = new Transactions();
+    private final Transactions transactions = ManagerTags.of(this).transactions();
+    private final LoadObservations observations = new LoadObservations();
     private final AtomicReference<@Nullable BeanFactory> unconnected = new AtomicReference<>();
 
     private final UnaryOperator<Cache> decorator;
@@ -44,7 +50,10 @@ public class KeyspaceCacheManager implements CacheManager, BeanFactoryAware, Sma
     public KeyspaceCacheManager(Keyspace keyspace, UnaryOperator<Cache> decorator) {
         this.keyspace = requireNonNull(keyspace);
         this.decorator = requireNonNull(decorator);
-        keyspace.observeCaches(this::trackIfTransactionAware);
+        keyspace.observeCaches(cache -> {
+            ManagerTags.of(this).onCache(Internals.access(cache));
+            trackIfTransactionAware(cache);
+        });
     }
 
     public Keyspace keyspace() {
@@ -65,7 +74,8 @@ public class KeyspaceCacheManager implements CacheManager, BeanFactoryAware, Sma
         if (cache == null) {
             // Made outside the map's lock, because observers of new caches may call back.
             KeyspaceCache<Object, Object> made = keyspace.cache(name);
-            cache = caches.computeIfAbsent(name, key -> decorator.apply(new SpringCache(made, transactions)));
+            cache = caches.computeIfAbsent(
+                    name, key -> decorator.apply(new SpringCache(made, transactions, observations)));
         }
         return transactions.isEnabled() ? TransactionAwareCache.of(cache) : cache;
     }
@@ -81,6 +91,16 @@ public class KeyspaceCacheManager implements CacheManager, BeanFactoryAware, Sma
         view.setCaches(Stream.of(names).map(this::getCache).toList());
         view.initializeCaches();
         return view;
+    }
+
+    /**
+     * Removes the entries that have any of these {@link CacheTags tags} from all caches, and from shared ones on the other nodes too. If
+     * the manager is transaction-aware, the caller's transaction sees that at once, and others at its commit.
+     *
+     * @throws IllegalArgumentException if a tag has more than 500 characters; the others are evicted
+     */
+    public void evictTags(String... tags) {
+        ManagerTags.of(this).evict(List.of(tags), false);
     }
 
     public boolean isTransactionAware() {
@@ -112,7 +132,7 @@ public class KeyspaceCacheManager implements CacheManager, BeanFactoryAware, Sma
     @Override
     public void afterSingletonsInstantiated() {
         if (unconnected.getAndSet(null) instanceof ConfigurableListableBeanFactory beans) {
-            Interception.install(beans, keyspace, transactions);
+            Interception.install(beans, keyspace, transactions, observations);
         }
     }
 

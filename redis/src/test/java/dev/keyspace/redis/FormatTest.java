@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.keyspace.redis.internal.format.Cell;
+import dev.keyspace.redis.internal.format.Generation;
 import dev.keyspace.redis.internal.format.KeyFormat;
 import dev.keyspace.redis.internal.format.Message;
 import dev.keyspace.spring.internal.codec.AllowedClasses;
@@ -117,5 +118,19 @@ class FormatTest {
                 .asString()
                 .isEqualTo("bytes");
         assertThat(Cell.value(new byte[3])).hasSize(13).startsWith('V', '1');
+    }
+
+    @Test
+    void taggedValuesAndTheirMessagesAreVersionTwo() {
+        byte[] stored = "V2\u00C5\u00E1abcxyz\0\0\0\u000Ba%20b=0%3A1value".getBytes(StandardCharsets.ISO_8859_1);
+        assertThat(Cell.tags(stored)).isEqualTo(Map.of("a b", "0:1"));
+        assertThat(Cell.encoded(stored)).asString().isEqualTo("value");
+        assertThat(Cell.tagged("V1\u00C5\u00E1abcxyzvalue".getBytes(StandardCharsets.ISO_8859_1), Map.of("a b", "0:1")))
+                .isEqualTo(stored);
+        assertThat(Generation.decode("616263-ff".getBytes(StandardCharsets.US_ASCII))
+                        .admits(stored))
+                .isTrue();
+        assertThat(Message.decode("2 2-a 7 TAGS id a%20b".getBytes(StandardCharsets.US_ASCII)))
+                .isEqualTo(new Message("2-a", 7, Message.Kind.TAGS, "id", List.of("a%20b")));
     }
 }

@@ -1,10 +1,16 @@
 package dev.keyspace.redis;
 
 import dev.keyspace.redis.internal.tier.RedisTier;
+import dev.keyspace.spring.CacheTags;
+import dev.keyspace.spring.CacheableAll;
 import dev.keyspace.spring.KeyspaceCacheManager;
 import java.time.Duration;
 import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
 import java.util.concurrent.Callable;
+import java.util.function.Function;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.springframework.boot.autoconfigure.EnableAutoConfiguration;
 import org.springframework.boot.builder.SpringApplicationBuilder;
@@ -51,6 +57,25 @@ final class Node implements AutoCloseable {
         @Cacheable(cacheNames = "values", key = "#p0", sync = true)
         public Mono<Object> syncMono(Object key, Mono<Object> body) {
             return body;
+        }
+
+        @Cacheable(cacheNames = "values", key = "#p0")
+        @CacheTags("#p1")
+        public Object tagged(Object key, String tag, Callable<Object> body) throws Exception {
+            return body.call();
+        }
+
+        @CachePut(
+                cacheNames = {"values", "invalidate"},
+                key = "#p0")
+        @CacheTags("#p1")
+        public Object putTagged(Object key, String tag, Object value) {
+            return value;
+        }
+
+        @CacheableAll(value = "values", key = "#id")
+        public Map<Integer, Object> all(List<Integer> ids, Function<Integer, Object> body) {
+            return ids.stream().collect(Collectors.toMap(id -> id, body));
         }
 
         @CachePut(

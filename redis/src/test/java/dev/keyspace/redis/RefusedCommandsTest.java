@@ -1,5 +1,6 @@
 package dev.keyspace.redis;
 
+import static dev.keyspace.redis.Node.await;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.nio.file.Files;
@@ -8,6 +9,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -49,6 +51,8 @@ class RefusedCommandsTest extends Servers {
         Node b = node(port, USER);
         share(a, b);
         assertThat(a.methods.sync("k", () -> "v")).isEqualTo(b.methods.sync("k", () -> "other"));
+        a.methods.tagged("k2", "tag", () -> "v");
+        a.manager.evictTags("tag");
         assertThat(List.of(refused(a), refused(b))).allMatch(Map::isEmpty);
         assertThat(cli(port, "acl log")).doesNotContain("object\neval", "lua");
     }
@@ -121,5 +125,34 @@ class RefusedCommandsTest extends Servers {
 
         assertThat(cli(port, "info stats")).doesNotContain("evicted_keys:0");
         assertInvalidationsGoOn(port, a, b);
+    }
+
+    @Test
+    void whileRedisTakesNoWritesEveryClearStillReachesTheOthers() throws Exception {
+        int port = server();
+        Node a = node(port);
+        Node b = node(port);
+        cli(port, "config set min-replicas-to-write 1");
+        for (int round = 0; round < 3; round++) {
+            b.cache("invalidate").get("k", () -> "old");
+            a.cache("invalidate").clear();
+            await(() -> !b.holds("invalidate", "k"));
+        }
+        cli(port, "config set min-replicas-to-write 0");
+        share(a, b);
+    }
+
+    @Test
+    void anEvictionThatIsRefusedAltogetherIsMadeOnceItIsAllowed() throws Exception {
+        int port = server("user shop on >secret ~* &* +@all");
+        Node a = node(port, USER);
+        Node b = node(port, USER);
+        a.cache("values").put("k", "old");
+        cli(port, "acl setuser shop resetkeys");
+        a.cache("values").evict("k");
+        awaitBeats(port, 4);
+        cli(port, "acl setuser shop allkeys");
+        b.catchUpWith(a);
+        assertThat(Stream.of(a, b).map(node -> node.cache("values").get("k"))).containsOnlyNulls();
     }
 }

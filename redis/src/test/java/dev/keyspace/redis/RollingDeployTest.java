@@ -109,6 +109,10 @@ class RollingDeployTest extends Servers {
             old(change + " changed k");
             await(() -> now.cache("changed").get("k") == null);
         }
+
+        now.methods.tagged("tagged", "t", () -> "old");
+        now.manager.evictTags("t");
+        await(() -> old("get values tagged").equals("null"));
         assertThat(now.state("errors")).isEqualTo(0L);
     }
 }

@@ -76,6 +76,18 @@ class TopologyTest extends Servers {
     }
 
     @Test
+    void oneShardOfManyBehindHostAndPortSharesOnlyInvalidations() throws Exception {
+        List<Integer> ports = cluster(2);
+        Node a = node(ports.get(0));
+        Node b = node(ports.get(1));
+        IntStream.range(0, 20).forEach(key -> a.cache("values").get(key, () -> "old"));
+        b.cache("values").clear();
+        a.catchUpWith(b);
+        assertThat(IntStream.range(0, 20)).allMatch(key -> a.cache("values").get(key) == null);
+        assertThat(a.state("refused").toString()).contains("cluster.nodes");
+    }
+
+    @Test
     void aSentinelFailover() throws Exception {
         int primary = server();
         int replica = replicaOf(primary);

@@ -3,6 +3,7 @@ package dev.keyspace.spring.autoconfigure;
 import dev.keyspace.spring.KeyspaceCacheManager;
 import dev.keyspace.spring.internal.config.KeyspaceProperties;
 import dev.keyspace.spring.internal.config.SettingsInForce;
+import dev.keyspace.spring.internal.wiring.AnnotationSupport;
 import dev.keyspace.spring.internal.wiring.CallWiring;
 import dev.keyspace.spring.internal.wiring.CloudRefresh;
 import dev.keyspace.spring.internal.wiring.ManagerFactory;
@@ -12,6 +13,7 @@ import dev.keyspace.spring.internal.wiring.Snapshots;
 import org.springframework.context.ApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
+import org.springframework.context.annotation.Import;
 import org.springframework.context.annotation.Scope;
 import org.springframework.core.env.ConfigurableEnvironment;
 
@@ -29,6 +31,7 @@ import org.springframework.core.env.ConfigurableEnvironment;
  * </code></pre>
  */
 @Configuration(proxyBeanMethods = false)
+@Import(AnnotationSupport.class)
 public final class KeyspaceManagerFactory {
     private final ApplicationContext context;
 

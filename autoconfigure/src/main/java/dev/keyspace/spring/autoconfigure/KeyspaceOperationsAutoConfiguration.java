@@ -1,12 +1,15 @@
 package dev.keyspace.spring.autoconfigure;
 
 import dev.keyspace.spring.KeyspaceCacheManager;
+import dev.keyspace.spring.internal.annotation.AnnotatedMethods;
+import dev.keyspace.spring.internal.annotation.AnnotationAdvisor;
 import dev.keyspace.spring.internal.config.Display;
 import dev.keyspace.spring.internal.config.KeyspaceProperties;
 import dev.keyspace.spring.internal.endpoint.KeyspaceEndpoint;
 import dev.keyspace.spring.internal.endpoint.Section;
 import dev.keyspace.spring.internal.endpoint.WholeBody;
 import dev.keyspace.spring.internal.metrics.ManagersBinder;
+import dev.keyspace.spring.internal.wiring.AnnotationSupport;
 import dev.keyspace.spring.internal.wiring.CallWiring;
 import dev.keyspace.spring.internal.wiring.ManagerFactory;
 import dev.keyspace.spring.internal.wiring.UnusedProperties;
@@ -14,6 +17,8 @@ import io.micrometer.core.instrument.binder.MeterBinder;
 import java.util.Map;
 import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.beans.factory.config.BeanDefinition;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.boot.actuate.autoconfigure.endpoint.condition.ConditionalOnAvailableEndpoint;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.boot.autoconfigure.condition.AnyNestedCondition;
@@ -27,6 +32,7 @@ import org.springframework.context.ApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Conditional;
 import org.springframework.context.annotation.Configuration;
+import org.springframework.context.annotation.Role;
 import org.springframework.core.env.Environment;
 
 /** Adds what shows a {@link KeyspaceCacheManager} at work, as far as Micrometer and Actuator are present. */
@@ -43,6 +49,24 @@ public final class KeyspaceOperationsAutoConfiguration {
     @ConditionalOnMissingBean(search = SearchStrategy.CURRENT)
     static CallWiring keyspaceCallWiring() {
         return new CallWiring();
+    }
+
+    /** Likewise. The names are those of {@link AnnotationSupport}, whose import could not depend on a bean. */
+    @Bean
+    @Role(BeanDefinition.ROLE_INFRASTRUCTURE)
+    @ConditionalOnBean(KeyspaceCacheManager.class)
+    @ConditionalOnMissingBean(search = SearchStrategy.CURRENT)
+    static AnnotatedMethods keyspaceAnnotatedMethods(ConfigurableListableBeanFactory beans) {
+        return AnnotationSupport.keyspaceAnnotatedMethods(beans);
+    }
+
+    @Bean
+    @Role(BeanDefinition.ROLE_INFRASTRUCTURE)
+    @ConditionalOnBean(KeyspaceCacheManager.class)
+    @ConditionalOnMissingBean(search = SearchStrategy.CURRENT)
+    static AnnotationAdvisor keyspaceAnnotationAdvisor(
+            AnnotatedMethods methods, ConfigurableListableBeanFactory beans) {
+        return AnnotationSupport.keyspaceAnnotationAdvisor(methods, beans);
     }
 
     @Configuration(proxyBeanMethods = false)

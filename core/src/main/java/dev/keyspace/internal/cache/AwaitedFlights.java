@@ -3,7 +3,6 @@ package dev.keyspace.internal.cache;
 import dev.keyspace.internal.concurrent.Workers;
 import dev.keyspace.internal.log.Text;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
@@ -67,18 +66,20 @@ public final class AwaitedFlights {
     /** Frees the waiters of loads whose leader was lost to an Error, or that have run for too long. */
     public void tidy() {
         sleepers.stream().filter(Sleeper::isReleasable).forEach(sleeper -> LockSupport.unpark(sleeper.thread));
-        List<Flight> lost = new ArrayList<>();
-        awaited.removeIf(flight -> (flight.isOver() || isOverdue(flight)) && lost.add(flight));
+        List<Flight> lost = awaited.stream()
+                .filter(flight -> flight.isOver() || isOverdue(flight))
+                .toList();
         if (!lost.isEmpty()) {
             // The waiters' callbacks are users' code, and any pool may be full of such waiters.
             Workers.daemons("keyspace-overdue-loads")
-                    .newThread(() -> lost.forEach(AwaitedFlights::giveUp))
+                    .newThread(() -> lost.forEach(this::giveUp))
                     .start();
         }
     }
 
     /** The caller that runs an overdue load is left to finish. */
-    private static void giveUp(Flight flight) {
+    private void giveUp(Flight flight) {
+        awaited.remove(flight);
         if (flight.isOver()) {
             flight.sendWaitersBack();
             return;

@@ -21,9 +21,37 @@ final class Flight {
     /** Set when the leader is done with this flight, however that went. It is a field, since a call may overflow the stack. */
     volatile boolean left;
 
+    /** In a load of several keys, the flight that stands for its loader in the {@link WaitGraph}. */
+    private @Nullable Flight first;
+
+    private volatile boolean leftOut;
+
     Flight(IssuedTicket ticket, String cache) {
         this.ticket = ticket;
         this.cache = cache;
+    }
+
+    /** Makes this one of several flights with one loader. It must come before the take-off. */
+    void flyWith(@Nullable Flight other) {
+        first = other == null ? this : other;
+        if (other != null) {
+            needs.add(other);
+        }
+    }
+
+    @Nullable
+    Flight first() {
+        return first;
+    }
+
+    /** The loader has no value for the key. That answers other loads of several keys, and the rest try for themselves. */
+    void leaveOut() {
+        leftOut = !ticket.isOvertaken();
+        sendWaitersBack();
+    }
+
+    boolean isLeftOut() {
+        return leftOut;
     }
 
     String cache() {

@@ -2,10 +2,12 @@ package dev.keyspace.internal.cache;
 
 import dev.keyspace.internal.log.Text;
 import dev.keyspace.internal.spi.CacheAccess;
+import dev.keyspace.internal.spi.Seat;
 import dev.keyspace.internal.spi.Ticket;
 import dev.keyspace.internal.spi.Write;
 import dev.keyspace.internal.table.Entry;
 import java.util.Optional;
+import java.util.concurrent.Callable;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
@@ -21,14 +23,16 @@ import org.jspecify.annotations.Nullable;
 @SuppressWarnings("FutureReturnValueIgnored") // The callbacks handle completion, so their futures are not needed.
 final class Loading {
     private final LocalCache cache;
+    private final Writing writing;
     private final String name;
     private final Tickets tickets;
     private final WaitGraph waits;
     private final AwaitedFlights awaited;
 
-    Loading(LocalCache cache, Tickets tickets, WaitGraph waits, AwaitedFlights awaited) {
+    Loading(LocalCache cache, Writing writing, Tickets tickets, WaitGraph waits, AwaitedFlights awaited) {
         this.awaited = awaited;
         this.cache = cache;
+        this.writing = writing;
         this.name = cache.store().name();
         this.tickets = tickets;
         this.waits = waits;
@@ -40,6 +44,10 @@ final class Loading {
         while (true) {
             Flight flight = new Flight(tickets.issue(key, since, null), name);
             Flight other = flight.takeOff();
+            if (other != null && waits.isLoading(other)) {
+                flight = apart(key);
+                other = null;
+            }
             if (other == null) {
                 try {
                     return lead(flight, loader);
@@ -53,13 +61,59 @@ final class Loading {
                     return result.get().get();
                 }
             } catch (InterruptedException e) {
-                Thread.currentThread().interrupt();
-                CancellationException interrupted =
-                        new CancellationException("Interrupted while waiting for a load in cache " + Text.quote(name));
-                interrupted.initCause(e);
-                throw interrupted;
+                throw interrupted(name, e);
             }
         }
+    }
+
+    static CancellationException interrupted(String cache, InterruptedException cause) {
+        Thread.currentThread().interrupt();
+        CancellationException interrupted =
+                new CancellationException("Interrupted while waiting for a load in cache " + Text.quote(cache));
+        interrupted.initCause(cause);
+        return interrupted;
+    }
+
+    /** A loader of several keys may well call the method for one of them. That gets a flight which nobody can join. */
+    private Flight apart(Object key) {
+        return new Flight(tickets.issue(key, Ticket.NOW, null), name);
+    }
+
+    Seat board(Object key, long since, @Nullable Seat first, Object absent) {
+        Flight flight = new Flight(tickets.issue(key, since, null), name);
+        flight.flyWith(first instanceof Boarding boarded ? boarded.flight() : null);
+        Flight other = flight.takeOff();
+        if (other == null) {
+            Found present = landIfPresent(flight);
+            return present == null
+                    ? new Boarding(this, flight, null)
+                    : new Boarding(this, null, CompletableFuture.completedFuture(Optional.of(present::value)));
+        }
+        return new Boarding(
+                this,
+                null,
+                waits.isLoading(other)
+                        ? null
+                        : join(other).thenApply(result -> other.isLeftOut() ? Optional.of(() -> absent) : result));
+    }
+
+    <T extends @Nullable Object> T inFlight(Flight flight, Callable<T> loader) throws Exception {
+        Flight outer = waits.enter(flight, name);
+        try {
+            return loader.call();
+        } finally {
+            waits.leave(outer);
+        }
+    }
+
+    /** Ends a flight whose caller has made the write itself. */
+    void land(Flight flight, Write written) {
+        if (cache.isOvertaken(written.tags())) {
+            flight.sendWaitersBack();
+            return;
+        }
+        flight.land();
+        flight.result().complete(Optional.of(cache.freeze(written.value())));
     }
 
     private @Nullable Object lead(Flight flight, CacheAccess.Loader loader) throws ExecutionException {
@@ -90,6 +144,10 @@ final class Loading {
             Object key, long since, Function<Ticket, CompletableFuture<Write>> loader) {
         Flight flight = new Flight(tickets.issue(key, since, null), name);
         Flight other = flight.takeOff();
+        if (other != null && waits.isLoading(other)) {
+            flight = apart(key);
+            other = null;
+        }
         if (other == null) {
             try {
                 return leadAsync(flight, loader, false).thenApply(Supplier::get);
@@ -180,19 +238,20 @@ final class Loading {
     private Supplier<@Nullable Object> fill(Flight flight, Write write) {
         Supplier<@Nullable Object> copies = write::value;
         try {
-            Object stored = cache.encode(write);
+            Object stored = writing.encode(write);
             if (stored != null) {
                 copies = () -> cache.copy(stored, write.value());
-                cache.place(write, stored);
+                writing.place(write, stored);
             }
             return copies;
         } finally {
+            // Whoever joined after one of the value's tags was evicted must not get it, and nobody knows who did.
             flight.land();
-            flight.result().complete(Optional.of(copies));
+            flight.result().complete(cache.isOvertaken(write.tags()) ? Optional.empty() : Optional.of(copies));
         }
     }
 
-    private static void fail(Flight flight, Throwable failure) {
+    static void fail(Flight flight, Throwable failure) {
         if (isAboutTheCaller(failure)) {
             // An asynchronous waiter starts its own loader on this thread, and must not inherit the interrupt.
             boolean interrupted = Thread.interrupted();

@@ -1,6 +1,5 @@
 package dev.keyspace.internal.cache;
 
-import static dev.keyspace.internal.store.Outcome.Settled.DROPPED;
 import static dev.keyspace.internal.store.Outcome.Settled.STORED;
 import static dev.keyspace.internal.store.Outcome.Settled.UNMET;
 import static java.util.Objects.requireNonNull;
@@ -9,21 +8,20 @@ import dev.keyspace.CacheSettings;
 import dev.keyspace.Codec;
 import dev.keyspace.RefusalReason;
 import dev.keyspace.TtlFunction;
-import dev.keyspace.internal.eviction.Cost;
-import dev.keyspace.internal.expiry.Lifetime;
 import dev.keyspace.internal.spi.CacheAccess;
-import dev.keyspace.internal.spi.Internals;
 import dev.keyspace.internal.spi.Refresh;
+import dev.keyspace.internal.spi.Seat;
+import dev.keyspace.internal.spi.Tagging;
 import dev.keyspace.internal.spi.Ticket;
 import dev.keyspace.internal.spi.Write;
 import dev.keyspace.internal.store.Engine;
 import dev.keyspace.internal.store.Nulls;
 import dev.keyspace.internal.store.Outcome;
-import dev.keyspace.internal.store.Placement;
 import dev.keyspace.internal.store.Store;
-import dev.keyspace.internal.table.Entry;
+import dev.keyspace.internal.table.WideEntry;
 import dev.keyspace.internal.time.Clock;
-import java.time.Duration;
+import java.util.Collection;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Executor;
@@ -31,19 +29,19 @@ import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.BiFunction;
 import java.util.function.BiPredicate;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One cache's rules for nulls, TTLs, encoding and refusals, on top of its {@link Store}. Every read goes through
- * {@link #get}, and every write through {@link #encode} and then {@link #place}. Callers see only values; a store sees
- * only what {@code encode} made of them.
+ * One cache, on top of its {@link Store}. Every read goes through {@link #get}, and every write through {@link Writing}. Callers see
+ * only values; a store sees only what the {@link Encoding} made of them.
  */
 public final class LocalCache implements CacheAccess {
     private static final Object ABSENT = new Object();
 
     private final Store store;
-    private final Clock clock;
+
     private final Services services;
     private final Encoding encoding;
     private final boolean serialized;
@@ -53,8 +51,8 @@ public final class LocalCache implements CacheAccess {
     private final Refreshing refreshing;
     private final AtomicReference<@Nullable Object> adapter = new AtomicReference<>();
     private final Refusals refusals;
-    /** Made at the first miss by hand. Two threads may each make one, and one of those is lost. */
-    private @Nullable RecentMisses recentMisses;
+    private final Writing writing;
+    private final @Nullable StaleValues stale;
 
     /** What the caches of a keyspace have in common. */
     public record Services(
@@ -62,6 +60,7 @@ public final class LocalCache implements CacheAccess {
             WaitGraph waits,
             AwaitedFlights awaited,
             RecentChanges changes,
+            TagEvictions tags,
             Executor refresher,
             @Nullable TtlFunction ttlFunction,
             @Nullable Codec codec,
@@ -71,7 +70,7 @@ public final class LocalCache implements CacheAccess {
     public LocalCache(String name, CacheSettings settings, Services services) {
         Notifier notifier = services.notifier();
         this.services = services;
-        this.clock = services.engine().clock();
+        Clock clock = services.engine().clock();
 
         this.serialized = settings.serialized() && services.codec() != null;
         this.encoding = new Encoding(name, serialized ? services.codec() : null, clock);
@@ -79,16 +78,27 @@ public final class LocalCache implements CacheAccess {
         this.store = services.engine()
                 .newStore(name, settings, notifier == null ? null : notifier.about(name, stored -> copy(stored, null)));
         this.tickets = new Tickets(clock, store.table(), services.changes());
-        this.loading = new Loading(this, tickets, services.waits(), services.awaited());
+        this.writing = new Writing(store, services, encoding, tickets, refusals);
+        this.stale = store.lifetime().staleIfError() == 0 ? null : new StaleValues(this, clock);
+        this.loading = new Loading(this, writing, tickets, services.waits(), services.awaited());
         this.refreshing = new Refreshing(this, tickets, loading, services.refresher(), clock);
     }
 
     @Override
     public @Nullable Object get(Object key, @Nullable Object absent) {
         if (serialized) {
-            return getCopy(key, absent);
+            return getCopy(key, absent, true);
         }
         Object stored = store.get(key);
+        return stored == null ? absent : Nulls.unmask(stored);
+    }
+
+    @Override
+    public @Nullable Object hit(Object key, @Nullable Object absent) {
+        if (serialized) {
+            return getCopy(key, absent, false);
+        }
+        Object stored = store.get(key, false);
         return stored == null ? absent : Nulls.unmask(stored);
     }
 
@@ -98,20 +108,15 @@ public final class LocalCache implements CacheAccess {
         if (value != ABSENT) {
             return value;
         }
-        RecentMisses misses = recentMisses;
-        if (misses == null) {
-            misses = new RecentMisses(clock);
-            recentMisses = misses;
-        }
-        misses.add(key);
+        writing.onMissByHand(key);
         return absent;
     }
 
     /** Decodes before the read is counted, so that an unreadable entry counts as a miss. */
-    private @Nullable Object getCopy(Object key, @Nullable Object absent) {
+    private @Nullable Object getCopy(Object key, @Nullable Object absent, boolean counting) {
         Object seen = store.peek(key);
         Found found = read(key, seen);
-        Object stored = store.get(key);
+        Object stored = store.get(key, counting);
         found = stored == seen ? found : read(key, stored);
         return found == null ? absent : found.value();
     }
@@ -136,28 +141,56 @@ public final class LocalCache implements CacheAccess {
         return encoding.copy(stored, ifUnreadable);
     }
 
-    /** The value, loaded if it is absent and refreshed if it is due. */
-    public @Nullable Object getOrLoad(Object key, Loader loader) throws ExecutionException {
-        Object value = get(key, ABSENT);
-        if (value == ABSENT) {
-            return load(key, Ticket.NOW, loader);
-        }
-        Refresh refresh = claimRefresh(key);
-        return refresh == null
-                ? value
-                : refreshing
-                        .run(refresh, value, ticket -> Internals.futureOf(() -> loader.load(ticket)))
-                        .join();
+    Refreshing refreshing() {
+        return refreshing;
     }
 
-    public CompletableFuture<@Nullable Object> getOrLoadAsync(
-            Object key, Function<Ticket, CompletableFuture<Write>> loader) {
-        Object value = get(key, ABSENT);
-        if (value == ABSENT) {
-            return loadAsync(key, Ticket.NOW, loader);
+    @Override
+    public Seat board(Object key, long since, @Nullable Seat first, Object absent) {
+        return loading.board(key, since, first, absent);
+    }
+
+    @Override
+    public boolean keepsStale(Object key) {
+        return stale != null && stale.kept(key) != null;
+    }
+
+    @Override
+    public @Nullable Object staleUntilRetry(Object key, @Nullable Object absent) {
+        Found found = stale == null ? null : stale.untilRetry(key);
+        return found == null ? absent : found.value();
+    }
+
+    @Override
+    public @Nullable Object staleFor(Object key, Throwable failure, @Nullable Object absent) {
+        Found found = stale == null ? null : stale.cover(key, failure);
+        return found == null ? absent : found.value();
+    }
+
+    @Override
+    public void dropStale(Object key) {
+        if (stale != null) {
+            store.discard(key, store::isExpired);
         }
-        Refresh refresh = claimRefresh(key);
-        return refresh == null ? CompletableFuture.completedFuture(value) : refreshing.run(refresh, value, loader);
+    }
+
+    public long staleServed() {
+        return stale == null ? 0 : stale.served();
+    }
+
+    @Override
+    public List<String> tagsOf(Object key) {
+        return WideEntry.tagNamesOf(store.table().find(key, key.hashCode()));
+    }
+
+    @Override
+    public boolean isOvertaken(Tagging tags) {
+        return services.tags().haveOvertaken(tags);
+    }
+
+    @Override
+    public long evictTags(Collection<String> tags, Predicate<String> caches) {
+        return services.tags().evict(tags, caches);
     }
 
     @Override
@@ -183,8 +216,8 @@ public final class LocalCache implements CacheAccess {
 
     @Override
     public boolean write(Write write) {
-        Object stored = encode(write);
-        return stored != null && place(write, stored) == STORED;
+        Object stored = writing.encode(write);
+        return stored != null && writing.place(write, stored) == STORED;
     }
 
     @Override
@@ -210,125 +243,24 @@ public final class LocalCache implements CacheAccess {
             if (present != null) {
                 return present.value();
             }
-            Object stored = encode(conditional);
-            if (stored == null || place(conditional, stored) != UNMET || isVoid(write)) {
+            Object stored = writing.encode(conditional);
+            if (stored == null
+                    || writing.place(conditional, stored) != UNMET
+                    || Writing.isVoid(write)
+                    || isOvertaken(write.tags())) {
                 return absent;
             }
         }
     }
 
-    /** The first step of a write. Returns what to store, or null if the codec has refused the value. */
-    @Nullable
-    Object encode(Write write) {
-        try {
-            return encoding.encode(write.key(), write.value());
-        } catch (RuntimeException | LinkageError e) {
-            overtakeFor(write);
-            refuse(write, new Outcome.Refused(RefusalReason.UNENCODABLE, e));
-            return null;
-        }
-    }
-
-    /** The second step of a write. */
-    Outcome place(Write write, Object stored) {
-        overtakeFor(write);
-        if (write.ticket() instanceof IssuedTicket issued && issued.watch().hasKeyChanged(write.key())) {
-            return DROPPED;
-        }
-        if (write.value() == null && !store.settings().cacheNullValues()) {
-            store.discard(write.key(), entry -> allows(write, entry));
-            return DROPPED;
-        }
-        Outcome outcome = isVoid(write)
-                ? UNMET
-                : write.life() == Write.REMAINING
-                        ? placeKeepingTtl(write, stored)
-                        : new Placement(store, write.key(), stored, deadline(write))
-                                .measured(cost(write))
-                                .onlyIf(isUnconditional(write) ? null : entry -> allows(write, entry))
-                                .run();
-        if (outcome instanceof Outcome.Refused refused) {
-            refuse(write, refused);
-        }
-        return outcome;
-    }
-
-    private void overtakeFor(Write write) {
-        if (write.ticket() == null) {
-            tickets.overtake(write.key());
-        }
-    }
-
-    private Outcome placeKeepingTtl(Write write, Object stored) {
-        while (true) {
-            Entry seen = store.find(write.key());
-            long deadline = seen == null ? deadline(write.withLife(Write.CONFIGURED)) : seen.writeDeadline();
-            Outcome outcome = new Placement(store, write.key(), stored, deadline)
-                    .onlyIf(entry -> entry == seen && (entry == null || entry.writeDeadline() == deadline))
-                    .run();
-            if (outcome != UNMET) {
-                return outcome;
-            }
-        }
-    }
-
-    /** Whether the write may replace the key's entry, or add one where that is null. */
-    private static boolean allows(Write write, @Nullable Entry entry) {
-        return !isVoid(write)
-                && (write.condition() == Write.Condition.ALWAYS
-                        || entry == null
-                        || (write.ticket() instanceof IssuedTicket issued && issued.refreshes(entry)));
-    }
-
-    private static boolean isUnconditional(Write write) {
-        return write.condition() == Write.Condition.ALWAYS && write.ticket() == null;
-    }
-
-    /** Whether the write must change nothing, whatever the key holds. */
-    private static boolean isVoid(Write write) {
-        return write.condition() == Write.Condition.NEVER
-                || (write.ticket() != null && write.ticket().isOvertaken());
-    }
-
-    /** A refused write removes the value that it should have replaced, which would be stale. */
-    private void refuse(Write write, Outcome.Refused refused) {
-        if (!isVoid(write)) {
-            store.discard(write.key(), entry -> allows(write, entry));
-            refusals.report(refused);
-        }
-    }
-
-    private int cost(Write write) {
-        RecentMisses misses = recentMisses;
-        long nanos = write.ticket() != null
-                ? write.costNanos()
-                : misses == null ? Write.UNMEASURED : misses.take(write.key());
-        return nanos == Write.UNMEASURED ? Cost.UNKNOWN : Cost.ofNanos(nanos);
-    }
-
-    private long deadline(Write write) {
-        return deadline(write.life() == Write.CONFIGURED ? life(write.key(), write.value()) : write.life());
-    }
-
-    private long deadline(long life) {
-        return life == 0 ? Clock.NEVER : Clock.deadline(clock.millis(), life);
-    }
-
     /** The life in milliseconds that the settings give a value: 0 for none, and negative if it is over already. */
     public long life(Object key, @Nullable Object value) {
-        Lifetime lifetime = store.lifetime();
-        long life = value == null ? lifetime.nullTtl() : lifetime.ttl();
-        if (services.ttlFunction() != null) {
-            Duration chosen = services.ttlFunction().ttl(store.name(), key, value);
-            // A life that is over already, such as that of a token near its end, must not turn into "none".
-            life = chosen == null ? life : chosen.isNegative() ? -1 : Clock.toMillis(chosen);
-        }
-        return life > 0 ? lifetime.withJitter(life, services.engine().random()) : life;
+        return writing.life(key, value);
     }
 
     /** Gives a present key a new life, and returns whether that worked. */
     public boolean retime(Object key, long life) {
-        Outcome outcome = store.retime(key, deadline(life));
+        Outcome outcome = store.retime(key, writing.deadline(life));
         if (outcome instanceof Outcome.Refused refused) {
             refusals.report(refused);
         }

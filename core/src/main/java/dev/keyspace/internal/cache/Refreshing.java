@@ -41,6 +41,7 @@ final class Refreshing {
         return age != 0
                         && store.table().find(key, key.hashCode()) instanceof TrackedEntry entry
                         && clock.isPast(Clock.deadline(entry.writtenAt(), age))
+                        && !store.isExpired(entry)
                         && entry.claimRefresh(clock.millis())
                 ? new Claim(entry)
                 : null;

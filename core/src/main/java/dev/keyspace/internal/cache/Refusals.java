@@ -52,7 +52,7 @@ final class Refusals {
                     case NO_ROOM ->
                         "maxmemory (" + limit + ") or the cache's own cap is reached, and the policy allows no victim";
                     case TOO_MANY_OBJECTS -> "the entry reaches more than " + DeepSizer.MAX_OBJECTS + " objects";
-                    case UNENCODABLE -> detail;
+                    case UNENCODABLE, BAD_TAGS -> detail;
                     case HEAP_PRESSURE ->
                         "the heap is fuller than heap-limit allows, which has lowered the budget to "
                                 + engine.budget().limit() + " bytes";

@@ -32,6 +32,18 @@ public final class WaitGraph {
         }
     }
 
+    /** Whether the calling thread is running the loader of several keys that includes this flight's. */
+    boolean isLoading(Flight flight) {
+        if (flight.first() == null) {
+            return false;
+        }
+        Flight own = running.get();
+        if (own == null) {
+            running.remove();
+        }
+        return own == flight.first();
+    }
+
     /** Notes that the calling thread is about to wait for {@code flight}, or throws if that could never end. */
     void beforeJoining(Flight flight, String cache) {
         Flight own = running.get();

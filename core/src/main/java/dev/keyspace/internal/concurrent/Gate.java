@@ -2,6 +2,8 @@ package dev.keyspace.internal.concurrent;
 
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
@@ -32,6 +34,9 @@ public final class Gate {
 
         long after1, after2, after3, after4, after5, after6;
         final @Nullable Seat next;
+        /** Only the owner touches this. */
+        @Nullable
+        List<Runnable> afterwards;
 
         Seat(@Nullable Seat next) {
             this.next = next;
@@ -40,35 +45,63 @@ public final class Gate {
 
     /** Makes a change, once the gate is open. */
     public <T extends @Nullable Object> T pass(Supplier<T> change) {
-        Seat seat = enter();
-        for (long step = 0; seat == null; step++) {
-            Pause.step(step);
-            seat = enter();
-        }
-        try {
-            return change.get();
-        } catch (Throwable failure) {
-            doubt = true;
-            throw failure;
-        } finally {
-            seat.owner = 0;
-        }
+        return pass(change, true);
     }
 
     /** Makes a change unless the gate is closed. */
     public void passIfOpen(Runnable change) {
+        Object unused = this.<@Nullable Object>pass(
+                () -> {
+                    change.run();
+                    return null;
+                },
+                false);
+    }
+
+    @SuppressWarnings("NullAway") // Only passIfOpen can get the null, and it has no use for a result.
+    private <T extends @Nullable Object> T pass(Supplier<T> change, boolean wait) {
         Seat seat = enter();
-        if (seat == null) {
-            return;
+        for (long step = 0; seat == null; step++) {
+            if (!wait) {
+                return null;
+            }
+            Pause.step(step);
+            seat = enter();
         }
+        T result;
+        List<Runnable> afterwards;
         try {
-            change.run();
+            result = change.get();
         } catch (Throwable failure) {
             doubt = true;
             throw failure;
         } finally {
+            afterwards = seat.afterwards;
+            if (afterwards != null) {
+                seat.afterwards = null;
+            }
             seat.owner = 0;
         }
+        if (afterwards != null) {
+            afterwards.forEach(Runnable::run);
+        }
+        return result;
+    }
+
+    /** Runs a step once the calling thread's change has ended, or now if it is making none. Users' code must not hold up a repair. */
+    public void afterwards(Runnable step) {
+        long id = Thread.currentThread().getId();
+        Seat seat = rows.get((int) id & (rows.length() - 1));
+        while (seat != null && seat.owner != id) {
+            seat = seat.next;
+        }
+        if (seat == null) {
+            step.run();
+            return;
+        }
+        List<Runnable> steps = seat.afterwards == null ? new ArrayList<>() : seat.afterwards;
+        steps.add(step);
+        seat.afterwards = steps;
     }
 
     private @Nullable Seat enter() {

@@ -11,6 +11,7 @@ import java.util.List;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.LongSupplier;
+import java.util.function.ToLongFunction;
 
 /**
  * Active expiry with Redis's pace and time limits: a cycle removes expired entries from each cache in turn, and one that
@@ -25,6 +26,7 @@ public final class ExpireCycle {
     private final Clock clock;
     private final Population expiring;
     private final Remover remover;
+    private final ToLongFunction<Table> keptFor;
     private final AtomicLong nanosSpent = new AtomicLong();
     private final AtomicLong timeCapReached = new AtomicLong();
     private volatile double staleRatio;
@@ -49,7 +51,9 @@ public final class ExpireCycle {
         }
     }
 
-    public ExpireCycle(Clock clock, Population expiring, Remover remover) {
+    /** {@code keptFor} gives the milliseconds for which a table keeps what has expired, unless the room is needed. */
+    public ExpireCycle(Clock clock, Population expiring, Remover remover, ToLongFunction<Table> keptFor) {
+        this.keptFor = keptFor;
         this.clock = clock;
         this.expiring = expiring;
         this.remover = remover;
@@ -66,7 +70,7 @@ public final class ExpireCycle {
         while (inTime && tables.hasNext()) {
             Table table = tables.next();
             lastCache = table.id();
-            inTime = sweep(table, now, effort.batch(), end);
+            inTime = sweep(table, now - keptFor.applyAsLong(table), effort.batch(), end);
         }
         double stale = expired == 0
                 ? 0

@@ -6,14 +6,15 @@ import java.time.Duration;
 import java.util.function.LongSupplier;
 
 /** The time settings of one cache in milliseconds, where 0 is none. */
-public record Lifetime(long ttl, long nullTtl, double jitter, long maxIdle, long refreshAfter) {
+public record Lifetime(long ttl, long nullTtl, double jitter, long maxIdle, long refreshAfter, long staleIfError) {
     public static Lifetime of(CacheSettings settings) {
         return new Lifetime(
                 millis(settings.ttl()),
                 millis(settings.nullTtl()),
                 settings.ttlJitter(),
                 millis(settings.maxIdle()),
-                millis(settings.refreshAfter()));
+                millis(settings.refreshAfter()),
+                Math.min(Clock.toMillis(settings.staleIfError()), Clock.NEVER / 4));
     }
 
     private static long millis(Duration duration) {
@@ -21,9 +22,9 @@ public record Lifetime(long ttl, long nullTtl, double jitter, long maxIdle, long
         return Clock.deadline(0, millis) == Clock.NEVER ? 0 : millis;
     }
 
-    /** Whether entries must remember when they were written. */
+    /** Whether entries must remember when they were written, or when their loader failed. */
     public boolean isTracked() {
-        return maxIdle != 0 || refreshAfter != 0;
+        return maxIdle != 0 || refreshAfter != 0 || staleIfError != 0;
     }
 
     /** Shortens a life by a random share, so that entries written together do not expire together. */

@@ -34,9 +34,14 @@ public final class Warnings {
             return;
         }
         long others = suppressed.sumThenReset();
-        LOG.log(
-                Level.WARNING,
-                message.get() + (others == 0 ? "" : " (" + others + " more since the last report)"),
-                cause);
+        try {
+            LOG.log(
+                    Level.WARNING,
+                    message.get() + (others == 0 ? "" : " (" + others + " more since the last report)"),
+                    cause);
+        } catch (Throwable notLogged) {
+            quietUntil.set(until);
+            throw notLogged;
+        }
     }
 }

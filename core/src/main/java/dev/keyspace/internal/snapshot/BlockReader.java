@@ -14,6 +14,7 @@ final class BlockReader {
     private final long savedAt;
     private final long marker;
     private final boolean readable;
+    private final boolean withTags;
     private @Nullable String fault;
 
     /** Given each entry, with its cache's name and the TTL that the cache had. */
@@ -34,6 +35,7 @@ final class BlockReader {
             fault = "its header is damaged";
         }
         this.readable = fault == null;
+        this.withTags = readable && header.getInt(8) >= 2;
         this.savedAt = readable ? header.getLong(12) : 0;
         this.marker = readable ? header.getLong(20) : 0;
     }
@@ -76,14 +78,12 @@ final class BlockReader {
         note("it is cut short");
     }
 
-    private static int visitEntries(ByteBuffer payload, Visitor visitor) {
+    private int visitEntries(ByteBuffer payload, Visitor visitor) {
         long ttl = payload.getLong();
-        String cache = ByteBuffer.wrap(FileEntry.bytes(payload, Character.BYTES * payload.getInt()))
-                .asCharBuffer()
-                .toString();
+        String cache = FileEntry.text(payload);
         int count = 0;
         for (; payload.hasRemaining(); count++) {
-            visitor.visit(cache, ttl, FileEntry.read(payload));
+            visitor.visit(cache, ttl, FileEntry.read(payload, withTags));
         }
         return count;
     }

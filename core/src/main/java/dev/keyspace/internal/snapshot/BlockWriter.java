@@ -14,34 +14,39 @@ final class BlockWriter {
     private final long marker;
 
     private ByteBuffer block = ByteBuffer.allocate(BLOCK_BYTES);
+    private final boolean withTags;
     private int prefix;
     private long entries;
 
-    BlockWriter(WritableByteChannel out, long savedAt, long marker) throws IOException {
+    BlockWriter(WritableByteChannel out, long savedAt, long marker, boolean withTags) throws IOException {
+        this.withTags = withTags;
         this.out = out;
         this.marker = marker;
         ByteBuffer header = ByteBuffer.allocate(Frames.HEADER_BYTES);
         writeChecked(header.putLong(Frames.MAGIC)
-                .putInt(Frames.VERSION)
+                .putInt(withTags ? Frames.VERSION : 1)
                 .putLong(savedAt)
                 .putLong(marker));
     }
 
     void startCache(String name, long ttl) throws IOException {
         flush();
-        block.clear().put(Frames.ENTRIES).putLong(ttl).putInt(name.length());
-        name.chars().forEach(c -> block.putChar((char) c));
+        FileEntry.putText(block.clear().put(Frames.ENTRIES).putLong(ttl), name);
         prefix = block.position();
     }
 
     void add(FileEntry entry) throws IOException {
+        if (!withTags && !entry.tags().isEmpty()) {
+            // The keyspace got its first tags while this save was running.
+            return;
+        }
         if (block.position() + entry.length() > BLOCK_BYTES) {
             flush();
         }
         if (entry.length() > block.remaining()) {
             block = ByteBuffer.allocate(prefix + entry.length()).put(block.flip());
         }
-        entry.write(block);
+        entry.write(block, withTags);
         entries++;
     }
 

@@ -8,7 +8,9 @@ import java.util.zip.CRC32C;
 final class Frames {
     static final long MAGIC =
             ByteBuffer.wrap("KEYSPACE".getBytes(StandardCharsets.US_ASCII)).getLong();
-    static final int VERSION = 1;
+    /** Version 2 gives each entry its tags. A keyspace without tags writes version 1, which earlier releases can open too. */
+    static final int VERSION = 2;
+
     static final int HEADER_BYTES = 32;
     static final int BLOCK_HEADER_BYTES = 20;
     static final int MAX_ENTRY_BYTES = 32 << 20;

@@ -22,6 +22,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
 /** Reads a file twice: first to see which ranks fit the budget and the caps, then to decode and store those. */
@@ -83,7 +84,15 @@ public final class Restorer {
                 .filter(target ->
                         saved.value() != null || target.store.settings().cacheNullValues())
                 .filter(target -> !engine.clock()
-                        .isPast(Math.min(absolute(saved.deadline()), writeDeadline(target.store, ttl, saved))));
+                        .isPast(earliest(
+                                        absolute(saved.deadline()),
+                                        writeDeadline(target.store, ttl, saved),
+                                        Clock.NEVER / 2)
+                                + target.store.lifetime().staleIfError()));
+    }
+
+    private static long earliest(long... times) {
+        return LongStream.of(times).min().orElseThrow();
     }
 
     private Optional<Target> open(String cache) {
@@ -129,6 +138,7 @@ public final class Restorer {
         // A cache that has since lost both its TTL and its max-idle gives no deadline.
         boolean lasting = deadline == Clock.NEVER && store.lifetime().maxIdle() == 0;
         Placement placement = new Placement(store, key, value, deadline)
+                .tagged(saved.tags())
                 .restored(origin + saved.writtenAt(), lasting ? Clock.NEVER : absolute(saved.deadline()));
         if (placement.onlyIf(Objects::isNull).notAUse().run() != Outcome.Settled.STORED) {
             return;

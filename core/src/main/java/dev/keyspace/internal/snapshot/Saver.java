@@ -9,6 +9,7 @@ import dev.keyspace.internal.store.Store;
 import dev.keyspace.internal.table.Entry;
 import dev.keyspace.internal.table.Segment;
 import dev.keyspace.internal.table.TrackedEntry;
+import dev.keyspace.internal.table.WideEntry;
 import dev.keyspace.internal.time.Clock;
 import dev.keyspace.internal.time.Stamp;
 import java.io.IOException;
@@ -39,11 +40,13 @@ public final class Saver {
         engine.accessClock().catchUp();
         long origin = engine.clock().millis();
         long[] scores = sampleScores(stores);
-        BlockWriter writer = new BlockWriter(out, wallMillis, new SecureRandom().nextLong());
+        BlockWriter writer = new BlockWriter(
+                out, wallMillis, new SecureRandom().nextLong(), !engine.tags().isEmpty());
         try {
             for (Store store : stores) {
                 writer.startCache(store.name(), store.lifetime().ttl());
-                store.forEach((entry, value) -> add(writer, describe(store, entry, value, scores, origin)));
+                store.forEach(
+                        store::isKept, (entry, value) -> add(writer, describe(store, entry, value, scores, origin)));
             }
         } catch (UncheckedIOException e) {
             throw new IOException(e.getMessage(), e);
@@ -83,7 +86,8 @@ public final class Saver {
                     relative(Math.min(writeDeadline, entry.deadline()), origin),
                     entry instanceof TrackedEntry tracked ? tracked.writtenAt() - origin : 0,
                     encodeKey(codec, entry.key()),
-                    value == Nulls.NULL ? null : store.settings().serialized() ? (byte[]) value : codec.encode(value));
+                    value == Nulls.NULL ? null : store.settings().serialized() ? (byte[]) value : codec.encode(value),
+                    WideEntry.tagNamesOf(entry));
             if (saved.length() > Frames.MAX_ENTRY_BYTES) {
                 throw new IllegalArgumentException("it takes more than 32 MB");
             }

@@ -3,7 +3,7 @@ package dev.keyspace.internal.spi;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What to store, for how long, under which condition, and what it cost to compute.
+ * What to store, for how long, under which condition, what it cost to compute and which tags it has.
  *
  * @param life milliseconds, where 0 never expires and a negative one has expired; or one of the two constants
  * @param costNanos the time from the miss to the fill, or {@link #UNMEASURED}
@@ -15,7 +15,8 @@ public record Write(
         long life,
         Condition condition,
         long costNanos,
-        @Nullable Ticket ticket) {
+        @Nullable Ticket ticket,
+        Tagging tags) {
     /** The life that the cache's settings give. */
     public static final long CONFIGURED = Long.MIN_VALUE;
 
@@ -34,23 +35,29 @@ public record Write(
     }
 
     public static Write put(Object key, @Nullable Object value) {
-        return new Write(key, value, CONFIGURED, Condition.ALWAYS, UNMEASURED, null);
+        return new Write(key, value, CONFIGURED, Condition.ALWAYS, UNMEASURED, null, Tagging.NONE);
     }
 
     /** The answer to a miss. */
     public static Write fill(Ticket ticket, @Nullable Object value) {
-        return new Write(ticket.key(), value, CONFIGURED, Condition.IF_ABSENT, ticket.elapsedNanos(), ticket);
+        return new Write(
+                ticket.key(), value, CONFIGURED, Condition.IF_ABSENT, ticket.elapsedNanos(), ticket, Tagging.NONE);
     }
 
     public Write withLife(long millis) {
-        return new Write(key, value, millis, condition, costNanos, ticket);
+        return new Write(key, value, millis, condition, costNanos, ticket, tags);
     }
 
     public Write when(Condition other) {
-        return new Write(key, value, life, other, costNanos, ticket);
+        return new Write(key, value, life, other, costNanos, ticket, tags);
     }
 
     public Write withCost(long nanos) {
-        return new Write(key, value, life, condition, nanos, ticket);
+        return new Write(key, value, life, condition, nanos, ticket, tags);
+    }
+
+    @SuppressWarnings("ReferenceEquality")
+    public Write withTags(Tagging other) {
+        return other == tags ? this : new Write(key, value, life, condition, costNanos, ticket, other);
     }
 }

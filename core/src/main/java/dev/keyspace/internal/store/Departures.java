@@ -33,17 +33,24 @@ final class Departures {
     /** Removes a key if {@code condition} holds for its entry, and returns whether that was unexpired. */
     boolean discard(Object key, Predicate<Entry> condition) {
         int hash = key.hashCode();
-        return gate.pass(() -> {
-            while (true) {
-                Entry entry = table.findLocked(key, hash);
-                if (entry == null || !condition.test(entry)) {
-                    return false;
-                }
-                Object stored = table.remove(entry, condition, ENDLESS);
-                if (stored != null) {
-                    return release(entry, stored, RemovalCause.REMOVED);
-                }
+        while (true) {
+            // Outside the gate, since it calls the key's equals.
+            Entry entry = table.findLocked(key, hash);
+            if (entry == null || !condition.test(entry)) {
+                return false;
             }
+            Boolean unexpired = remove(entry, condition);
+            if (unexpired != null) {
+                return unexpired;
+            }
+        }
+    }
+
+    /** Gives null if the entry has left or the condition no longer holds. */
+    private @Nullable Boolean remove(Entry entry, Predicate<Entry> condition) {
+        return gate.<@Nullable Boolean>pass(() -> {
+            Object stored = table.remove(entry, condition, ENDLESS);
+            return stored == null ? null : release(entry, stored, RemovalCause.REMOVED);
         });
     }
 
@@ -66,13 +73,7 @@ final class Departures {
                 if (!expired && !filter.test(seen.key(), stored)) {
                     return false;
                 }
-                Boolean unexpired = gate.pass(() -> table.remove(
-                                        seen,
-                                        same -> same.value() == stored && (!expired || store.isExpired(same)),
-                                        ENDLESS)
-                                == null
-                        ? null
-                        : release(seen, stored, RemovalCause.REMOVED));
+                Boolean unexpired = remove(seen, same -> same.value() == stored && (!expired || store.isExpired(same)));
                 if (unexpired != null) {
                     return unexpired;
                 }
@@ -97,7 +98,7 @@ final class Departures {
 
     /** A reader leaves the entry to the next write or cycle if it would wait for anything, or start a listener. */
     void expireOnRead(Entry entry) {
-        if (removals == null) {
+        if (removals == null && store.lifetime().staleIfError() == 0) {
             gate.passIfOpen(() -> {
                 Object stored = table.remove(entry, store::isExpired, 0);
                 if (stored != null) {
@@ -119,7 +120,7 @@ final class Departures {
         if (stored == null) {
             return false;
         }
-        releaseShares(entry);
+        releaseHolds(entry);
         boolean expired = victim.expired() || store.seemsExpired(entry);
         if (!expired) {
             store.scorer().onEvict(store.ranking(), entry, store.ranking().now());
@@ -139,16 +140,20 @@ final class Departures {
     /** Gives back the room of an entry that has left the table, reports it, and returns whether it was unexpired. */
     private boolean release(Entry entry, Object stored, RemovalCause cause) {
         store.ledger().release(entry.size(), 1);
-        releaseShares(entry);
+        releaseHolds(entry);
         boolean expired = cause == RemovalCause.EXPIRED || store.isExpired(entry);
         report(entry.key(), stored, entry.size(), expired ? RemovalCause.EXPIRED : cause);
         return !expired;
     }
 
-    private static void releaseShares(Entry entry) {
+    private static void releaseHolds(Entry entry) {
         WideEntry.Shares shares = WideEntry.sharesOf(entry);
         if (shares != null) {
             shares.release();
+        }
+        WideEntry.Tags tags = WideEntry.tagsOf(entry);
+        if (tags != null) {
+            tags.release();
         }
     }
 
@@ -158,8 +163,9 @@ final class Departures {
         } else if (cause == RemovalCause.EXPIRED) {
             counters.increment(Counters.EXPIRED);
         }
-        if (removals != null && !store.engine().isClosed()) {
-            removals.onRemoval(key, stored, size, cause);
+        Removals listeners = removals;
+        if (listeners != null && !store.engine().isClosed()) {
+            gate.afterwards(() -> listeners.onRemoval(key, stored, size, cause));
         }
     }
 }

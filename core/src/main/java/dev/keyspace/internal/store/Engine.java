@@ -32,6 +32,7 @@ public final class Engine {
     private final LongSupplier random;
     private final Budget budget = new Budget(Budget.UNLIMITED);
     private final SamplingFrame frame = SamplingFrame.ofKeyspace();
+    private final TagIndex tags = new TagIndex();
     private final Gate gate = new Gate();
     private final Recount recount = new Recount(this);
     private final AtomicInteger usualCost = new AtomicInteger();
@@ -60,7 +61,8 @@ public final class Engine {
         this.expireCycle = new ExpireCycle(
                 clock,
                 frame.expiring(),
-                (table, entry, now) -> stores.get(table.id()).departures().expireInCycle(entry, now));
+                (table, entry, now) -> stores.get(table.id()).departures().expireInCycle(entry, now),
+                table -> stores.get(table.id()).lifetime().staleIfError());
         this.sizes = new EntrySizes(Layout.current(), sizer);
         configure(settings, Budget.limitOf(settings.maxmemory()));
     }
@@ -162,6 +164,10 @@ public final class Engine {
     /** The cost that a cache assumes until it has measured one. */
     AtomicInteger usualCost() {
         return usualCost;
+    }
+
+    public TagIndex tags() {
+        return tags;
     }
 
     Gate gate() {

@@ -7,6 +7,7 @@ import dev.keyspace.internal.table.Entry;
 import dev.keyspace.internal.table.TimedEntry;
 import dev.keyspace.internal.table.TrackedEntry;
 import dev.keyspace.internal.time.Clock;
+import java.util.List;
 import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
@@ -39,11 +40,27 @@ final class EntrySizes {
 
     /** The overhead of an entry that holds this many groups of shared objects. */
     long sharing(int groups) {
-        return tracked + 2 * layout.object(2, 0) + Long.BYTES + (groups > 2 ? layout.references(groups) : 0);
+        return tracked + 2 * layout.object(2, 0) + 2L * Long.BYTES + (groups > 2 ? layout.references(groups) : 0);
     }
 
     long overhead(Lifetime lifetime, long deadline) {
         return lifetime.isTracked() ? tracked : deadline == Clock.NEVER ? plain : timed;
+    }
+
+    /** The extra bytes of an entry with these tags: its wider type, its listing, and for each tag the text and a pair in a skip list. */
+    long tags(List<String> names, Lifetime lifetime, long deadline) {
+        long bytes = tracked
+                - overhead(lifetime, deadline)
+                + 2L * Long.BYTES
+                + layout.object(4, Long.BYTES)
+                + layout.object(2, 0)
+                + layout.references(names.size());
+        for (String name : names) {
+            bytes += sizer.sizeOf(name, null, Integer.MAX_VALUE)
+                    + layout.object(2, Integer.BYTES + Long.BYTES)
+                    + layout.object(3, 0) * 3 / 2;
+        }
+        return bytes;
     }
 
     /** The extra bytes of an entry whose hash code too many others share. */

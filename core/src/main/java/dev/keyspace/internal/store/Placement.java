@@ -14,6 +14,7 @@ import dev.keyspace.internal.table.TimedEntry;
 import dev.keyspace.internal.table.TrackedEntry;
 import dev.keyspace.internal.table.WideEntry;
 import dev.keyspace.internal.time.Clock;
+import java.util.List;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
@@ -25,7 +26,7 @@ import org.jspecify.annotations.Nullable;
  * <p>Invariant: {@code heldBytes} and {@code heldEntries} are the room that the {@link Ledger} counts for this write
  * and that no entry occupies. Linking uses what the entry needs and adds what the old one leaves. The rest is given
  * back, however the write ends. Likewise {@code shares} is the hold on shared objects that no entry has: first the new
- * entry's, and after linking the old one's.
+ * entry's, and after linking the old one's. So is {@code tags}.
  */
 public final class Placement implements Supplier<Outcome>, Function<Segment, @Nullable Outcome> {
     private static final Outcome NO_ROOM = new Outcome.Refused(RefusalReason.NO_ROOM, null);
@@ -54,6 +55,8 @@ public final class Placement implements Supplier<Outcome>, Function<Segment, @Nu
     private int oldSize;
     private boolean oldExpired;
     private WideEntry.@Nullable Shares shares;
+    private List<String> tagNames = List.of();
+    private WideEntry.@Nullable Tags tags;
 
     private record Past(long writtenAt, long idleDeadline) {}
 
@@ -86,6 +89,11 @@ public final class Placement implements Supplier<Outcome>, Function<Segment, @Nu
         return this;
     }
 
+    public Placement tagged(List<String> names) {
+        tagNames = names;
+        return this;
+    }
+
     /** Skips sizing, for an entry whose bytes are known, overhead included. */
     public Placement sized(long bytes) {
         presized = true;
@@ -102,7 +110,7 @@ public final class Placement implements Supplier<Outcome>, Function<Segment, @Nu
     public Outcome run() {
         Outcome outcome = presized ? limit(size, store.ledger().largest()) : sizePlainly();
         if (outcome == null) {
-            outcome = store.engine().gate().pass(this);
+            outcome = attempt();
         }
         if (outcome == NO_ROOM) {
             outcome = awaitRoom();
@@ -116,12 +124,20 @@ public final class Placement implements Supplier<Outcome>, Function<Segment, @Nu
     private Outcome awaitRoom() {
         RoomWait wait = new RoomWait(store.engine());
         while (store.ledger().couldHold(size, old) && wait.await()) {
-            Outcome outcome = store.engine().gate().pass(this);
+            Outcome outcome = attempt();
             if (outcome != NO_ROOM) {
                 return outcome;
             }
         }
-        return new Outcome.Refused(store.ledger().blame(RefusalReason.NO_ROOM, size), null);
+        return store.engine().isClosed()
+                ? DROPPED
+                : new Outcome.Refused(store.ledger().blame(RefusalReason.NO_ROOM, size), null);
+    }
+
+    private Outcome attempt() {
+        // Outside the gate, since it calls the key's equals.
+        old = store.table().find(key, hash);
+        return store.engine().gate().pass(this);
     }
 
     /** One try, inside the gate. */
@@ -129,7 +145,10 @@ public final class Placement implements Supplier<Outcome>, Function<Segment, @Nu
     public Outcome get() {
         try {
             Outcome outcome = mayShare ? sizeWithShares() : null;
-            old = outcome == null ? store.table().find(key, hash) : null;
+            tags = outcome == null && !tagNames.isEmpty()
+                    ? store.engine().tags().add(store, key, tagNames)
+                    : null;
+
             // Room is made outside the lock, so the key may change meanwhile and call for more.
             while (outcome == null) {
                 if (!isWanted()) {
@@ -148,6 +167,10 @@ public final class Placement implements Supplier<Outcome>, Function<Segment, @Nu
             if (shares != null) {
                 shares.release();
                 shares = null;
+            }
+            if (tags != null) {
+                tags.release();
+                tags = null;
             }
         }
     }
@@ -193,6 +216,7 @@ public final class Placement implements Supplier<Outcome>, Function<Segment, @Nu
         long overhead = shares instanceof SharingWatch.Held held
                 ? sizes.sharing(held.groups().size())
                 : sizes.overhead(store.lifetime(), deadline);
+        overhead += tagNames.isEmpty() ? 0 : sizes.tags(tagNames, store.lifetime(), deadline);
         return limit(
                 payload
                         + overhead
@@ -243,6 +267,7 @@ public final class Placement implements Supplier<Outcome>, Function<Segment, @Nu
         if (present == null) {
             store.table().link(locked, newEntry());
             shares = null;
+            tags = null;
             heldEntries = 0;
         } else {
             oldStored = present.value();
@@ -254,13 +279,19 @@ public final class Placement implements Supplier<Outcome>, Function<Segment, @Nu
 
     private void overwrite(Segment locked, Entry present) {
         boolean sameType = (present.deadline() == Clock.NEVER) == (deadline == Clock.NEVER);
-        if (sameType && !oldExpired && !(present instanceof TrackedEntry) && size < Entry.LARGE && shares == null) {
+        if (sameType
+                && !oldExpired
+                && !(present instanceof TrackedEntry)
+                && size < Entry.LARGE
+                && shares == null
+                && tags == null) {
             present.setStamp(stamp());
             present.setCost(cost());
             store.table().overwrite(locked, present, stored, size, deadline);
         } else {
             store.table().replace(locked, present, newEntry());
             shares = presized ? null : WideEntry.sharesOf(present);
+            tags = presized ? null : WideEntry.tagsOf(present);
         }
     }
 
@@ -269,12 +300,13 @@ public final class Placement implements Supplier<Outcome>, Function<Segment, @Nu
         Entry entry;
         // An entry whose size is given has the same value as the old one, and takes over what that holds.
         WideEntry.Shares held = presized ? WideEntry.sharesOf(old) : shares;
-        boolean wide = size >= Entry.LARGE || held != null;
+        WideEntry.Tags listed = presized ? WideEntry.tagsOf(old) : tags;
+        boolean wide = size >= Entry.LARGE || held != null || listed != null;
         if (store.lifetime().isTracked() || wide) {
             long now = store.engine().clock().millis();
             long writtenAt = !use && old instanceof TrackedEntry retimed ? retimed.writtenAt() : now;
             TrackedEntry tracked = wide
-                    ? new WideEntry(key, hash, stored, size, deadline, held)
+                    ? new WideEntry(key, hash, stored, size, deadline, held, listed)
                     : new TrackedEntry(key, hash, stored, size, deadline);
             long idleDeadline = Clock.deadline(now, store.lifetime().maxIdle());
             tracked.setTimes(

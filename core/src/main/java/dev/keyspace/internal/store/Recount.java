@@ -11,7 +11,7 @@ import java.util.concurrent.TimeUnit;
 /**
  * Sets the accounts right after a change has ended in an exception, from what the tables really hold. Writers wait at the
  * {@link Gate} meanwhile, and readers go on. It takes one step for each segment, and one for each entry of a cache whose
- * entries share objects.
+ * entries share objects or have tags.
  */
 final class Recount {
     private static final long FIRST_PATIENCE_NANOS = TimeUnit.MILLISECONDS.toNanos(20);
@@ -53,6 +53,7 @@ final class Recount {
             return false;
         }
         engine.frame().dropStrays();
+        engine.tags().dropStrays();
         Map<Store, Long> shared = countSharedObjects(stores);
         long total = 0;
         for (Store store : stores) {

@@ -12,6 +12,7 @@ import dev.keyspace.internal.table.SamplingFrame;
 import dev.keyspace.internal.table.Table;
 import dev.keyspace.internal.table.TimedEntry;
 import dev.keyspace.internal.table.TrackedEntry;
+import dev.keyspace.internal.table.WideEntry;
 import dev.keyspace.internal.time.Clock;
 import dev.keyspace.internal.time.Stamp;
 import java.util.function.BiConsumer;
@@ -68,11 +69,16 @@ public final class Store {
 
     /** What is stored or null, counted as a hit or a miss. */
     public @Nullable Object get(Object key) {
+        return get(key, true);
+    }
+
+    /** Without {@code counting} a miss has no effect, for a caller that will then ask again. */
+    public @Nullable Object get(Object key, boolean counting) {
         int hash = key.hashCode();
         while (true) {
             Entry entry = table.find(key, hash);
             if (entry == null) {
-                countMiss(hash);
+                countMiss(hash, counting);
                 return null;
             }
             Object stored = entry.value();
@@ -82,7 +88,7 @@ public final class Store {
             }
             if (entry instanceof TimedEntry timed && !renew(timed)) {
                 departures.expireOnRead(entry);
-                countMiss(hash);
+                countMiss(hash, counting);
                 return null;
             }
             if (Stamp.isBehind(entry.stamp(), ranking.now())) {
@@ -95,9 +101,11 @@ public final class Store {
         }
     }
 
-    private void countMiss(int hash) {
-        counters.increment(Counters.MISSES);
-        observe(hash, null);
+    private void countMiss(int hash, boolean counting) {
+        if (counting) {
+            counters.increment(Counters.MISSES);
+            observe(hash, null);
+        }
     }
 
     private void observe(int hash, @Nullable Entry hit) {
@@ -174,13 +182,22 @@ public final class Store {
         return false;
     }
 
+    /** Whether an entry is unexpired, or has expired so lately that stale-if-error may still serve it. */
+    public boolean isKept(Entry entry) {
+        return entry.deadline() == Clock.NEVER || clock.millis() - lifetime.staleIfError() <= entry.deadline();
+    }
+
     /** Visits the unexpired entries with what they store, weakly consistently. */
     public void forEach(BiConsumer<Entry, Object> action) {
+        forEach(entry -> !isExpired(entry), action);
+    }
+
+    public void forEach(Predicate<Entry> wanted, BiConsumer<Entry, Object> action) {
         table.forEach(first -> {
             for (Entry entry = first; entry != null; entry = table.find(entry.key(), entry.hash())) {
                 Object stored = entry.value();
                 if (stored != null) {
-                    if (!isExpired(entry)) {
+                    if (wanted.test(entry)) {
                         action.accept(entry, stored);
                     }
                     break;
@@ -200,9 +217,12 @@ public final class Store {
             Outcome outcome = stored == null
                     ? Outcome.Settled.UNMET
                     : new Placement(this, key, stored, deadline)
-                            .sized(size
-                                    - sizes.overhead(lifetime, seen.writeDeadline())
-                                    + sizes.overhead(lifetime, deadline))
+                            .sized(
+                                    WideEntry.tagsOf(seen) != null
+                                            ? size
+                                            : size
+                                                    - sizes.overhead(lifetime, seen.writeDeadline())
+                                                    + sizes.overhead(lifetime, deadline))
                             .onlyIf(now -> now == seen && seen.value() == stored && seen.size() == size)
                             .notAUse()
                             .run();

@@ -238,9 +238,9 @@ public final class Table extends Directory {
         shrinkDirectory();
     }
 
-    /** Mends and lists all segments after a failed change, or returns false if a lock stays taken. */
+    /** Mends and lists all segments after a failed change, or returns false if the lock of a damaged one stays taken. */
     public boolean repair() {
-        return sum(segment -> setRight(segment, Pause.SLEEPS) ? 0 : 1) == 0;
+        return sum(segment -> setRight(segment, Pause.SLEEPS) || segment.suspect == null ? 0 : 1) == 0;
     }
 
     private boolean setRight(Segment segment, long patience) {

@@ -4,7 +4,7 @@ import dev.keyspace.internal.concurrent.Handles;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 
-/** An entry of a cache with max-idle or refresh-after. It is replaced by a write, never updated in place. */
+/** An entry of a cache with max-idle, refresh-after or stale-if-error. It is replaced by a write, never updated in place. */
 public class TrackedEntry extends TimedEntry {
     private static final VarHandle REFRESH_QUEUED =
             Handles.field(MethodHandles.lookup(), "refreshQueuedUntil", long.class);
@@ -14,6 +14,7 @@ public class TrackedEntry extends TimedEntry {
 
     private long writtenAt;
     private final long writeDeadline;
+    /** Once the entry has expired there is no refresh, and a negative value is the complement of the time of the next try. */
     private volatile long refreshQueuedUntil;
 
     public TrackedEntry(Object key, int hash, Object value, int size, long writeDeadline) {
@@ -45,6 +46,17 @@ public class TrackedEntry extends TimedEntry {
     /** Lets the next refresh be claimed from this time on. */
     public void releaseRefresh(long from) {
         refreshQueuedUntil = from;
+    }
+
+    /** Has an expired entry served in place of its loader until a time; with 0, no longer. */
+    public void coverUntil(long time) {
+        refreshQueuedUntil = time == 0 ? 0 : ~time;
+    }
+
+    /** Whether an expired entry is to be served. When its time is up, one caller is told no, and the others yes until {@code next}. */
+    public boolean covers(long now, long next) {
+        long state = refreshQueuedUntil;
+        return state < 0 && (now < ~state || !REFRESH_QUEUED.compareAndSet(this, state, ~next));
     }
 
     /** Lets the entry live until {@code idleDeadline}, but not past its TTL. */

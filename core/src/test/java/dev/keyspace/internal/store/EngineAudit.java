@@ -56,6 +56,11 @@ public final class EngineAudit {
                     .filter(entry -> entry.deadline() != Clock.NEVER)
                     .count();
         }
+        assertThat(engine.tags().isEmpty())
+                .as("tags end with their entries")
+                .isEqualTo(engine.stores().stream()
+                        .flatMap(store -> store.table().first(Integer.MAX_VALUE).stream())
+                        .allMatch(entry -> WideEntry.tagsOf(entry) == null));
         assertThat(engine.budget().used()).as("bytes of all caches").isEqualTo(bytes);
         assertThat(engine.frame().all().size()).isEqualTo(count);
         assertThat(engine.frame().expiring().size()).isEqualTo(expiring);

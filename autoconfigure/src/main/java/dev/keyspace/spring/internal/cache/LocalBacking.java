@@ -2,6 +2,7 @@ package dev.keyspace.spring.internal.cache;
 
 import dev.keyspace.KeyspaceCache;
 import dev.keyspace.internal.spi.Internals;
+import dev.keyspace.internal.spi.Tagging;
 import dev.keyspace.internal.spi.Ticket;
 import dev.keyspace.internal.spi.Write;
 import dev.keyspace.spring.internal.tier.SharedTier;
@@ -18,8 +19,8 @@ record LocalBacking(KeyspaceCache<Object, Object> cache) implements SharedTier.B
         }
 
         @Override
-        public SharedTier.Fill fill(@Nullable Object value) {
-            Write write = Write.fill(ticket, value);
+        public SharedTier.Fill fill(@Nullable Object value, Tagging tags) {
+            Write write = Write.fill(ticket, value).withTags(tags);
             return () -> write;
         }
     }
@@ -40,13 +41,19 @@ record LocalBacking(KeyspaceCache<Object, Object> cache) implements SharedTier.B
     }
 
     @Override
-    public void put(Object key, @Nullable Object value, boolean reactive) {
-        cache.put(key, value);
+    public boolean mayWait() {
+        return true;
     }
 
     @Override
-    public Consumer<@Nullable Object> preparePut(Ticket ticket, boolean reactive) {
-        return value -> Internals.access(cache).replaceOrRemove(Write.fill(ticket, value));
+    public void put(Object key, @Nullable Object value, Tagging tags, boolean reactive) {
+        Internals.access(cache).write(Write.put(key, value).withTags(tags));
+    }
+
+    @Override
+    public Consumer<@Nullable Object> preparePut(Ticket ticket, Tagging tags, boolean reactive) {
+        return value -> Internals.access(cache)
+                .replaceOrRemove(Write.fill(ticket, value).withTags(tags));
     }
 
     @Override

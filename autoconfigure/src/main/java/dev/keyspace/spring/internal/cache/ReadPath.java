@@ -6,6 +6,8 @@ import dev.keyspace.internal.log.Warnings;
 import dev.keyspace.internal.spi.CacheAccess;
 import dev.keyspace.internal.spi.Internals;
 import dev.keyspace.internal.spi.Refresh;
+import dev.keyspace.internal.spi.Stale;
+import dev.keyspace.internal.spi.Tagging;
 import dev.keyspace.internal.spi.Ticket;
 import dev.keyspace.internal.spi.Write;
 import dev.keyspace.spring.internal.call.Call;
@@ -19,6 +21,7 @@ import java.util.concurrent.ExecutionException;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
+import org.springframework.cache.Cache;
 import org.springframework.cache.support.NullValue;
 
 /**
@@ -35,6 +38,8 @@ final class ReadPath {
     private final LoadTimes loadTimes;
     private final boolean local;
     private final boolean refreshes;
+    private final boolean servesStale;
+    private final Miss.Parts parts;
 
     ReadPath(
             KeyspaceCache<Object, Object> cache,
@@ -47,19 +52,30 @@ final class ReadPath {
         this.participant = participant;
         this.loadTimes = loadTimes;
         this.local = backing instanceof LocalBacking;
+        this.servesStale = !cache.settings().staleIfError().isZero();
+        this.parts = new Miss.Parts(cache.name(), access, backing, participant, loadTimes);
         this.refreshes = !cache.settings().refreshAfter().isZero();
     }
 
     boolean watchesCalls() {
-        return refreshes || !local;
+        return refreshes || servesStale || !local;
+    }
+
+    boolean asksAhead(boolean async) {
+        return !local && (async || backing.mayWait());
+    }
+
+    @Nullable
+    Object quickHit(Object key, Object none) {
+        return refreshes ? none : access.hit(key, none);
     }
 
     /** A lookup without a loader. For an entry that is due it reports a miss to one caller, whose method then runs. */
     @Nullable
     Object get(Object key, Call call) {
-        Object hit = hit(key, call);
+        Object hit = hit(key, call, call.isCacheable());
         Miss miss = missFor(key, hit, call);
-        return miss == null ? hit : miss.look(purposeOf(call)).answer();
+        return miss == null ? hit : miss.watchingTheEnd().look(purposeOf(call)).answer();
     }
 
     /** Like {@link #get}, but it gives a future if the answer is not there at once. */
@@ -67,27 +83,32 @@ final class ReadPath {
         if (local) {
             return CompletableFuture.completedFuture(get(key, call));
         }
-        Object hit = hit(key, call);
+        Object hit = hit(key, call, call.isCacheable());
         Miss miss = missFor(key, hit, call);
         return miss == null
                 ? CompletableFuture.completedFuture(hit)
-                : miss.lookAsync(purposeOf(call)).thenApply(Miss::answer);
+                : miss.watchingTheEnd().lookAsync(purposeOf(call)).thenApply(Miss::answer);
     }
 
     private static SharedTier.Purpose purposeOf(Call call) {
         return call.isCacheable() ? SharedTier.Purpose.FILL : SharedTier.Purpose.PEEK;
     }
 
-    /** What the caller can be given without asking the shared tier. */
-    private @Nullable Object hit(Object key, Call call) {
+    /** What the caller can be given without asking the shared tier. One that {@code wouldLoad} may get an expired value instead. */
+    private @Nullable Object hit(Object key, Call call, boolean wouldLoad) {
+        Cache.ValueWrapper answer = call.answer();
+        if (answer != null) {
+            return answer.get();
+        }
         Transaction transaction = call.transaction();
         if (transaction != null) {
             Supplier<@Nullable Object> own = transaction.valueOf(participant, key);
-            if (own != null || transaction.hides(participant, key)) {
+            if (own != null || parts.hides(key, call)) {
                 return own == null ? ABSENT : own.get();
             }
         }
-        return local && !call.isCacheable() ? cache.getOrDefault(key, ABSENT) : access.get(key, ABSENT);
+        Object hit = local && !call.isCacheable() ? cache.getOrDefault(key, ABSENT) : access.get(key, ABSENT);
+        return hit == ABSENT && servesStale && wouldLoad ? access.staleUntilRetry(key, ABSENT) : hit;
     }
 
     private @Nullable Refresh claim(Object key, Call call) {
@@ -98,14 +119,14 @@ final class ReadPath {
     /** Null if the hit, or the lack of one, is the whole answer. */
     private @Nullable Miss missFor(Object key, @Nullable Object hit, Call call) {
         if (hit == ABSENT || !call.isCacheable()) {
-            return hit != ABSENT || (local && !call.isCacheable()) ? null : new Miss(key, call, null);
+            return hit != ABSENT || (local && !call.isCacheable()) ? null : new Miss(parts, key, call, null);
         }
         Refresh refresh = refreshes ? claim(key, call) : null;
         if (refresh == null) {
             // A hit in a later cache of the method would keep an earlier one from being refreshed.
-            return call.isRefreshing() ? new Miss(key, call, null) : null;
+            return call.isRefreshing() ? new Miss(parts, key, call, null) : null;
         }
-        Miss miss = new Miss(key, call, refresh);
+        Miss miss = new Miss(parts, key, call, refresh);
         call.refreshes(
                 failure -> {
                     if (failure == null) {
@@ -119,7 +140,7 @@ final class ReadPath {
 
     /** A fill for a call that reached this cache with no lookup, as happens to the later ones of several caches. */
     void fillWithoutMiss(Object key, @Nullable Object value, Call call) {
-        new Miss(key, call, null).look().fill(value);
+        new Miss(parts, key, call, null).look().fill(value);
     }
 
     /** A lookup with a loader. Callers share one load, except those whose transaction may have changed the source. */
@@ -134,19 +155,25 @@ final class ReadPath {
             }
             return done.join();
         }
-        Object hit = hit(key, call);
+        Object hit = hit(key, call, true);
         if (hit != ABSENT) {
             return refreshes
                     ? refreshIfDue(key, hit, () -> blocking(loader), call, false)
                             .join()
                     : hit;
         }
+        return servesStale && !parts.hides(key, call)
+                ? Stale.or(access, key, () -> loadMissing(key, loader, call))
+                : loadMissing(key, loader, call);
+    }
+
+    private @Nullable Object loadMissing(Object key, Callable<?> loader, Call call) throws ExecutionException {
         if (call.isWriting()) {
-            return loadAlone(new Miss(key, call, null).look(), loader);
+            return loadAlone(new Miss(parts, key, call, null).look(), loader);
         }
         return access.load(key, call.since(), ticket -> {
             SharedTier.Lookup lookup = backing.look(ticket, SharedTier.Purpose.SOLE_LOAD, call.isReactive());
-            Write found = lookup.found();
+            Write found = Miss.usable(lookup, call);
             try {
                 return found != null
                         ? found
@@ -177,18 +204,26 @@ final class ReadPath {
         if (replay != null) {
             return replay.onLookup(cache, key, loader);
         }
-        Object hit = hit(key, call);
+        Object hit = hit(key, call, true);
         if (hit != ABSENT) {
             return refreshes ? refreshIfDue(key, hit, loader, call, true) : CompletableFuture.completedFuture(hit);
         }
+        return servesStale && !parts.hides(key, call)
+                ? Stale.orAsync(access, key, () -> loadMissingAsync(key, loader, call))
+                : loadMissingAsync(key, loader, call);
+    }
+
+    private CompletableFuture<@Nullable Object> loadMissingAsync(
+            Object key, Supplier<CompletableFuture<@Nullable Object>> loader, Call call) {
         if (call.isWriting()) {
             // The method must start on the transaction's thread, so the shared tier is not asked.
-            return new Miss(key, call, null).run(loader).copy();
+            return new Miss(parts, key, call, null).run(loader).copy();
         }
         return access.loadAsync(key, call.since(), ticket -> {
-            Function<SharedTier.Lookup, CompletableFuture<Write>> load = lookup -> lookup.found() != null
+            Function<SharedTier.Lookup, CompletableFuture<Write>> load = lookup -> Miss.usable(lookup, call) != null
                     ? CompletableFuture.completedFuture(lookup.found())
-                    : abandonOnFailure(lookup, loader).thenApply(value -> offer(ticket, lookup, value, call, true));
+                    : abandonOnFailure(lookup, false, loader)
+                            .thenApply(value -> offer(ticket, lookup, value, call, true));
             // Not composed if local, so that an exception of the method itself is thrown to its caller.
             return local
                     ? load.apply(backing.unasked(ticket))
@@ -199,11 +234,20 @@ final class ReadPath {
     /** Offers the value of a shared load to the tier, and gives its local write. */
     private static Write offer(
             Ticket ticket, SharedTier.Lookup lookup, @Nullable Object value, Call call, boolean reactive) {
-        if (ticket.isOvertaken() || call.isWriting()) {
+        if (call.isWriting()) {
             lookup.abandon();
             return Write.fill(ticket, value).when(Write.Condition.NEVER);
         }
-        SharedTier.Fill fill = lookup.fill(value);
+        return offer(ticket, lookup, value, call.tagsOf(value), reactive);
+    }
+
+    private static Write offer(
+            Ticket ticket, SharedTier.Lookup lookup, @Nullable Object value, Tagging tags, boolean reactive) {
+        if (ticket.isOvertaken()) {
+            lookup.abandon();
+            return Write.fill(ticket, value).withTags(tags).when(Write.Condition.NEVER);
+        }
+        SharedTier.Fill fill = lookup.fill(value, tags);
         fill.await(reactive);
         return fill.localWrite();
     }
@@ -224,12 +268,12 @@ final class ReadPath {
         if (elsewhere != null) {
             refresh.runInBackground(ticket -> {
                 SharedTier.Lookup lookup = backing.look(ticket, SharedTier.Purpose.FILL, false);
-                return abandonOnFailure(lookup, elsewhere)
-                        .thenApply(value -> offer(ticket, lookup, value, Call.BY_HAND, async));
+                return abandonOnFailure(lookup, true, elsewhere)
+                        .thenApply(value -> offer(ticket, lookup, value, call.tagsOf(value), async));
             });
             return CompletableFuture.completedFuture(old);
         }
-        return CompletableFuture.completedFuture(new Miss(key, call, refresh))
+        return CompletableFuture.completedFuture(new Miss(parts, key, call, refresh))
                 .thenCompose(miss -> (async ? miss : miss.look()).run(loader))
                 .handle((value, failure) -> {
                     refresh.end(failure);
@@ -239,9 +283,9 @@ final class ReadPath {
     }
 
     private CompletableFuture<@Nullable Object> abandonOnFailure(
-            SharedTier.Lookup lookup, Supplier<CompletableFuture<@Nullable Object>> loader) {
+            SharedTier.Lookup lookup, boolean refresh, Supplier<CompletableFuture<@Nullable Object>> loader) {
         try {
-            return timed(loader).whenComplete((value, failure) -> {
+            return parts.timed(refresh, loader).whenComplete((value, failure) -> {
                 if (failure != null) {
                     lookup.abandon();
                 }
@@ -250,10 +294,6 @@ final class ReadPath {
             lookup.abandon();
             throw failure;
         }
-    }
-
-    private CompletableFuture<@Nullable Object> timed(Supplier<CompletableFuture<@Nullable Object>> loader) {
-        return loadTimes.timeAsync(loader).thenApply(ReadPath::plain);
     }
 
     private static CompletableFuture<@Nullable Object> blocking(Callable<?> loader) {
@@ -274,126 +314,5 @@ final class ReadPath {
     /** Core keeps nulls itself, so Spring's marker is never stored. */
     static @Nullable Object plain(@Nullable Object value) {
         return value instanceof NullValue ? null : value;
-    }
-
-    /** A miss or a refresh whose method runs for one caller alone. */
-    private final class Miss implements Call.Miss {
-        private final Call call;
-        private final Ticket ticket;
-        private final boolean refreshing;
-
-        /** Whether the caller's transaction has changed the key, so that the tier's value is of no use. */
-        private final boolean hidden;
-
-        private volatile SharedTier.Lookup lookup;
-        private volatile boolean filled;
-
-        Miss(Object key, Call call, @Nullable Refresh refresh) {
-            Transaction transaction = call.transaction();
-            this.call = call;
-            this.ticket = refresh == null ? access.ticket(key, call.since()) : refresh.ticket(call.since());
-            this.refreshing = refresh != null || call.isRefreshing();
-            this.hidden = transaction != null && transaction.hides(participant, key);
-            this.lookup = backing.unasked(ticket);
-            if (!local) {
-                call.whenEnded(failure -> {
-                    if (!filled) {
-                        lookup.abandon();
-                    }
-                });
-            }
-        }
-
-        Miss look() {
-            return look(SharedTier.Purpose.FILL);
-        }
-
-        Miss look(SharedTier.Purpose purpose) {
-            return local || hidden ? this : answered(backing.look(ticket, purpose, call.isReactive()));
-        }
-
-        CompletableFuture<Miss> lookAsync(SharedTier.Purpose purpose) {
-            return local || hidden
-                    ? CompletableFuture.completedFuture(this)
-                    : backing.lookAsync(ticket, purpose).thenApply(this::answered);
-        }
-
-        private Miss answered(SharedTier.Lookup answer) {
-            lookup = answer;
-            return this;
-        }
-
-        /** Stores and gives what the tier had. */
-        @Nullable
-        Object found() {
-            Write found = lookup.found();
-            if (found == null || refreshing) {
-                return ABSENT;
-            }
-            try (ticket) {
-                return keep(access, found);
-            }
-        }
-
-        /** Gives what the tier had, or leaves this with the call for the put that follows. */
-        @Nullable
-        Object answer() {
-            Object found = found();
-            if (found == ABSENT && call.isCacheable()) {
-                call.missed(this);
-            } else {
-                ticket.close();
-            }
-            return found;
-        }
-
-        /** Starts the method on this thread. Unless the tier has been asked before, the value stays on this node. */
-        CompletableFuture<@Nullable Object> run(Supplier<CompletableFuture<@Nullable Object>> loader) {
-            return timed(loader).thenApply(value -> {
-                fill(value);
-                return value;
-            });
-        }
-
-        @Override
-        public Object key() {
-            return ticket.key();
-        }
-
-        @Override
-        public void fill(@Nullable Object value) {
-            filled = true;
-            long cost = ticket.elapsedNanos();
-            Transaction transaction = call.transaction();
-            if (transaction != null && call.isWriting() && !call.wasRolledBack()) {
-                Supplier<@Nullable Object> frozen = access.freeze(value);
-                if (transaction.fill(
-                        participant, key(), new Transaction.Pending(frozen, ticket, () -> store(frozen.get(), cost)))) {
-                    return;
-                }
-            }
-            if (call.wasRolledBack() || hidden) {
-                ticket.close();
-            } else {
-                store(value, cost);
-            }
-        }
-
-        /** After a reload whose result {@code unless} has rejected, the old value is known to be out of date. */
-        void evictIfNotFilled() {
-            if (!filled && !ticket.isOvertaken() && !call.isWriting()) {
-                backing.evict(key(), !local && call.isReactive());
-            }
-        }
-
-        private void store(@Nullable Object value, long cost) {
-            try (ticket) {
-                if (!ticket.isOvertaken()) {
-                    SharedTier.Fill fill = lookup.fill(value);
-                    access.write(fill.localWrite().withCost(cost));
-                    fill.await(!local && call.isReactive());
-                }
-            }
-        }
     }
 }

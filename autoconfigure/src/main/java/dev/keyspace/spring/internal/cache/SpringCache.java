@@ -3,6 +3,7 @@ package dev.keyspace.spring.internal.cache;
 import dev.keyspace.KeyspaceCache;
 import dev.keyspace.internal.spi.Internals;
 import dev.keyspace.spring.internal.call.Call;
+import dev.keyspace.spring.internal.call.LoadObservations;
 import dev.keyspace.spring.internal.call.Transactions;
 import dev.keyspace.spring.internal.tier.SharedTier;
 import java.util.Objects;
@@ -35,13 +36,17 @@ public final class SpringCache extends Call.Target implements Cache {
             Transactions transactions,
             WrappedCache.Passage passage) {}
 
-    public SpringCache(KeyspaceCache<Object, Object> cache, Transactions transactions) {
-        this(cache, transactions, new LocalBacking(cache));
+    public SpringCache(KeyspaceCache<Object, Object> cache, Transactions transactions, LoadObservations observations) {
+        this(cache, transactions, observations, new LocalBacking(cache));
     }
 
-    private SpringCache(KeyspaceCache<Object, Object> cache, Transactions transactions, SharedTier.Backing backing) {
+    private SpringCache(
+            KeyspaceCache<Object, Object> cache,
+            Transactions transactions,
+            LoadObservations observations,
+            SharedTier.Backing backing) {
         WritePath writes = new WritePath(cache, backing);
-        LoadTimes loadTimes = new LoadTimes();
+        LoadTimes loadTimes = new LoadTimes(cache.name(), observations);
         this.parts = new Parts(
                 cache,
                 new ReadPath(cache, backing, writes, loadTimes),
@@ -60,7 +65,7 @@ public final class SpringCache extends Call.Target implements Cache {
 
     /** The cache that takes this one's place, with a tier behind it. */
     public SpringCache backedBy(SharedTier.Backing backing) {
-        return new SpringCache(parts.cache, parts.transactions, backing);
+        return new SpringCache(parts.cache, parts.transactions, parts.loadTimes.observations(), backing);
     }
 
     @Override
@@ -76,6 +81,16 @@ public final class SpringCache extends Call.Target implements Cache {
     @Override
     public boolean watchesCalls() {
         return parts.reads.watchesCalls();
+    }
+
+    @Override
+    public boolean asksAhead(boolean async) {
+        return parts.reads.asksAhead(async);
+    }
+
+    @Override
+    public @Nullable Object quickHit(Object key, Object none) {
+        return parts.transactions.leaveCachesAsTheyAre() ? parts.reads.quickHit(key, none) : none;
     }
 
     public LoadTimes loadTimes() {

@@ -89,14 +89,11 @@ record WrappedCache(Cache wrapper, Passage passage, Call call) implements Cache 
         return lookUp(key, () -> wrapper.retrieve(key));
     }
 
-    /** The wrapper may transform values, so the one that stands in for a failed refresh is read through it. */
     private <T extends @Nullable Object> T lookUp(Object key, Supplier<T> lookup) {
-        boolean before = call.isRefreshing();
-        T answer = passage.with(call, lookup);
-        if (!before && call.isRefreshing()) {
-            call.fallBackTo(passage.with(Call.BY_HAND, () -> wrapper.get(key)));
+        if (call.isCacheable()) {
+            call.readsThrough(answering -> passage.with(answering, () -> wrapper.get(key)));
         }
-        return answer;
+        return passage.with(call, lookup);
     }
 
     @Override

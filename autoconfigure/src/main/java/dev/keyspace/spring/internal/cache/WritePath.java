@@ -3,6 +3,7 @@ package dev.keyspace.spring.internal.cache;
 import dev.keyspace.KeyspaceCache;
 import dev.keyspace.internal.spi.CacheAccess;
 import dev.keyspace.internal.spi.Internals;
+import dev.keyspace.internal.spi.Tagging;
 import dev.keyspace.internal.spi.Ticket;
 import dev.keyspace.internal.spi.Write;
 import dev.keyspace.spring.internal.call.Call;
@@ -35,7 +36,7 @@ final class WritePath implements Transaction.Participant {
         if (call.wasRolledBack()) {
             backing.evict(key, reactive(call));
         } else if (call.putSince() == Ticket.NOW) {
-            backing.put(key, value, reactive(call));
+            backing.put(key, value, call.tagsOf(value), reactive(call));
         } else {
             putUnlessChanged(key, value, call);
         }
@@ -49,9 +50,10 @@ final class WritePath implements Transaction.Participant {
     private boolean putOnCommit(Object key, @Nullable Object value, Call call, Transaction transaction) {
         Supplier<@Nullable Object> frozen = access.freeze(value);
         Ticket ticket = access.ticket(key, transaction.hasEvictedEarly(this, key) ? Ticket.NOW : call.since());
-        Consumer<@Nullable Object> put = backing.preparePut(ticket, reactive(call));
-        boolean waiting =
-                transaction.put(this, key, new Transaction.Pending(frozen, ticket, () -> put.accept(frozen.get())));
+        Tagging tags = call.tagsOf(value);
+        Consumer<@Nullable Object> put = backing.preparePut(ticket, tags, reactive(call));
+        boolean waiting = transaction.put(
+                this, key, new Transaction.Pending(frozen, ticket, tags, () -> put.accept(frozen.get())));
         if (!waiting) {
             ticket.close();
         }
@@ -61,7 +63,7 @@ final class WritePath implements Transaction.Participant {
     /** The method's own transaction has committed already, so a later one may have overtaken it. */
     private void putUnlessChanged(Object key, @Nullable Object value, Call call) {
         try (Ticket ticket = access.ticket(key, call.putSince())) {
-            backing.preparePut(ticket, reactive(call)).accept(value);
+            backing.preparePut(ticket, call.tagsOf(value), reactive(call)).accept(value);
         }
     }
 
@@ -97,7 +99,7 @@ final class WritePath implements Transaction.Participant {
             if (found != null) {
                 return ReadPath.keep(access, found);
             }
-            SharedTier.Fill fill = lookup.fill(value);
+            SharedTier.Fill fill = lookup.fill(value, Tagging.NONE);
             SharedTier.Verdict verdict = fill.await(reactive);
             // If the tier declined, the key was filled or evicted meanwhile, so look again.
             Write winner = verdict == SharedTier.Verdict.DECLINED

@@ -1,8 +1,13 @@
 package dev.keyspace.spring.internal.call;
 
+import static java.util.Objects.requireNonNull;
+
+import dev.keyspace.internal.spi.Seat;
+import dev.keyspace.internal.spi.Tagging;
 import dev.keyspace.internal.spi.Ticket;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.springframework.aop.ProxyMethodInvocation;
@@ -26,6 +31,12 @@ public final class Call {
     private final int rollbacks;
     private final long startedAt;
     private @Nullable Sites sites;
+    private @Nullable Target target;
+    private @Nullable Endings endings;
+    private TagSource.@Nullable Tagger tagger;
+    private long taggedSince;
+    private @Nullable Function<Call, Cache.@Nullable ValueWrapper> wrapper;
+    private Cache.@Nullable ValueWrapper answer;
     private volatile @Nullable Miss miss;
 
     /** One of our caches. Each hit tests for it, which the JVM does much faster for a class than for an interface. */
@@ -34,6 +45,12 @@ public final class Call {
 
         /** Whether this cache needs to know how calls end. */
         public abstract boolean watchesCalls();
+
+        /** Whether many keys are best looked up through {@code retrieve}, all at once, by a caller that will wait or is {@code async}. */
+        public abstract boolean asksAhead(boolean async);
+
+        /** The key's value if a plain local hit is the whole answer to this thread's call; or else {@code none}, with nothing counted. */
+        public abstract @Nullable Object quickHit(Object key, Object none);
 
         /** A view of {@code cache}, which is this one or wraps it, whose operations belong to the call. */
         public abstract Cache forCall(Cache cache, Call call);
@@ -44,6 +61,13 @@ public final class Call {
         Object key();
 
         void fill(@Nullable Object value);
+
+        /** For one id of many: joins or starts the key's flight, or gives null if this caller must load for itself alone. */
+        @Nullable
+        Seat board(@Nullable Seat first, Object leftOut);
+
+        /** Ends what {@link #board} began, unless the fill has. */
+        void leave(@Nullable Throwable failure);
     }
 
     private Call(
@@ -58,11 +82,23 @@ public final class Call {
         this.startedAt = startedAt;
     }
 
-    static Call of(CacheOperationInvocationContext<?> context, Sites sites, Transactions transactions) {
+    static Call of(CacheOperationInvocationContext<?> context, Sites sites, Target target) {
+        Transactions transactions = target.transactions();
         boolean guardedPut = transactions.isEnabled() && context.getOperation() instanceof CachePutOperation;
         Call call = new Call(
-                context, sites.frameOf(context), transactions.current(), guardedPut ? System.nanoTime() : Ticket.NOW);
+                context,
+                context instanceof BatchItem ? null : sites.frameOf(context),
+                transactions.current(),
+                guardedPut ? System.nanoTime() : Ticket.NOW);
         call.sites = sites;
+        call.target = target;
+        call.endings = call.frame;
+        call.tagger = sites.taggerOf(context);
+        call.taggedSince = call.tagger == null ? Ticket.NOW : Math.min(System.nanoTime(), call.since());
+        if (context instanceof BatchItem item) {
+            call.endings = item.endings;
+            item.call = call;
+        }
         return call;
     }
 
@@ -85,8 +121,16 @@ public final class Call {
         return site != null && site.isReactive();
     }
 
-    public void missed(Miss pending) {
+    public void missed(Miss pending, LoadObservations observations, String cache) {
         miss = pending;
+        if (frame != null) {
+            frame.loads(observations, cache, frame.isRefreshing());
+        }
+    }
+
+    @Nullable
+    Miss miss() {
+        return miss;
     }
 
     /** The miss that a put of this key answers, if any. */
@@ -127,30 +171,76 @@ public final class Call {
 
     /** Notes that this plain call runs its method to refresh a value, which its caller gets if that fails. */
     public void refreshes(Consumer<@Nullable Throwable> end, @Nullable Object old) {
-        if (frame != null) {
-            frame.refreshes(end);
-            fallBackTo(new SimpleValueWrapper(old));
+        if (endings != null) {
+            endings.refreshes();
+            endings.whenEnded(end);
+            fallBackTo(failure -> old, this);
         }
     }
 
     /** Runs a step when the method has ended, with its failure or null, if this call passes our advice. */
     public void whenEnded(Consumer<@Nullable Throwable> step) {
-        if (frame != null) {
-            frame.whenEnded(step);
+        if (endings != null) {
+            endings.whenEnded(step);
         }
     }
 
     /** Whether one of this call's caches has reported a miss so that the method runs. */
     public boolean isRefreshing() {
-        return frame != null && frame.isRefreshing();
+        return endings != null && endings.isRefreshing();
     }
 
-    /** A method with a {@code @CachePut} may have been meant to run, so its failure is never hidden. */
-    public void fallBackTo(Cache.@Nullable ValueWrapper old) {
+    /**
+     * Offers a value in place of the method's failure, or {@code none}. A method with a {@code @CachePut} may have been meant to run, so
+     * its failure is never hidden.
+     */
+    public void fallBackTo(Function<Throwable, @Nullable Object> fallback, Object none) {
         Site site = site();
-        if (frame != null && site != null && !site.puts()) {
-            frame.fallBackTo(old);
+        if (endings != null && site != null && !site.puts()) {
+            endings.fallBackTo(failure -> {
+                Object value = fallback.apply(failure);
+                return value == none ? null : asRead(value);
+            });
         }
+    }
+
+    /** Another library's wrapper may transform values, so one that does not come from a read is still passed through it. */
+    public void readsThrough(Function<Call, Cache.@Nullable ValueWrapper> wrapper) {
+        this.wrapper = wrapper;
+    }
+
+    Cache.@Nullable ValueWrapper asRead(@Nullable Object value) {
+        Cache.ValueWrapper plain = new SimpleValueWrapper(value);
+        if (wrapper == null) {
+            return plain;
+        }
+        Call answering = new Call(null, null, null, Ticket.NOW);
+        answering.answer = plain;
+        return wrapper.apply(answering);
+    }
+
+    /** What a read is to give without looking, if anything. */
+    public Cache.@Nullable ValueWrapper answer() {
+        return answer;
+    }
+
+    /** The tags for a value that this call has produced. */
+    public Tagging tagsOf(@Nullable Object value) {
+        return tagger == null || context == null ? Tagging.NONE : tagger.tagsOf(context, value, taggedSince);
+    }
+
+    /** Whether the call is one id of many. Its fill then waits for the shared tier only at the end. */
+    public boolean isBatched() {
+        return context instanceof BatchItem;
+    }
+
+    /** The number of entries that share the time of this call's method. */
+    public int sharers() {
+        return context instanceof BatchItem item ? item.sharers() : 1;
+    }
+
+    Target target() {
+        return requireNonNull(target);
     }
 
     /** Notes an early eviction in the caller's transaction, and in each one that begins inside the method. */

@@ -16,9 +16,9 @@ import org.springframework.cache.interceptor.CacheInterceptor;
 import org.springframework.cache.interceptor.CacheOperation;
 
 /**
- * Stands around Spring's cache interceptor, for what refresh-after and the shared tier need and a cache is not told: which invocation is
- * running, so that it can be made again, and whether it failed. It also ties a transaction to the call that it begins
- * in. It does nothing until a cache needs it, or the manager is transaction-aware.
+ * Stands around Spring's cache interceptor. It answers simple hits through a {@link Shortcut}. And it knows what a cache is not told:
+ * which invocation is running, so that it can be made again, how it ended, and which transaction began in it. That part does nothing
+ * until a cache needs it, loads are observed, or the manager is transaction-aware.
  */
 final class CallAdvice implements MethodInterceptor {
     private static final int FRAME = 0;
@@ -33,7 +33,10 @@ final class CallAdvice implements MethodInterceptor {
     /** For a method without an early eviction, the class of its target; for any other, {@code void.class}. */
     private final Map<Method, Class<?>> plainFor = new ConcurrentHashMap<>();
 
-    private volatile boolean refreshes;
+    private final Map<Method, Shortcut> shortcuts = new ConcurrentHashMap<>();
+
+    private volatile boolean started;
+    private volatile boolean watchingAll;
     private volatile boolean transactional;
 
     CallAdvice(CacheInterceptor interceptor) {
@@ -44,8 +47,13 @@ final class CallAdvice implements MethodInterceptor {
         return interceptor == other;
     }
 
+    /** From here on the interceptor's settings are final. */
+    void start() {
+        started = true;
+    }
+
     void watchAllCalls() {
-        refreshes = true;
+        watchingAll = true;
     }
 
     void watchEarlyEvictions() {
@@ -53,7 +61,7 @@ final class CallAdvice implements MethodInterceptor {
     }
 
     boolean watchesAllCalls() {
-        return refreshes;
+        return watchingAll;
     }
 
     private boolean mayEvictEarly(MethodInvocation invocation) {
@@ -78,7 +86,7 @@ final class CallAdvice implements MethodInterceptor {
 
     @Nullable
     Frame current() {
-        return refreshes || transactional ? (Frame) state.get()[FRAME] : null;
+        return watchingAll || transactional ? (Frame) state.get()[FRAME] : null;
     }
 
     void began(Transaction transaction) {
@@ -99,7 +107,30 @@ final class CallAdvice implements MethodInterceptor {
 
     @Override
     public @Nullable Object invoke(MethodInvocation invocation) throws Throwable {
-        if (!refreshes && !(transactional && mayEvictEarly(invocation))) {
+        Object hit = shortcut(invocation);
+        if (hit != Shortcut.NONE) {
+            return hit;
+        }
+        return intercept(invocation);
+    }
+
+    private @Nullable Object shortcut(MethodInvocation invocation) {
+        Object target = invocation.getThis();
+        if (!started || target == null) {
+            return Shortcut.NONE;
+        }
+        Shortcut first = shortcuts.get(invocation.getMethod());
+        for (Shortcut known = first; known != null; known = known.next()) {
+            if (known.targetClass() == target.getClass()) {
+                return known.hit(invocation.getArguments());
+            }
+        }
+        shortcuts.put(invocation.getMethod(), Shortcut.of(invocation, target, interceptor, first));
+        return Shortcut.NONE;
+    }
+
+    private @Nullable Object intercept(MethodInvocation invocation) throws Throwable {
+        if (!watchingAll && !(transactional && mayEvictEarly(invocation))) {
             return interceptor.invoke(invocation);
         }
         @Nullable Object[] own = state.get();
@@ -134,7 +165,8 @@ final class CallAdvice implements MethodInterceptor {
     private @Nullable Object run(Frame frame, @Nullable Object[] own) throws Throwable {
         own[FRAME] = frame;
         try {
-            return interceptor.invoke(frame.invocation());
+            // An application's own interceptor may expect the proxy's type of invocation.
+            return interceptor.invoke(interceptor.getClass() == CacheInterceptor.class ? frame : frame.invocation());
         } finally {
             own[FRAME] = frame.outer();
         }

@@ -35,6 +35,11 @@ final class CallResolver implements CacheResolver {
                 : null;
     }
 
+    @Nullable
+    CacheManager manager() {
+        return manager;
+    }
+
     @Override
     public Collection<? extends Cache> resolveCaches(CacheOperationInvocationContext<?> context) {
         if (!(context.getOperation() instanceof CacheableOperation)) {
@@ -77,7 +82,7 @@ final class CallResolver implements CacheResolver {
         if (target != null && target.watchesCalls()) {
             sites.watchAllCalls();
         }
-        return target == null ? cache : target.forCall(cache, Call.of(context, sites, target.transactions()));
+        return target == null ? cache : target.forCall(cache, Call.of(context, sites, target));
     }
 
     /** The cache of ours that this one is or wraps, if any. */

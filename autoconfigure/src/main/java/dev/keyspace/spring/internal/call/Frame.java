@@ -1,22 +1,19 @@
 package dev.keyspace.spring.internal.call;
 
+import java.lang.reflect.AccessibleObject;
 import java.lang.reflect.Method;
 import java.util.List;
 import java.util.function.Consumer;
-import java.util.stream.Stream;
 import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
-import org.springframework.cache.Cache;
 
-/** One invocation on its way through the cache interceptor, as {@link CallAdvice} sees it. */
-final class Frame {
+/** One invocation on its way through the cache interceptor, as {@link CallAdvice} sees it. The interceptor runs the method through it. */
+final class Frame extends Endings implements MethodInvocation {
     private final CallAdvice advice;
     private final MethodInvocation invocation;
     private final @Nullable Replay replay;
     private final @Nullable Frame outer;
-    private volatile List<Consumer<@Nullable Throwable>> endings = List.of();
-    private volatile boolean refreshing;
-    private volatile Cache.@Nullable ValueWrapper fallback;
+    private volatile LoadObservations.@Nullable Step load;
     private List<Consumer<Transaction>> earlyEvictions = List.of();
 
     Frame(CallAdvice advice, MethodInvocation invocation, @Nullable Replay replay, @Nullable Frame outer) {
@@ -51,38 +48,37 @@ final class Frame {
         return outer;
     }
 
-    /** {@code end} is given the method's failure, or null. */
-    synchronized void whenEnded(Consumer<@Nullable Throwable> end) {
-        endings = with(endings, end);
+    /** Notes that the method will run for this cache, unless a later one has the value. */
+    void loads(LoadObservations observed, String cache, boolean refresh) {
+        if (load == null && observed.isOn()) {
+            load = () -> observed.around(cache, refresh, invocation.getMethod().getReturnType(), invocation::proceed);
+        }
     }
 
-    /** Notes a refresh in the caller. */
-    void refreshes(Consumer<@Nullable Throwable> end) {
-        refreshing = true;
-        whenEnded(end);
+    @Override
+    public @Nullable Object proceed() throws Throwable {
+        LoadObservations.Step observed = load;
+        return observed == null ? invocation.proceed() : observed.run();
     }
 
-    boolean isRefreshing() {
-        return refreshing;
+    @Override
+    public Method getMethod() {
+        return invocation.getMethod();
     }
 
-    boolean awaitsEnd() {
-        return !endings.isEmpty();
+    @Override
+    public @Nullable Object[] getArguments() {
+        return invocation.getArguments();
     }
 
-    boolean hasFallback() {
-        return fallback != null;
+    @Override
+    public @Nullable Object getThis() {
+        return invocation.getThis();
     }
 
-    /** Sets what the caller gets if the refresh fails. With null, it gets the failure. */
-    void fallBackTo(Cache.@Nullable ValueWrapper old) {
-        fallback = old;
-    }
-
-    /** Runs the endings, and gives what takes the place of a failure, if anything. */
-    Cache.@Nullable ValueWrapper end(@Nullable Throwable failure) {
-        endings.forEach(end -> end.accept(failure));
-        return fallback;
+    @Override
+    public AccessibleObject getStaticPart() {
+        return invocation.getStaticPart();
     }
 
     void evictedEarly(Consumer<Transaction> again) {
@@ -95,9 +91,5 @@ final class Frame {
         if (outer != null) {
             outer.began(transaction);
         }
-    }
-
-    private static <T> List<T> with(List<T> list, T more) {
-        return Stream.concat(list.stream(), Stream.of(more)).toList();
     }
 }

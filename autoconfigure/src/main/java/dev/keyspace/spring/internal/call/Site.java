@@ -22,6 +22,9 @@ final class Site {
     private final Set<Replay> replays = ConcurrentHashMap.newKeySet();
     private volatile boolean evictsFirst;
     private volatile boolean puts;
+    private volatile @Nullable LastTagger lastTagger;
+
+    private record LastTagger(Class<?> targetClass, TagSource.@Nullable Tagger tagger) {}
 
     Site(Method method) {
         boolean suspends = KotlinDetector.isSuspendingFunction(method);
@@ -31,6 +34,16 @@ final class Site {
                 || ReactiveAdapterRegistry.getSharedInstance().getAdapter(method.getReturnType()) != null;
         // A suspending function's last argument is its caller's continuation, which is good for one call.
         this.inBackground = new AtomicBoolean(!suspends);
+    }
+
+    /** Most methods have one class behind them, so the last answer is kept. */
+    TagSource.@Nullable Tagger taggerFor(Class<?> targetClass, TagSource source) {
+        LastTagger last = lastTagger;
+        if (last == null || last.targetClass != targetClass) {
+            last = new LastTagger(targetClass, source.taggerOf(method, targetClass));
+            lastTagger = last;
+        }
+        return last.tagger;
     }
 
     boolean isReactive() {

@@ -12,8 +12,17 @@ final class Sites {
     private final Map<Method, Site> sites = new ConcurrentHashMap<>();
     private final @Nullable CallAdvice advice;
 
-    Sites(@Nullable CallAdvice advice) {
+    private final @Nullable TagSource tags;
+
+    Sites(@Nullable CallAdvice advice, @Nullable TagSource tags) {
         this.advice = advice;
+        this.tags = tags;
+    }
+
+    TagSource.@Nullable Tagger taggerOf(CacheOperationInvocationContext<?> context) {
+        return tags == null || !tags.hasAny() || context.getOperation() instanceof CacheEvictOperation
+                ? null
+                : of(context.getMethod()).taggerFor(context.getTarget().getClass(), tags);
     }
 
     Site of(Method method) {

@@ -1,13 +1,16 @@
 package dev.keyspace.spring.internal.call;
 
+import dev.keyspace.internal.spi.Tagging;
 import dev.keyspace.internal.spi.Ticket;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.IdentityHashMap;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -23,6 +26,10 @@ public final class Transaction {
     private final Map<Participant, Changes> byCache = new LinkedHashMap<>();
     private final List<Runnable> undoLog = new ArrayList<>();
     private final IdentityHashMap<Object, Integer> savepoints = new IdentityHashMap<>();
+    /** Replaced at each change, so that a read needs no lock. */
+    private volatile Set<String> evictedTags = Set.of();
+
+    private Consumer<List<String>> evictTagsNow = tags -> {};
     private volatile boolean writing;
     private volatile boolean untouched = true;
     private volatile int rollbacks;
@@ -38,7 +45,7 @@ public final class Transaction {
     }
 
     /** A value that waits for the commit. {@code store} is to check the ticket. */
-    public record Pending(Supplier<@Nullable Object> value, Ticket ticket, Runnable store) {}
+    public record Pending(Supplier<@Nullable Object> value, Ticket ticket, Tagging tags, Runnable store) {}
 
     /** What has happened to a key, and the value that the transaction sees under it, if any. */
     private record Change(Kind kind, @Nullable Pending pending) {}
@@ -148,6 +155,37 @@ public final class Transaction {
         return !ended;
     }
 
+    /** {@code now} evicts tags at the commit. The transaction's own waiting values with one of them become evictions. */
+    synchronized boolean evictTags(List<String> tags, Consumer<List<String>> now) {
+        if (!ended) {
+            Set<String> before = evictedTags;
+            Set<String> all = new LinkedHashSet<>(before);
+            all.addAll(tags);
+            evictedTags = all;
+            evictTagsNow = now;
+            writing = true;
+            untouched = false;
+            undoLog.add(() -> evictedTags = before);
+            byCache.forEach((cache, changes) -> new LinkedHashMap<>(changes.byKey).forEach((key, change) -> {
+                if (change.pending != null && change.pending.tags.hasAny(tags)) {
+                    evict(cache, key, false);
+                }
+            }));
+        }
+        return !ended;
+    }
+
+    /** Whether the transaction has evicted one of these tags, which are asked for only if it has evicted any. */
+    public boolean hidesAny(Supplier<List<String>> tags) {
+        Set<String> evicted = evictedTags;
+        return !evicted.isEmpty() && tags.get().stream().anyMatch(evicted::contains);
+    }
+
+    /** Whether the transaction sees the caches as everyone does. */
+    public boolean isUntouched() {
+        return untouched;
+    }
+
     /** For a write that could not wait: its key is evicted if the work up to here is rolled back. */
     public synchronized void evictOnRollback(Participant cache, Object key) {
         if (!ended) {
@@ -196,6 +234,11 @@ public final class Transaction {
         List<Runnable> steps = new ArrayList<>();
         synchronized (this) {
             rollbacks = rollbacks + (certain || ended ? 0 : 1);
+            List<String> tags = List.copyOf(evictedTags);
+            Consumer<List<String>> evict = evictTagsNow;
+            if (!tags.isEmpty()) {
+                steps.add(() -> evict.accept(tags));
+            }
             byCache.forEach((cache, changes) -> plan(cache, changes, certain, steps));
             end();
         }
@@ -232,6 +275,7 @@ public final class Transaction {
     private void end() {
         ended = true;
         writing = false;
+        evictedTags = Set.of();
         byCache.clear();
         undoLog.clear();
     }

@@ -53,6 +53,12 @@ public final class Transactions {
         return enabled ? Binding.current(this) : null;
     }
 
+    /** Whether the calling thread has no transaction, or one that has changed nothing in the caches. */
+    public boolean leaveCachesAsTheyAre() {
+        Transaction transaction = current();
+        return transaction == null || transaction.isUntouched();
+    }
+
     /** Has the transaction managers report each start, since a transaction may see data as it was from then on. */
     void listenTo(ListableBeanFactory beans, Consumer<Transaction> onBegin) {
         if (enabled) {

@@ -52,6 +52,8 @@ public final class Display {
         shown.put("refresh-after", duration(settings.refreshAfter()));
         shown.put("refresh-in", settings.refreshInCaller() ? "caller" : "background");
         shown.put("retry-after", duration(settings.retryAfter()));
+        shown.put("stale-if-error", duration(settings.staleIfError()));
+        shown.put("stale-on", String.join(",", settings.staleOn()));
         shown.put("cost", settings.cost().isZero() ? "measured" : duration(settings.cost()));
         shown.put("store", settings.serialized() ? "serialized" : "reference");
         return shown;

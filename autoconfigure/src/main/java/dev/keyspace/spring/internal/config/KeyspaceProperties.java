@@ -113,6 +113,10 @@ public final class KeyspaceProperties {
         return find((own, sharing) -> sharing == Sharing.NONE ? null : "shared: " + sharing);
     }
 
+    public boolean servesStale() {
+        return find((own, sharing) -> own.staleIfError().isZero() ? null : "") != null;
+    }
+
     public @Nullable String settingThatNeedsCodec() {
         return startup.snapshotFile != null
                 ? "keyspace.snapshot.file"

@@ -110,6 +110,12 @@ final class PropertyTable {
                     text -> Values.choice(text, List.of("background", "caller")).equals("caller"),
                     CacheSettings::withRefreshInCaller),
             Setting.of("retry-after", DURATION, Values::duration, CacheSettings::withRetryAfter),
+            Setting.of("stale-if-error", DURATION, Values::duration, CacheSettings::withStaleIfError),
+            Setting.of(
+                    "stale-on",
+                    "outages, or exception classes such as java.io.IOException, or both",
+                    Values::exceptions,
+                    CacheSettings::withStaleOn),
             Setting.of(
                     "cost",
                     "measured, or a duration such as 200ms or 2s",

@@ -64,7 +64,11 @@ public record SettingsInForce(
      * @param maxEntries Each cache's cap in entries.
      * @param refreshAfter An older entry is reloaded while it is still served.
      * @param refreshIn With caller, the one caller that finds an entry due reloads it on its own thread.
-     * @param retryAfter The least time after a failed refresh until that key is tried again.
+     * @param retryAfter The least time after a failed refresh, or a failure that an expired value covered, until that key
+     *     is tried again.
+     * @param staleIfError How long past its TTL an entry may be served when its method fails.
+     * @param staleOn The exception classes that allow that, anywhere among the causes. The word outages stands for I/O,
+     *     time-outs, lost database connections and HTTP 5xx.
      * @param cost What a miss costs, as a duration, instead of the measured time: for a paid or rate-limited
      *     source.
      * @param store How values are kept.
@@ -81,6 +85,8 @@ public record SettingsInForce(
             @Nullable String refreshAfter,
             @DefaultValue("background") String refreshIn,
             @DefaultValue("5s") String retryAfter,
+            @Nullable String staleIfError,
+            @DefaultValue("outages") List<String> staleOn,
             @DefaultValue("measured") String cost,
             @DefaultValue("reference") String store,
             @DefaultValue("none") String shared) {}

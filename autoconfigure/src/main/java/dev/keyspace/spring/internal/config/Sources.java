@@ -26,7 +26,7 @@ final class Sources {
     private static final Pattern OURS = Pattern.compile("(?is)keyspace([.\\[].*)?");
     private static final Pattern OUR_VARIABLE = Pattern.compile("(?is)keyspace[._].+");
 
-    private static final Pattern LIST_ELEMENT = Pattern.compile("(?i)^(.*packages)(\\[\\d+]|_\\d+_?)$");
+    private static final Pattern LIST_ELEMENT = Pattern.compile("(?i)^(.*packages|.*stale[-_.]?on)(\\[\\d+]|_\\d+_?)$");
 
     /** Kubernetes defines these for every service whose name starts with ours. */
     private static final Pattern SERVICE_LINK =

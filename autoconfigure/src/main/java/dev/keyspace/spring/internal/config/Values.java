@@ -15,6 +15,8 @@ import java.util.Locale;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.springframework.util.ClassUtils;
 import org.springframework.util.StringUtils;
 
 /** Parses values as people type them. A failure is an {@link IllegalArgumentException} that says what is wrong. */
@@ -121,6 +123,26 @@ final class Values {
             throw new IllegalArgumentException("this duration is out of range");
         }
         return duration;
+    }
+
+    /** The binary names of exception classes, and the word "outages". */
+    static List<String> exceptions(String typed) {
+        return Stream.of(typed.split("[,\\s]+", -1))
+                .filter(name -> !name.isEmpty())
+                .map(name -> clean(name).equals("outages") ? "outages" : exception(name))
+                .toList();
+    }
+
+    private static String exception(String name) {
+        try {
+            Class<?> type = ClassUtils.forName(name, null);
+            if (!Exception.class.isAssignableFrom(type) && type != Throwable.class) {
+                throw new IllegalArgumentException(Text.quote(name) + " is no exception");
+            }
+            return type.getName();
+        } catch (ClassNotFoundException | LinkageError e) {
+            throw new IllegalArgumentException("there is no class " + Text.quote(name) + "; give its full name", e);
+        }
     }
 
     static String text(String typed) {

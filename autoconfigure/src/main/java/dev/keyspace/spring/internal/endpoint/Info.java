@@ -35,6 +35,7 @@ final class Info {
             "evicted_keys",
             "expired_keys",
             "refused_writes",
+            "stale_served",
             "time_saved_ms");
 
     private final Keyspace keyspace;
@@ -104,6 +105,7 @@ final class Info {
                 Arrays.stream(RefusalReason.values())
                         .mapToLong(stats::refusedWrites)
                         .sum());
+        row.put("stale_served", stats.staleServed());
         row.put("unreadable_values", stats.unreadableValues());
         row.put("time_saved_ms", TimeUnit.MILLISECONDS.convert(stats.timeSaved()));
         stats.usualCost().ifPresent(cost -> row.put("usual_cost_ms", millis(cost)));
@@ -143,6 +145,11 @@ final class Info {
         Map<String, Object> described = new LinkedHashMap<>();
         if (showKeys) {
             described.put("key", text(entry.key()));
+            if (!entry.tags().isEmpty()) {
+                described.put(
+                        "tags",
+                        entry.tags().stream().limit(SHOWN).map(Info::text).toList());
+            }
         }
         described.put("size", entry.memoryUsage());
         entry.ttl().ifPresent(ttl -> described.put("ttl_ms", ttl.toMillis()));

@@ -159,6 +159,10 @@ final class KeyspaceMeters {
                 .baseUnit("seconds")
                 .tags(tags)
                 .register(registry);
+        FunctionCounter.builder("keyspace.stale.served", stats, CacheStats::staleServed)
+                .description("The expired values that were served in place of a method's failure")
+                .tags(tags)
+                .register(registry);
         FunctionCounter.builder("keyspace.unreadable.values", stats, CacheStats::unreadableValues)
                 .description("The serialized values that could not be decoded, and counted as misses")
                 .tags(tags)

@@ -2,9 +2,11 @@ package dev.keyspace.spring.internal.tier;
 
 import dev.keyspace.Codec;
 import dev.keyspace.KeyspaceCache;
+import dev.keyspace.internal.spi.Tagging;
 import dev.keyspace.internal.spi.Ticket;
 import dev.keyspace.internal.spi.Write;
 import dev.keyspace.spring.internal.codec.AllowedClasses;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -15,6 +17,9 @@ public interface SharedTier {
     void attach(AllowedClasses allowed, @Nullable Codec codec);
 
     Backing share(KeyspaceCache<Object, Object> local, boolean withValues);
+
+    /** Evicts tags in Redis and on the other nodes. {@code here} does it on this one, and is run once. */
+    void evictTags(List<String> tags, Runnable here, boolean reactive);
 
     /**
      * What stands behind one local cache. It is asked after a local miss, and carries out every change, the local part
@@ -29,13 +34,16 @@ public interface SharedTier {
         /** The future completes on a thread that may run the application's code. */
         CompletableFuture<Lookup> lookAsync(Ticket ticket, Purpose purpose);
 
-        void put(Object key, @Nullable Object value, boolean reactive);
+        /** Whether the calling thread may wait for the tier. */
+        boolean mayWait();
+
+        void put(Object key, @Nullable Object value, Tagging tags, boolean reactive);
 
         /**
          * Begins a put that is made later. If the key is changed in between, here or on another node, it cannot be told
          * which value is the newer one, and the put evicts.
          */
-        Consumer<@Nullable Object> preparePut(Ticket ticket, boolean reactive);
+        Consumer<@Nullable Object> preparePut(Ticket ticket, Tagging tags, boolean reactive);
 
         /** Returns whether the key had a local value. */
         boolean evict(Object key, boolean reactive);
@@ -61,7 +69,7 @@ public interface SharedTier {
         Write found();
 
         /** Offers the tier the value that was loaded after this lookup. */
-        Fill fill(@Nullable Object value);
+        Fill fill(@Nullable Object value, Tagging tags);
 
         /** Says that no value will be offered. One that is offered all the same stays on this node. */
         default void abandon() {}

@@ -10,6 +10,7 @@ import dev.keyspace.internal.log.Text;
 import dev.keyspace.spring.KeyspaceCacheManager;
 import dev.keyspace.spring.KeyspaceCustomizer;
 import dev.keyspace.spring.internal.cache.SpringCache;
+import dev.keyspace.spring.internal.call.ManagerTags;
 import dev.keyspace.spring.internal.config.Display;
 import dev.keyspace.spring.internal.config.Doubts;
 import dev.keyspace.spring.internal.config.InvalidSettingException;
@@ -86,6 +87,7 @@ public final class ManagerFactory implements AutoCloseable {
         try {
             if (tier != null) {
                 tier.attach(codecs.allowed(), codec);
+                ManagerTags.of(manager).spreadThrough(tier::evictTags);
             }
             manager.setTransactionAware(startup.transactionAware());
             properties.cacheNames().forEach(manager::getCache);
@@ -132,6 +134,10 @@ public final class ManagerFactory implements AutoCloseable {
         }
         for (KeyspaceCache<?, ?> cache : manager.keyspace().caches()) {
             CacheSettings own = cache.settings();
+            if (!own.staleIfError().isZero() && !expires(own) && properties.sharing(cache.name()) == Sharing.NONE) {
+                LOG.warn("Cache " + Text.quote(cache.name())
+                        + " has stale-if-error, but no ttl or max-idle. Unless code sets TTLs, that has no effect.");
+            }
             if (!own.ttl().isZero() && own.refreshAfter().compareTo(own.ttl()) >= 0) {
                 LOG.warn("Cache " + Text.quote(cache.name())
                         + " never refreshes: its refresh-after is not below its ttl.");

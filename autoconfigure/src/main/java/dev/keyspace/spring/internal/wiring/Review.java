@@ -2,25 +2,22 @@ package dev.keyspace.spring.internal.wiring;
 
 import dev.keyspace.Keyspace;
 import dev.keyspace.spring.KeyspaceCacheManager;
+import dev.keyspace.spring.internal.annotation.AnnotatedMethods;
+import dev.keyspace.spring.internal.call.CachedMethods;
 import dev.keyspace.spring.internal.config.Doubts;
 import dev.keyspace.spring.internal.config.KeyspaceProperties;
 import dev.keyspace.spring.internal.config.OtherProviders;
-import java.util.Objects;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Predicate;
-import java.util.stream.Stream;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
-import org.springframework.aop.support.AopUtils;
 import org.springframework.beans.factory.SmartInitializingSingleton;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.cache.CacheManager;
 import org.springframework.cache.annotation.AnnotationCacheOperationSource;
-import org.springframework.cache.interceptor.CacheOperationSource;
 import org.springframework.context.ApplicationContext;
-import org.springframework.util.ReflectionUtils;
 
 /** When the application has started, warns of what was written for a cache and does not reach it. */
 public final class Review implements SmartInitializingSingleton {
@@ -74,22 +71,10 @@ public final class Review implements SmartInitializingSingleton {
 
     private static Set<String> annotatedNames(ConfigurableListableBeanFactory beans) {
         Set<String> names = new TreeSet<>();
-        CacheOperationSource source = new AnnotationCacheOperationSource(false);
-        for (String name : beans.getSingletonNames()) {
-            Object bean = beans.getSingleton(name);
-            if (bean != null && AopUtils.isAopProxy(bean)) {
-                Class<?> target = AopUtils.getTargetClass(bean);
-                // A repository has its annotations on its interface alone.
-                Stream.concat(
-                                Stream.of(ReflectionUtils.getUniqueDeclaredMethods(target)),
-                                Stream.of(bean.getClass().getInterfaces())
-                                        .flatMap(type -> Stream.of(type.getMethods())))
-                        .map(method -> source.getCacheOperations(method, target))
-                        .filter(Objects::nonNull)
-                        .forEach(
-                                operations -> operations.forEach(operation -> names.addAll(operation.getCacheNames())));
-            }
-        }
+        CachedMethods.of(beans, new AnnotationCacheOperationSource(false))
+                .values()
+                .forEach(operations -> operations.forEach(operation -> names.addAll(operation.getCacheNames())));
+        beans.getBeanProvider(AnnotatedMethods.class).forEach(methods -> names.addAll(methods.bulkCaches()));
         return names;
     }
 

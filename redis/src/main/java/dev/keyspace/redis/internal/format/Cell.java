@@ -1,8 +1,12 @@
 package dev.keyspace.redis.internal.format;
 
 import java.nio.ByteBuffer;
+import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.Map;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.stream.Collectors;
 
 /**
  * What Redis holds under a cache key: a value, or a lease that says a value is being loaded. Both start with a header
@@ -19,6 +23,8 @@ public final class Cell {
     public static final int SIGNATURE_AT = 2;
 
     private static final byte VERSION = '1';
+    private static final byte TAGGED = '2';
+    private static final int TAGS_AT = HEADER_BYTES + Integer.BYTES;
     private static final short SIGNATURE = (short) 0xC5E1;
     private static final int MARK_AT = 4;
     private static final int SHARED_LOAD = 0;
@@ -69,7 +75,44 @@ public final class Cell {
         return Arrays.copyOf(cell, Math.min(cell.length, HEADER_BYTES));
     }
 
+    /** A copy of a value's cell with its tags, and the token that each had in Redis. That is version 2. */
+    public static byte[] tagged(byte[] cell, Map<String, String> tokens) {
+        byte[] text = tokens.entrySet().stream()
+                .map(each -> Escapes.escape(each.getKey()) + "=" + Escapes.escape(each.getValue()))
+                .collect(Collectors.joining(" "))
+                .getBytes(StandardCharsets.US_ASCII);
+        return ByteBuffer.allocate(cell.length + Integer.BYTES + text.length)
+                .put(cell, 0, HEADER_BYTES)
+                .put(1, TAGGED)
+                .putInt(text.length)
+                .put(text)
+                .put(cell, HEADER_BYTES, cell.length - HEADER_BYTES)
+                .array();
+    }
+
+    /** The tags of a value with their tokens. Throws an unchecked exception if they are unreadable. */
+    public static Map<String, String> tags(byte[] cell) {
+        Map<String, String> tokens = new LinkedHashMap<>();
+        if (isTagged(cell)) {
+            for (String pair : new String(
+                            cell, TAGS_AT, ByteBuffer.wrap(cell).getInt(HEADER_BYTES), StandardCharsets.US_ASCII)
+                    .split(" ", -1)) {
+                tokens.put(
+                        Escapes.unescape(pair.substring(0, pair.indexOf('='))),
+                        Escapes.unescape(pair.substring(pair.indexOf('=') + 1)));
+            }
+        }
+        return tokens;
+    }
+
+    public static boolean isTagged(byte[] cell) {
+        return cell.length >= TAGS_AT && cell[0] == 'V' && cell[1] == TAGGED;
+    }
+
     public static byte[] encoded(byte[] cell) {
+        if (isTagged(cell)) {
+            return Arrays.copyOfRange(cell, TAGS_AT + ByteBuffer.wrap(cell).getInt(HEADER_BYTES), cell.length);
+        }
         if (cell.length < HEADER_BYTES || cell[0] != 'V' || cell[1] != VERSION) {
             throw new IllegalArgumentException("it is not a value of this version");
         }

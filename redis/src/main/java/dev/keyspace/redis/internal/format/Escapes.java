@@ -25,7 +25,7 @@ public final class Escapes {
         return escaped.toString();
     }
 
-    static String unescape(String escaped) {
+    public static String unescape(String escaped) {
         StringBuilder text = new StringBuilder(escaped.length());
         int next = 0;
         while (next < escaped.length()) {

@@ -7,14 +7,16 @@ import java.util.StringJoiner;
 
 /** One line on the channel. {@code number} counts all messages of the sender, which shows a receiver any gap. */
 public record Message(String sender, long number, Kind kind, String cache, List<String> keys) {
-    private static final String VERSION = "1";
+
     private static final String SENDER = "2-";
 
     /** What the receiver is to do. */
     public enum Kind {
         BEAT,
         DROP,
-        CLEAR
+        CLEAR,
+        /** Version 2. In place of a cache it has the eviction's id, and in place of keys the escaped tags. */
+        TAGS
     }
 
     /** The name for a new link, by which others can tell that it is not one of the first release. */
@@ -26,9 +28,13 @@ public record Message(String sender, long number, Kind kind, String cache, List<
         return !sender.startsWith(SENDER);
     }
 
+    private static String versionOf(Kind kind) {
+        return kind == Kind.TAGS ? "2" : "1";
+    }
+
     public byte[] encode() {
         StringJoiner line = new StringJoiner(" ");
-        line.add(VERSION)
+        line.add(versionOf(kind))
                 .add(sender)
                 .add(Long.toString(number))
                 .add(kind.name())
@@ -37,11 +43,11 @@ public record Message(String sender, long number, Kind kind, String cache, List<
         return line.toString().getBytes(StandardCharsets.US_ASCII);
     }
 
-    /** Throws an unchecked exception for anything else than a message of this version. */
+    /** Throws an unchecked exception for anything else than a message of a known version. */
     public static Message decode(byte[] bytes) {
         List<String> words = List.of(new String(bytes, StandardCharsets.US_ASCII).split(" ", -1));
-        if (!words.get(0).equals(VERSION)) {
-            throw new IllegalArgumentException("its version is not " + VERSION);
+        if (words.size() < 5 || !words.get(0).equals(versionOf(Kind.valueOf(words.get(3))))) {
+            throw new IllegalArgumentException("it is of no version that this release knows");
         }
         return new Message(
                 words.get(1),

@@ -45,6 +45,7 @@ public final class Client implements AutoCloseable {
 
     private static final String CREATE_CLIENT = "createClient";
     private static final String CREATE_URI = "createRedisURIAndApplySettings";
+    private static final String SEEDS = "getInitialUris";
     private static final String CONFIGURATION = "configuration";
 
     private final AbstractRedisClient client;
@@ -62,12 +63,14 @@ public final class Client implements AutoCloseable {
             @Nullable StatefulRedisClusterConnection<String, byte[]> cluster,
             StatefulRedisPubSubConnection<String, byte[]> subscription) {}
 
-    /** Keeps, in a native image, the members of the factory that are used here. */
+    /** Keeps, in a native image, the members that are used here. */
     public static final class Hints implements RuntimeHintsRegistrar {
         @Override
         public void registerHints(RuntimeHints hints, @Nullable ClassLoader loader) {
             Stream.of(CREATE_CLIENT, CREATE_URI)
-                    .forEach(name -> hints.reflection().registerMethod(method(name), ExecutableMode.INVOKE));
+                    .forEach(name -> hints.reflection()
+                            .registerMethod(method(LettuceConnectionFactory.class, name), ExecutableMode.INVOKE));
+            hints.reflection().registerMethod(method(RedisClusterClient.class, SEEDS), ExecutableMode.INVOKE);
             hints.reflection()
                     .registerField(
                             requireNonNull(ReflectionUtils.findField(LettuceConnectionFactory.class, CONFIGURATION)));
@@ -76,16 +79,24 @@ public final class Client implements AutoCloseable {
 
     /** The factory has no public way to a second client, or to its list of nodes. */
     public Client(LettuceConnectionFactory factory) {
-        this.client = (AbstractRedisClient) call(factory, CREATE_CLIENT);
+        this.client = (AbstractRedisClient) call(LettuceConnectionFactory.class, factory, CREATE_CLIENT);
         this.nodes = new DirectFieldAccessor(factory).getPropertyValue(CONFIGURATION)
                         instanceof RedisStaticMasterReplicaConfiguration listed
                 ? listed.getNodes().stream()
-                        .map(node -> (RedisURI) call(factory, CREATE_URI, node.getHostName(), node.getPort()))
+                        .map(node -> (RedisURI) call(
+                                LettuceConnectionFactory.class,
+                                factory,
+                                CREATE_URI,
+                                node.getHostName(),
+                                node.getPort()))
                         .toList()
                 : List.of();
         // A command that waited for a reconnect could overwrite what other nodes have done meanwhile.
         if (client instanceof RedisClusterClient cluster
                 && cluster.getOptions() instanceof ClusterClientOptions options) {
+            // A node that hangs holds up each look at the topology for this long.
+            ((Iterable<?>) call(RedisClusterClient.class, cluster, SEEDS))
+                    .forEach(seed -> ((RedisURI) seed).setTimeout(REFRESHING));
             cluster.setOptions(options.mutate()
                     .disconnectedBehavior(ClientOptions.DisconnectedBehavior.REJECT_COMMANDS)
                     .build());
@@ -94,22 +105,21 @@ public final class Client implements AutoCloseable {
         }
     }
 
-    private static Method method(String name) {
-        return requireNonNull(
-                ReflectionUtils.findMethod(LettuceConnectionFactory.class, name, (Class<?>[]) null), name);
+    private static Method method(Class<?> type, String name) {
+        return requireNonNull(ReflectionUtils.findMethod(type, name, (Class<?>[]) null), name);
     }
 
-    private static Object call(LettuceConnectionFactory factory, String name, Object... arguments) {
-        Method method = method(name);
+    private static Object call(Class<?> type, Object target, String name, Object... arguments) {
+        Method method = method(type, name);
         ReflectionUtils.makeAccessible(method);
-        return requireNonNull(ReflectionUtils.invokeMethod(method, factory, arguments));
+        return requireNonNull(ReflectionUtils.invokeMethod(method, target, arguments));
     }
 
     /** One thread at a time connects. It waits for a bounded time. */
     Connections connect() throws ExecutionException {
         if (client instanceof RedisClusterClient cluster) {
             try {
-                Waits.result(refreshShards(), knowsShards ? REFRESHING : CONNECTING);
+                Waits.result(refreshShards(), knowsShards ? REFRESHING.multipliedBy(3) : CONNECTING);
                 knowsShards = true;
             } catch (ExecutionException failure) {
                 // A node that hangs holds up the refresh, and the others can still carry messages.

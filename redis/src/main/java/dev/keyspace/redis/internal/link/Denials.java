@@ -36,6 +36,15 @@ public final class Denials {
         current.remove(command);
     }
 
+    void onOneShardOfMany() {
+        String text =
+                "the host is one shard of a cluster, so no values are shared, only invalidations. Set spring.data.redis.cluster.nodes.";
+        current.put("MOVED", new Denial(Trouble.REFUSED, text, System.nanoTime()));
+        if (logged.add("MOVED")) {
+            Supervisor.LOG.warn("Redis would answer MOVED: " + text);
+        }
+    }
+
     /** A script has stored something, so there is memory again. */
     public void onStored() {
         current.computeIfPresent(STORING, (command, denial) -> denial.trouble == Trouble.FULL ? null : denial);
@@ -47,11 +56,9 @@ public final class Denials {
                 ? "Give Redis more memory, or a maxmemory-policy that evicts."
                 : trouble == Trouble.LATER
                         ? "Changes are tried again every second."
-                        : reply.contains("MOVED ")
-                                ? "This is a cluster with several shards: set spring.data.redis.cluster.nodes."
-                                : "Grant +" + command.toLowerCase(Locale.ROOT)
-                                        + (command.equals("EVAL") ? " and the commands that the scripts use" : "")
-                                        + " on this application's keys and channel, or enable the command.";
+                        : "Grant +" + command.toLowerCase(Locale.ROOT)
+                                + (command.equals("EVAL") ? " and the commands that the scripts use" : "")
+                                + " on this application's keys and channel, or enable the command.";
         String text = reply.replaceAll("(, with args beginning.*|\\.)$", "") + ". "
                 + (trouble == Trouble.LATER ? "" : EFFECTS.getOrDefault(command, "") + " ") + advice;
         current.put(command, new Denial(trouble, text, System.nanoTime()));

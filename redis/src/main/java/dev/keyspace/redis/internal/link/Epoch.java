@@ -4,6 +4,7 @@ import io.lettuce.core.SetArgs;
 import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
 import java.util.List;
+import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ThreadLocalRandom;
@@ -24,7 +25,9 @@ final class Epoch {
 
     /** What {@link #isLost} needs, to be sent before the survey. */
     CompletableFuture<byte[]> read(Link link) {
-        return link.send("GET", redis -> redis.get(key));
+        return link.takesKeys()
+                ? link.send("GET", redis -> redis.get(key))
+                : CompletableFuture.failedFuture(new CancellationException());
     }
 
     /** Returns whether Redis has lost its data since the last call, and makes sure of a mark for the next. */
@@ -33,7 +36,7 @@ final class Epoch {
         beforeLast = last;
         last = now;
         try {
-            byte[] found = Waits.result(read, Link.PATIENCE);
+            byte[] found = Waits.result(read, link.patience());
             boolean lost = mark != null && !Arrays.equals(mark, found) && !evicting;
             byte[] wanted = mark != null && !lost
                     ? mark

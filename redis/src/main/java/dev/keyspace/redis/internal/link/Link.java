@@ -72,11 +72,28 @@ public final class Link {
 
     /** False while a shard does not answer, since it may come back as another server with older values. */
     public boolean isWhole() {
-        return survey.whole();
+        return survey.whole() && takesKeys();
+    }
+
+    /** False if the link is good for messages alone. */
+    public boolean takesKeys() {
+        return !survey.oneShardOfMany();
+    }
+
+    /** How long a removal waits for a reply. While a shard is silent, that must not hold up the keys of the others. */
+    public Duration patience() {
+        return survey.whole() ? PATIENCE : PATIENCE.dividedBy(20);
+    }
+
+    boolean isClusterClient() {
+        return connections.cluster() != null;
     }
 
     void adopt(Survey latest) {
         survey = latest;
+        if (latest.oneShardOfMany()) {
+            denials.onOneShardOfMany();
+        }
     }
 
     void publishThrough(Primary primary) {
@@ -171,7 +188,7 @@ public final class Link {
 
     /** Notes that a caller has waited in vain for something that it asked for at this {@link System#nanoTime}. */
     public void onSilence(long askedAt) {
-        if (isWhole() && strikes.onFailure(askedAt)) {
+        if (survey.whole() && strikes.onFailure(askedAt)) {
             distrust.accept(this, "several commands in a row had no reply in time");
         }
     }

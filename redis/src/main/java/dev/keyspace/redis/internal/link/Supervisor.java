@@ -223,6 +223,7 @@ public final class Supervisor implements AutoCloseable {
                 throw new IllegalStateException(survey.demoted() ? "the server is a replica" : "no primary answers");
             }
             fresh.publishThrough(survey.answering());
+            fresh.adopt(survey);
             epoch.isLost(fresh, epoch.read(fresh), survey);
             Waits.result(fresh.publish(Message.Kind.BEAT, "", List.of()), SILENCE);
             Waits.result(heard, SILENCE);

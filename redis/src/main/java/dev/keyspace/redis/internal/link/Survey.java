@@ -5,6 +5,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
@@ -15,15 +16,23 @@ import org.jspecify.annotations.Nullable;
  * @param servers a digest of their processes' ids, or empty if not all are known
  * @param whole whether all answered, be it with a refusal
  * @param demoted whether one of them is a replica by now
+ * @param oneShardOfMany whether a client for one server has reached a cluster, of whose keys it gets only a part
  * @param evicted the keys that they have evicted for memory
  * @param answering one that answered, if any did
  */
 record Survey(
-        String servers, boolean whole, boolean demoted, long evicted, long keys, Link.@Nullable Primary answering) {
-    static final Survey NONE = new Survey("", false, false, 0, 0, null);
+        String servers,
+        boolean whole,
+        boolean demoted,
+        boolean oneShardOfMany,
+        long evicted,
+        long keys,
+        Link.@Nullable Primary answering) {
+    static final Survey NONE = new Survey("", false, false, false, 0, 0, null);
 
     private static final Duration LONGEST = Duration.ofSeconds(1);
-    private static final Pattern FIELD = Pattern.compile("(?m)^(run_id|role|evicted_keys|db\\d+):(?:keys=)?(\\w+)");
+    private static final Pattern FIELD =
+            Pattern.compile("(?m)^(run_id|role|cluster_enabled|evicted_keys|db\\d+):(?:keys=)?(\\w+)");
 
     static Survey of(Link link) {
         List<Link.Primary> primaries = link.primaries();
@@ -53,9 +62,21 @@ record Survey(
                 replies.size() == primaries.size() && !primaries.isEmpty(),
                 fields.getOrDefault("role", List.of()).stream()
                         .anyMatch(role -> role.equals("slave") || role.equals("replica")),
+                !link.isClusterClient()
+                        && fields.getOrDefault("cluster_enabled", List.of()).contains("1")
+                        && hasSeveralShards(link),
                 sum(fields.getOrDefault("evicted_keys", List.of())),
                 sum(fields.getOrDefault("keys", List.of())),
                 replies.keySet().stream().findFirst().orElse(null));
+    }
+
+    private static boolean hasSeveralShards(Link link) {
+        try {
+            return !Waits.result(link.send("CLUSTER", redis -> redis.clusterInfo()), LONGEST)
+                    .matches("(?s).*cluster_size:[01]\\s.*");
+        } catch (ExecutionException unknown) {
+            return false;
+        }
     }
 
     private static long sum(List<String> numbers) {

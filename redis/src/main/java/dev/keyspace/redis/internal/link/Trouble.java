@@ -19,7 +19,7 @@ public enum Trouble {
     SILENT;
 
     private static final Pattern PASSING =
-            Pattern.compile("\\b(LOADING|BUSY|TRYAGAIN|CLUSTERDOWN|MASTERDOWN|NOREPLICAS|MISCONF|ASK) ");
+            Pattern.compile("\\b(LOADING|BUSY|TRYAGAIN|CLUSTERDOWN|MASTERDOWN|NOREPLICAS|MISCONF|ASK|MOVED) ");
 
     public static Trouble of(Throwable failure) {
         if (!(NestedExceptionUtils.getMostSpecificCause(failure) instanceof RedisCommandExecutionException reply)) {

@@ -2,7 +2,6 @@ package dev.keyspace.redis.internal.tier;
 
 import dev.keyspace.redis.internal.format.Generation;
 import dev.keyspace.redis.internal.link.Link;
-import dev.keyspace.redis.internal.link.Trouble;
 import dev.keyspace.redis.internal.link.Waits;
 import io.lettuce.core.ScriptOutputType;
 import io.lettuce.core.SetArgs;
@@ -89,21 +88,14 @@ final class Generations {
                         link.send(
                                 "SET",
                                 redis -> onlyIfAny ? redis.set(key, next, SetArgs.Builder.xx()) : redis.set(key, next)),
-                        Link.PATIENCE)
+                        link.patience())
                 != null;
     }
 
     /** For a server that takes no new one. The next read after that begins one. Returns whether one was removed. */
     boolean remove(Link link) throws ExecutionException {
         last = null;
-        try {
-            return Waits.result(Cells.remove(link, key), Link.PATIENCE) > 0;
-        } catch (ExecutionException failure) {
-            if (Trouble.of(failure).passes()) {
-                throw failure;
-            }
-            return false;
-        }
+        return Waits.result(Cells.remove(link, key), Link.PATIENCE) > 0;
     }
 
     void markSwept(Link link, Generation generation) throws ExecutionException {

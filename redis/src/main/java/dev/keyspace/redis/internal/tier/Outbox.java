@@ -1,5 +1,6 @@
 package dev.keyspace.redis.internal.tier;
 
+import dev.keyspace.internal.spi.Tagging;
 import dev.keyspace.redis.internal.format.Generation;
 import dev.keyspace.redis.internal.format.Message;
 import dev.keyspace.redis.internal.link.Link;
@@ -44,8 +45,8 @@ final class Outbox {
      * is a removal too unless Redis still has that header.
      */
     @SuppressWarnings("ArrayRecordComponent")
-    record Change(byte @Nullable [] cell, long life, byte @Nullable [] replaces) {
-        static final Change REMOVAL = new Change(null, 0, null);
+    record Change(byte @Nullable [] cell, long life, byte @Nullable [] replaces, Tagging tags) {
+        static final Change REMOVAL = new Change(null, 0, null, Tagging.NONE);
     }
 
     /** Why a cache is cleared in Redis. Each includes the one before. */
@@ -54,10 +55,22 @@ final class Outbox {
         OLD_PEER,
         /** Redis may hold outdated values. Other nodes see that for themselves. */
         DOUBT,
+        /** Redis has refused to remove a value. The other nodes are told once a new generation hides it. */
+        UNREMOVABLE,
         APPLICATION
     }
 
-    private record Clear(Cause cause, CompletableFuture<Void> done) {}
+    /** {@code untold} holds while the application has cleared and the other nodes have not heard of it at all. */
+    private record Clear(Cause cause, CompletableFuture<Void> done, boolean untold) {
+        Clear and(@Nullable Clear other) {
+            return other == null
+                    ? this
+                    : new Clear(
+                            cause.compareTo(other.cause) > 0 ? cause : other.cause,
+                            other.done.isDone() ? done : other.done,
+                            untold || other.untold);
+        }
+    }
 
     Outbox(Remote remote) {
         this.remote = remote;
@@ -75,10 +88,8 @@ final class Outbox {
     }
 
     synchronized CompletableFuture<Void> clear(Cause cause) {
-        Clear before = waitingClear;
-        Clear clear = before == null
-                ? new Clear(cause, new CompletableFuture<>())
-                : new Clear(cause.compareTo(before.cause) > 0 ? cause : before.cause, before.done);
+        Clear clear = new Clear(cause, new CompletableFuture<>(), cause == Cause.APPLICATION).and(waitingClear);
+        clearRests &= cause != Cause.APPLICATION;
         waitingClear = clear;
         if (cause == Cause.APPLICATION) {
             List<CompletableFuture<Void>> superseded = backlog.takeAll();
@@ -179,6 +190,7 @@ final class Outbox {
     private void send(Link link, Clear clear) {
         CompletableFuture<Void> swept = DONE;
         boolean again = false;
+        boolean untold = clear.untold;
         try {
             swept = apply(link, clear.cause);
             remote.count(Count.SENT).add(clear.cause == Cause.APPLICATION ? 1 : 0);
@@ -186,18 +198,13 @@ final class Outbox {
             remote.failed(link, failure);
             again = true;
             // The others can at least drop their copies, and are told again when it has worked.
-            if (clear.cause == Cause.APPLICATION && !clear.done.isDone()) {
-                remote.announce(link, Message.Kind.CLEAR, List.of());
-            }
+            untold = untold && !remote.announce(link, Message.Kind.CLEAR, List.of());
         } finally {
             synchronized (this) {
                 sendingClear = null;
                 if (again) {
-                    Clear later = waitingClear;
-                    waitingClear = later == null
-                            ? clear
-                            : new Clear(clear.cause.compareTo(later.cause) > 0 ? clear.cause : later.cause, later.done);
-                    clearRests = later == null;
+                    clearRests = waitingClear == null;
+                    waitingClear = new Clear(clear.cause, clear.done, untold).and(waitingClear);
                 }
             }
             swept.thenRun(() -> clear.done.complete(null));
@@ -212,24 +219,41 @@ final class Outbox {
         try {
             // Other nodes may share this cache's values although this one does not, as in a rolling deploy.
             Generation last = remote.generations().last();
-            any = remote.generations()
-                    .begin(link, cause == Cause.OLD_PEER && (last == null || last.swept()), !remote.holdsValues());
+            any = link.takesKeys()
+                    && remote.generations()
+                            .begin(
+                                    link,
+                                    cause == Cause.OLD_PEER && (last == null || last.swept()),
+                                    !remote.holdsValues());
         } catch (ExecutionException failure) {
             if (Trouble.of(failure).passes()) {
                 throw failure;
             }
             reach = Sweeper.Reach.EVERYTHING;
-            any = remote.generations().remove(link) || remote.holdsValues();
+            any = removeGeneration(link);
         }
-        boolean announce = cause == Cause.APPLICATION;
-        boolean afterSweep =
-                announce && (reach == Sweeper.Reach.EVERYTHING || oldPeers) && (any || remote.hasHeardOldPeers());
+        boolean announce = cause.compareTo(Cause.UNREMOVABLE) >= 0;
+        boolean afterSweep = announce
+                && (reach == Sweeper.Reach.EVERYTHING || oldPeers)
+                && (any || (link.takesKeys() && remote.hasHeardOldPeers()));
         if (announce && !afterSweep && !remote.announce(link, Message.Kind.CLEAR, List.of())) {
             throw new ExecutionException(new TimeoutException("The clear was not announced"));
         }
         CompletableFuture<Void> swept =
                 any || afterSweep ? sweeper.request(any ? reach : Sweeper.Reach.EVERYTHING, afterSweep) : DONE;
         return afterSweep ? swept : swept.copy().completeOnTimeout(null, SWEEP_MILLIS, TimeUnit.MILLISECONDS);
+    }
+
+    /** If that is refused too, a cache with values keeps its clear, and reads nothing from Redis until that has worked. */
+    private boolean removeGeneration(Link link) throws ExecutionException {
+        try {
+            return remote.generations().remove(link) || remote.holdsValues();
+        } catch (ExecutionException failure) {
+            if (remote.holdsValues() || Trouble.of(failure).passes()) {
+                throw failure;
+            }
+            return false;
+        }
     }
 
     private void send(Link link, List<Backlog.Item> window) {
@@ -257,7 +281,7 @@ final class Outbox {
                 }
                 // What cannot be removed is hidden by a new generation.
                 if (remote.holdsValues() && failed.values().stream().anyMatch(trouble -> !trouble.passes())) {
-                    clear(Cause.APPLICATION);
+                    clear(Cause.UNREMOVABLE);
                 }
             }
             window.forEach(item -> item.done().complete(null));

@@ -2,6 +2,7 @@ package dev.keyspace.redis.internal.tier;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.keyspace.internal.spi.Tagging;
 import dev.keyspace.internal.spi.Ticket;
 import dev.keyspace.internal.spi.Write;
 import dev.keyspace.redis.internal.format.Cell;
@@ -13,6 +14,7 @@ import dev.keyspace.redis.internal.link.Waits;
 import dev.keyspace.spring.internal.tier.SharedTier;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
@@ -129,7 +131,27 @@ final class Question implements SharedTier.Lookup {
     /** Decodes the answer, and gives what is left to do before the caller may load: nothing, or to wait for another node. */
     private CompletableFuture<Question> settle(long pauseMillis) {
         Answer now = answer;
-        if (now != null && now.generation.admits(now.found.cell())) {
+        Link link = remote.link();
+        boolean admitted = now != null && now.generation.admits(now.found.cell());
+        if (now == null || link == null || !admitted || !Cell.isTagged(now.found.cell())) {
+            return decide(now, admitted && now != null && !Cell.isTagged(now.found.cell()), pauseMillis);
+        }
+        try {
+            Map<String, String> tokens = Cell.tags(now.found.cell());
+            return remote.tagOutbox().coversAny(tokens.keySet())
+                    ? decide(now, false, pauseMillis)
+                    : limit(link, System.nanoTime(), false, remote.tokens().areCurrent(link, tokens))
+                            .thenComposeAsync(
+                                    current -> decide(now, Boolean.TRUE.equals(current), pauseMillis),
+                                    remote::inBackground);
+        } catch (RuntimeException e) {
+            remote.unreadable("value", e);
+            return decide(now, false, pauseMillis);
+        }
+    }
+
+    private CompletableFuture<Question> decide(@Nullable Answer now, boolean counts, long pauseMillis) {
+        if (now != null && counts) {
             found = cache.localCopyOf(ticket, now);
         }
         Link link = remote.link();
@@ -159,7 +181,9 @@ final class Question implements SharedTier.Lookup {
                             answer = taken == null
                                     ? null
                                     : new Answer(new Cells.Found(lease, 0), now.generation, now.askedAt);
-                            cache.leases().add(lease, text(), ticket);
+                            if (taken != null) {
+                                cache.leases().add(lease, text(), ticket);
+                            }
                             return CompletableFuture.completedFuture(counted());
                         },
                         remote::inBackground);
@@ -221,35 +245,45 @@ final class Question implements SharedTier.Lookup {
     }
 
     @Override
-    public SharedTier.Fill fill(@Nullable Object value) {
+    public SharedTier.Fill fill(@Nullable Object value, Tagging tags) {
         if (name() == null) {
             return () -> Write.fill(ticket, value).when(Write.Condition.NEVER);
         }
         long life = cache.life(ticket.key(), value);
-        Write copy = cache.localCopy(ticket, value, life);
+        Write copy = cache.localCopy(ticket, value, life).withTags(tags);
         Late coming = late;
-        byte[] cell = answer == null && coming == null ? null : cache.cell(value, life);
+        byte[] cell = answer == null && coming == null ? null : cache.cell(value, tags, life);
         if (cell == null) {
             abandon();
             return () -> copy;
         }
         if (coming == null) {
-            return new Offer(copy, send(cell, life));
+            return new Offer(copy, send(cell, tags, life));
         }
         late = null;
-        coming.answered.thenRunAsync(() -> fillLate(coming.guard, cell, life), remote::inBackground);
+        coming.answered.thenRunAsync(() -> fillLate(coming.guard, cell, tags, life), remote::inBackground);
         return () -> copy;
     }
 
-    private CompletableFuture<SharedTier.Verdict> send(byte[] cell, long life) {
+    private CompletableFuture<SharedTier.Verdict> send(byte[] cell, Tagging tags, long life) {
         Answer now = answer;
         Link link = remote.link();
         if (now == null || link == null) {
             return CompletableFuture.completedFuture(SharedTier.Verdict.UNKNOWN);
         }
         cache.leases().remove(now.header());
-        CompletableFuture<Boolean> taken =
-                remote.cells(link).fill(text(), now.header(), now.generation.stamp(cell), life);
+        long bounded = TagTokens.life(life, tags);
+        Cells cells = remote.cells(link);
+        CompletableFuture<Boolean> taken = tags.names().isEmpty()
+                ? cells.fill(text(), now.header(), now.generation.stamp(cell), life)
+                : remote.tokens()
+                        .attach(link, now.generation.stamp(cell), tags, bounded)
+                        .thenComposeAsync(
+                                tagged -> tagged.isPresent()
+                                        ? cells.fill(text(), now.header(), tagged.get(), bounded)
+                                        : cells.removeIf(text(), 0, now.header())
+                                                .thenApply(removed -> false),
+                                remote::inBackground);
         return limit(link, System.nanoTime(), false, taken).thenCompose(accepted -> {
             if (Boolean.FALSE.equals(accepted)) {
                 // Another node's value has won, or the key has changed. The next call gets what Redis has.
@@ -269,15 +303,17 @@ final class Question implements SharedTier.Lookup {
     }
 
     /** The method may have read its source before the lease was taken, so an eviction's message may still be on its way. */
-    private void fillLate(Ticket guard, byte[] cell, long life) {
+    private void fillLate(Ticket guard, byte[] cell, Tagging tags, long life) {
         Answer now = answer;
         if (now == null
                 || guard.isOvertaken()
-                || (!Cell.isLease(now.found.cell()) && now.generation.admits(now.found.cell()))) {
+                || (!Cell.isLease(now.found.cell())
+                        && !Cell.isTagged(now.found.cell())
+                        && now.generation.admits(now.found.cell()))) {
             guard.close();
             giveBackLease();
         } else {
-            send(cell, life);
+            send(cell, tags, life);
             cache.watchLateFill(guard, text(), Cell.header(now.generation.stamp(cell)));
         }
     }

@@ -7,6 +7,7 @@ import dev.keyspace.KeyspaceCache;
 import dev.keyspace.internal.log.Text;
 import dev.keyspace.internal.log.Warnings;
 import dev.keyspace.internal.spi.Internals;
+import dev.keyspace.redis.internal.format.Escapes;
 import dev.keyspace.redis.internal.format.KeyFormat;
 import dev.keyspace.redis.internal.format.Message;
 import dev.keyspace.redis.internal.link.Client;
@@ -32,6 +33,7 @@ import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.DisposableBean;
 import org.springframework.context.ApplicationContext;
@@ -61,6 +63,9 @@ public final class RedisTier
             Executors.newCachedThreadPool(Internals.daemons("keyspace-redis-callback"));
 
     private final Warnings warnings = new Warnings();
+    private final Warnings stopped = new Warnings();
+    final TagTokens tokens;
+    final TagOutbox tagOutbox;
     private final Denials denials = new Denials();
     private final ApplicationContext context;
     private volatile boolean closing;
@@ -75,6 +80,8 @@ public final class RedisTier
     public RedisTier(TierSettings settings, ApplicationContext context) {
         this.context = context;
         this.settings = settings;
+        this.tokens = new TagTokens(settings.tagPrefix());
+        this.tagOutbox = new TagOutbox(this, tokens);
     }
 
     @Override
@@ -95,6 +102,40 @@ public final class RedisTier
         }
         observers.forEach(observer -> observer.accept(shared));
         return shared;
+    }
+
+    /** The eviction is queued first, so that a miss which follows the local one does not read the old value in Redis. */
+    @Override
+    public void evictTags(List<String> tags, Runnable here, boolean reactive) {
+        CompletableFuture<?> sent = tagOutbox.add(tags);
+        try {
+            here.run();
+        } finally {
+            tagOutbox.send();
+        }
+        if (link() != null && SharedCache.mayWait(reactive)) {
+            Waits.quietly(sent, settings.timeout().multipliedBy(2));
+        }
+        warnIfStopped();
+    }
+
+    void clearAll() {
+        caches.values().forEach(shared -> shared.clear(true));
+    }
+
+    void hideAllValues() {
+        caches.values().stream()
+                .filter(shared -> shared.remote().holdsValues())
+                .forEach(shared -> shared.clearQuietly(Outbox.Cause.UNREMOVABLE));
+    }
+
+    void warnIfStopped() {
+        if (supervisor == null) {
+            stopped.warn(
+                    () ->
+                            "A shared cache was changed after the link to Redis was shut down. Other nodes may serve the old value until its TTL.",
+                    null);
+        }
     }
 
     /** A cache that is being added just then may be shown twice. */
@@ -129,9 +170,24 @@ public final class RedisTier
 
     @Override
     public void onMessage(Message message) {
+        if (message.kind() == Message.Kind.TAGS) {
+            onTags(message);
+            return;
+        }
         SharedCache shared = caches.get(message.cache());
         if (shared != null && message.kind() != Message.Kind.BEAT) {
             shared.onMessage(message);
+        }
+    }
+
+    private void onTags(Message message) {
+        try {
+            List<String> tags = message.keys().stream().map(Escapes::unescape).toList();
+            tokens.learn(message.cache());
+            caches.values().stream().findAny().ifPresent(any -> any.access().evictTags(tags, caches::containsKey));
+        } catch (RuntimeException unreadable) {
+            onUnreadableMessage(unreadable);
+            onDoubt();
         }
     }
 
@@ -161,6 +217,7 @@ public final class RedisTier
 
     @Override
     public void onBeat(Link link) {
+        tagOutbox.send();
         caches.values().forEach(shared -> shared.onBeat(link));
     }
 
@@ -193,8 +250,10 @@ public final class RedisTier
         Supervisor running = supervisor;
         if (running != null) {
             Waits.quietly(
-                    CompletableFuture.allOf(caches.values().stream()
-                            .map(shared -> shared.outbox().flushed())
+                    CompletableFuture.allOf(Stream.<CompletableFuture<?>>concat(
+                                    caches.values().stream()
+                                            .map(shared -> shared.outbox().flushed()),
+                                    Stream.ofNullable(link()).map(connected -> tagOutbox.flushed()))
                             .toArray(CompletableFuture<?>[]::new)),
                     PATIENCE);
             supervisor = null;
@@ -230,9 +289,10 @@ public final class RedisTier
     }
 
     private long pending(boolean sweeps) {
-        return caches.values().stream()
-                .mapToLong(shared -> shared.outbox().size(sweeps))
-                .sum();
+        return tagOutbox.size()
+                + caches.values().stream()
+                        .mapToLong(shared -> shared.outbox().size(sweeps))
+                        .sum();
     }
 
     @Override

@@ -37,7 +37,6 @@ final class Remote {
 
     private final Warnings unsharable = new Warnings();
     private final Warnings trouble = new Warnings();
-    private final Warnings stopped = new Warnings();
 
     /** {@code codec} is null for a cache that shares only invalidations. */
     Remote(RedisTier tier, String cache, TierSettings settings, KeyFormat keys, @Nullable Codec codec) {
@@ -73,12 +72,15 @@ final class Remote {
     }
 
     void warnIfStopped() {
-        if (!tier.asks(running -> true)) {
-            stopped.warn(
-                    () -> "A change of shared cache " + Text.quote(cache)
-                            + " came after the link to Redis was shut down. Other nodes may serve the old value until its TTL.",
-                    null);
-        }
+        tier.warnIfStopped();
+    }
+
+    TagTokens tokens() {
+        return tier.tokens;
+    }
+
+    TagOutbox tagOutbox() {
+        return tier.tagOutbox;
     }
 
     /** Runs a task that may block, or that is the application's code. */

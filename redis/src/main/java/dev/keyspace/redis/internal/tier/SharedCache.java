@@ -3,6 +3,7 @@ package dev.keyspace.redis.internal.tier;
 import dev.keyspace.KeyspaceCache;
 import dev.keyspace.internal.spi.CacheAccess;
 import dev.keyspace.internal.spi.Internals;
+import dev.keyspace.internal.spi.Tagging;
 import dev.keyspace.internal.spi.Ticket;
 import dev.keyspace.internal.spi.Write;
 import dev.keyspace.redis.internal.format.Cell;
@@ -12,6 +13,7 @@ import dev.keyspace.redis.internal.link.Link;
 import dev.keyspace.redis.internal.link.Waits;
 import dev.keyspace.spring.internal.tier.SharedTier;
 import java.time.Duration;
+import java.util.Arrays;
 import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;
@@ -61,6 +63,15 @@ final class SharedCache implements SharedTier.Backing {
 
     Outbox outbox() {
         return outbox;
+    }
+
+    CacheAccess access() {
+        return access;
+    }
+
+    @Override
+    public boolean mayWait() {
+        return mayWait(false);
     }
 
     Leases leases() {
@@ -119,6 +130,7 @@ final class SharedCache implements SharedTier.Backing {
         return value == null
                 ? null
                 : localCopy(ticket, value.get(), left)
+                        .withTags(Tagging.of(Cell.tags(answer.found().cell()).keySet(), answer.askedAt()))
                         .when(left > 0 ? Write.Condition.IF_ABSENT : Write.Condition.NEVER);
     }
 
@@ -134,7 +146,10 @@ final class SharedCache implements SharedTier.Backing {
         lateFills.removeIf(fill -> {
             boolean overtaken = fill.guard.isOvertaken();
             if (overtaken) {
-                cells.removeIf(fill.name, 0, fill.header)
+                cells.removeIf(
+                                fill.name,
+                                Cell.SIGNATURE_AT,
+                                Arrays.copyOfRange(fill.header, Cell.SIGNATURE_AT, Cell.HEADER_BYTES))
                         .whenCompleteAsync(
                                 (removed, failure) -> {
                                     if (failure != null || removed) {
@@ -151,14 +166,15 @@ final class SharedCache implements SharedTier.Backing {
     }
 
     @Override
-    public void put(Object key, @Nullable Object value, boolean reactive) {
+    public void put(Object key, @Nullable Object value, Tagging tags, boolean reactive) {
         KeyFormat.Name name = remote.name(key);
         if (name == null) {
             local.remove(key);
             return;
         }
         long life = life(key, value);
-        Outbox.Change change = new Outbox.Change(name.unique() ? cell(value, life) : null, life, null);
+        Outbox.Change change = new Outbox.Change(
+                name.unique() ? cell(value, tags, life) : null, TagTokens.life(life, tags), null, tags);
         CompletableFuture<Void> sent;
         Ticket latest;
         // Together, so that of two writers the same one wins here and in Redis.
@@ -169,8 +185,10 @@ final class SharedCache implements SharedTier.Backing {
         }
         boolean stored = false;
         try (latest) {
-            stored = access.write(
-                    localCopy(latest, value, life).when(Write.Condition.ALWAYS).withCost(Write.UNMEASURED));
+            stored = access.write(localCopy(latest, value, life)
+                    .withTags(tags)
+                    .when(Write.Condition.ALWAYS)
+                    .withCost(Write.UNMEASURED));
         } finally {
             if (!stored) {
                 local.remove(key);
@@ -182,7 +200,7 @@ final class SharedCache implements SharedTier.Backing {
 
     /** In Redis the value replaces only the cell that is there now. Any other is removed. */
     @Override
-    public Consumer<@Nullable Object> preparePut(Ticket ticket, boolean reactive) {
+    public Consumer<@Nullable Object> preparePut(Ticket ticket, Tagging tags, boolean reactive) {
         Question question = new Question(this, ticket, SharedTier.Purpose.FILL);
         if (mayWait(reactive)) {
             question.ask(true).join();
@@ -195,17 +213,18 @@ final class SharedCache implements SharedTier.Backing {
                 return;
             }
             long life = life(ticket.key(), value);
-            byte[] cell = seen == null ? null : cell(value, life);
+            byte[] cell = seen == null ? null : cell(value, tags, life);
             CompletableFuture<Void> sent = outbox.add(
                     name.text(),
                     seen == null || cell == null
                             ? Outbox.Change.REMOVAL
-                            : new Outbox.Change(seen.generation().stamp(cell), life, seen.header()));
+                            : new Outbox.Change(
+                                    seen.generation().stamp(cell), TagTokens.life(life, tags), seen.header(), tags));
             if (seen != null) {
                 leases.remove(seen.header());
             }
             try {
-                access.replaceOrRemove(localCopy(ticket, value, life));
+                access.replaceOrRemove(localCopy(ticket, value, life).withTags(tags));
             } finally {
                 outbox.send();
             }
@@ -303,8 +322,13 @@ final class SharedCache implements SharedTier.Backing {
                 : Write.CONFIGURED;
     }
 
-    byte @Nullable [] cell(@Nullable Object value, long life) {
-        return life < 0 || (value == null && !local.settings().cacheNullValues()) ? null : remote.cell(value);
+    byte @Nullable [] cell(@Nullable Object value, Tagging tags, long life) {
+        return life < 0
+                        || tags.fault() != null
+                        || access.isOvertaken(tags)
+                        || (value == null && !local.settings().cacheNullValues())
+                ? null
+                : remote.cell(value);
     }
 
     Write localCopy(Ticket ticket, @Nullable Object value, long life) {

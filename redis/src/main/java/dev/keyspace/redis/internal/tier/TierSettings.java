@@ -77,6 +77,10 @@ public record TierSettings(
         return Escapes.escape(prefix) + ":k1:" + Escapes.escape(cache) + ":";
     }
 
+    String tagPrefix() {
+        return Escapes.escape(prefix) + ":t1:";
+    }
+
     String generationKey(String cache) {
         return Escapes.escape(prefix) + ":g1:" + Escapes.escape(cache);
     }

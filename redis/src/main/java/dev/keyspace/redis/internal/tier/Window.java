@@ -8,6 +8,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
 
@@ -19,7 +20,7 @@ record Window(Remote remote, Link link) {
         if (items.stream().anyMatch(item -> item.change().cell() != null)
                 && link.isWhole()
                 && !link.denials().refuses("EVAL")) {
-            left = store(items);
+            left = store(withTokens(items));
         }
         Map<String, Trouble> failed =
                 remove(left.stream().map(Backlog.Item::name).toList());
@@ -28,6 +29,37 @@ record Window(Remote remote, Link link) {
             failed = remove(List.copyOf(failed.keySet()));
         }
         return failed;
+    }
+
+    /** A value whose tags cannot be had, or have been evicted, becomes a removal. */
+    private List<Backlog.Item> withTokens(List<Backlog.Item> items) {
+        Map<String, CompletableFuture<Optional<byte[]>>> tagged = new HashMap<>();
+        for (Backlog.Item item : items) {
+            Outbox.Change change = item.change();
+            if (change.cell() != null && !change.tags().names().isEmpty()) {
+                tagged.put(item.name(), remote.tokens().attach(link, change.cell(), change.tags(), change.life()));
+            }
+        }
+        Waits.forAll(tagged.values(), Link.PATIENCE);
+        return items.stream()
+                .map(item -> {
+                    CompletableFuture<Optional<byte[]>> cell = tagged.get(item.name());
+                    Outbox.Change change = item.change();
+                    return cell == null
+                            ? item
+                            : new Backlog.Item(
+                                    item.name(),
+                                    new Outbox.Change(
+                                            cell.exceptionally(failure -> Optional.empty())
+                                                    .join()
+                                                    .orElse(null),
+                                            change.life(),
+                                            change.replaces(),
+                                            change.tags()),
+                                    item.done(),
+                                    false);
+                })
+                .toList();
     }
 
     /** Stores the values with the generation that was last seen, and again if that has passed. Returns what is left to remove. */
@@ -70,12 +102,12 @@ record Window(Remote remote, Link link) {
     private Map<String, Trouble> remove(List<String> names) {
         Map<String, Trouble> failed = new HashMap<>();
         // A node that shares only invalidations removes values for the sake of other nodes, if it may.
-        if (!remote.holdsValues() && link.denials().refuses("UNLINK")) {
+        if (!link.takesKeys() || (!remote.holdsValues() && link.denials().refuses("UNLINK"))) {
             return failed;
         }
         List<CompletableFuture<Long>> removals =
                 names.stream().map(remote.cells(link)::remove).toList();
-        Waits.forAll(removals, Link.PATIENCE);
+        Waits.forAll(removals, link.patience());
         for (int i = 0; i < names.size(); i++) {
             Trouble trouble = Waits.troubleOf(removals.get(i));
             if (trouble != null) {

@@ -1,0 +1,146 @@
+package dev.keyspace.spring.internal.annotation;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.keyspace.spring.CacheableAll;
+import java.lang.reflect.Method;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+import org.springframework.beans.factory.BeanFactory;
+import org.springframework.cache.interceptor.CacheableOperation;
+import org.springframework.cache.interceptor.SimpleKeyGenerator;
+import org.springframework.core.KotlinDetector;
+import org.springframework.core.ResolvableType;
+
+/** A method with {@code @CacheableAll}, whose signature has been checked. */
+final class BulkMethod {
+    private static final String MONO = "reactor.core.publisher.Mono";
+
+    private final CacheableAll annotation;
+    private final CacheableOperation operation;
+    private final @Nullable MethodExpression key;
+    private final int idsAt;
+    private final Class<?> idsType;
+    private final Shape shape;
+
+    /** How the map is returned. */
+    enum Shape {
+        PLAIN,
+        FUTURE,
+        MONO
+    }
+
+    /** Throws {@link IllegalArgumentException} with what is wrong. */
+    BulkMethod(Method method, CacheableAll annotation, BeanFactory beans) {
+        this.annotation = annotation;
+        Class<?>[] types = method.getParameterTypes();
+        int[] collections = IntStream.range(0, types.length)
+                .filter(i -> Collection.class.isAssignableFrom(types[i]) || types[i] == Iterable.class)
+                .toArray();
+        require(
+                !KotlinDetector.isSuspendingFunction(method),
+                "it does not support suspending functions; return a Mono");
+        require(collections.length == 1, "it needs exactly one parameter that is a collection of ids");
+        this.idsAt = collections[0];
+        this.idsType = types[idsAt];
+        require(
+                idsType.isAssignableFrom(ArrayList.class) || idsType.isAssignableFrom(LinkedHashSet.class),
+                "the ids must be an Iterable, Collection, List or Set");
+        require(!annotation.value().isBlank(), "it names no cache");
+        ResolvableType returned = ResolvableType.forMethodReturnType(method);
+        Class<?> raw = method.getReturnType();
+        this.shape = raw == CompletableFuture.class || raw == CompletionStage.class
+                ? Shape.FUTURE
+                : raw.getName().equals(MONO) ? Shape.MONO : Shape.PLAIN;
+        ResolvableType map = shape == Shape.PLAIN ? returned : returned.getGeneric(0);
+        require(
+                Map.class.isAssignableFrom(map.toClass()) && map.toClass().isAssignableFrom(LinkedHashMap.class),
+                "it must return a Map, or a CompletableFuture or Mono of one");
+        require(
+                map.asMap().getGeneric(1).toClass() != Optional.class,
+                "the map's values must not be Optional; leave an id out instead");
+        Class<?> id = ResolvableType.forMethodParameter(method, idsAt)
+                .as(Iterable.class)
+                .getGeneric(0)
+                .toClass();
+        Class<?> mapKey = map.asMap().getGeneric(0).toClass();
+        require(
+                mapKey.isAssignableFrom(id) || id.isAssignableFrom(mapKey),
+                "the ids are of " + id.getName() + ", and the map's keys of " + mapKey.getName());
+        this.key = annotation.key().isEmpty()
+                ? null
+                : new MethodExpression(annotation.key(), method, Set.of(MethodExpression.ID), beans);
+        require(key == null || key.uses(MethodExpression.ID), "its key must use #id");
+        CacheableOperation.Builder builder = new CacheableOperation.Builder();
+        builder.setName(method.toString());
+        builder.setCacheName(annotation.value());
+        this.operation = builder.build();
+    }
+
+    static void require(boolean condition, String otherwise) {
+        if (!condition) {
+            throw new IllegalArgumentException(otherwise);
+        }
+    }
+
+    CacheableOperation operation() {
+        return operation;
+    }
+
+    String cache() {
+        return annotation.value();
+    }
+
+    boolean cachesMissing() {
+        return annotation.cacheMissing();
+    }
+
+    boolean hasOwnKey() {
+        return key != null;
+    }
+
+    Shape shape() {
+        return shape;
+    }
+
+    /** Null if the caller passed null, which is left to the method. */
+    @Nullable
+    Set<@Nullable Object> ids(@Nullable Object[] arguments) {
+        if (!(arguments[idsAt] instanceof Iterable<?> given)) {
+            return null;
+        }
+        Set<@Nullable Object> ids = new LinkedHashSet<>();
+        given.forEach(ids::add);
+        return ids;
+    }
+
+    Object keyOf(@Nullable Object id, Object target, @Nullable Object[] arguments) {
+        if (key != null) {
+            Object chosen = key.evaluate(target, arguments, Collections.singletonMap(MethodExpression.ID, id));
+            require(chosen != null, "The key expression " + key + " of " + operation.getName() + " gave null");
+            return requireNonNull(chosen);
+        }
+        @Nullable Object[] single = arguments.clone();
+        single[idsAt] = id;
+        return SimpleKeyGenerator.generateKey(single);
+    }
+
+    /** A copy of the arguments with a collection of these ids, which the method may change. */
+    @Nullable
+    Object[] with(List<@Nullable Object> ids, @Nullable Object[] arguments) {
+        @Nullable Object[] copy = arguments.clone();
+        copy[idsAt] = idsType.isAssignableFrom(ArrayList.class) ? new ArrayList<>(ids) : new LinkedHashSet<>(ids);
+        return copy;
+    }
+}

@@ -1,0 +1,139 @@
+package dev.keyspace.spring.internal.annotation;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.keyspace.KeyspaceCache;
+import dev.keyspace.internal.log.Text;
+import dev.keyspace.spring.KeyspaceCacheManager;
+import dev.keyspace.spring.internal.call.CachedMethods;
+import dev.keyspace.spring.internal.call.Interception;
+import dev.keyspace.spring.internal.config.KeyspaceProperties;
+import java.lang.reflect.Method;
+import java.lang.reflect.Modifier;
+import java.util.Collection;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import org.springframework.aop.support.AopUtils;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.cache.Cache;
+import org.springframework.cache.CacheManager;
+import org.springframework.cache.config.CacheManagementConfigUtils;
+import org.springframework.cache.interceptor.CacheAspectSupport;
+import org.springframework.cache.interceptor.CacheEvictOperation;
+import org.springframework.cache.interceptor.CacheOperation;
+import org.springframework.cache.interceptor.CachePutOperation;
+import org.springframework.cache.interceptor.CacheResolver;
+import org.springframework.cache.interceptor.CacheableOperation;
+import org.springframework.cache.interceptor.SimpleKeyGenerator;
+
+/** The checks on annotated methods that need the finished application: its proxies, its caches and their settings. */
+record MethodChecks(ConfigurableListableBeanFactory beans, AnnotatedMethods methods, CacheAspectSupport interceptor) {
+    void run(Collection<KeyspaceCacheManager> managers) {
+        methods.annotatedBeans()
+                .forEach((name, type) -> methods.in(type).values().forEach(declared -> check(name, type, declared)));
+        // A cache that is made later has the defaults, so the names alone do not tell.
+        if (beans.getBeanProvider(KeyspaceProperties.class).stream().anyMatch(KeyspaceProperties::servesStale)
+                || managers.stream()
+                        .flatMap(manager -> manager.keyspace().caches().stream())
+                        .anyMatch(cache -> !cache.settings().staleIfError().isZero())) {
+            CachedMethods.of(beans, requireNonNull(interceptor.getCacheOperationSource()))
+                    .forEach(this::checkStale);
+        }
+    }
+
+    private void check(String name, Class<?> type, AnnotatedMethods.Declared declared) {
+        Method method = declared.method();
+        Collection<CacheOperation> operations = Objects.requireNonNullElse(
+                requireNonNull(interceptor.getCacheOperationSource()).getCacheOperations(method, type), List.of());
+        BulkMethod bulk = declared.bulk();
+        Object bean = beans.isFactoryBean(name) || !beans.containsSingleton(name) ? null : beans.getSingleton(name);
+        if (declared.needsAdvice() && bean != null && !isAdvised(bean, method)) {
+            throw AnnotatedMethods.refusal(
+                    method,
+                    bulk != null ? "@CacheableAll" : "@CacheEvictTags",
+                    "no proxy stands before it. It must not be final, and its bean must not be made while post-processors are");
+        }
+        if (bulk != null) {
+            checkBulk(method, bulk, operations);
+        } else if (declared.tags() != null) {
+            List<CacheOperation> storing = operations.stream()
+                    .filter(each -> !(each instanceof CacheEvictOperation))
+                    .toList();
+            if (storing.isEmpty()) {
+                throw AnnotatedMethods.refusal(
+                        method,
+                        "@CacheTags",
+                        "it has no @Cacheable, @CachePut or @CacheableAll whose entries could get the tags");
+            }
+            storing.forEach(operation ->
+                    operation.getCacheNames().forEach(cache -> requireOurs(method, "@CacheTags", operation, cache)));
+        }
+    }
+
+    private static boolean isAdvised(Object bean, Method method) {
+        return AopUtils.isJdkDynamicProxy(bean)
+                || (AopUtils.isCglibProxy(bean) && !Modifier.isFinal(method.getModifiers()));
+    }
+
+    private void checkBulk(Method method, BulkMethod bulk, Collection<CacheOperation> operations) {
+        if (!operations.isEmpty()) {
+            throw AnnotatedMethods.refusal(method, "@CacheableAll", "it also has one of Spring's cache annotations");
+        }
+        if (!bulk.hasOwnKey() && interceptor.getKeyGenerator().getClass() != SimpleKeyGenerator.class) {
+            throw AnnotatedMethods.refusal(
+                    method,
+                    "@CacheableAll",
+                    "the application has its own KeyGenerator, so set key to what that makes of #id");
+        }
+        requireOurs(method, "@CacheableAll", bulk.operation(), bulk.cache());
+    }
+
+    private void requireOurs(Method method, String annotation, CacheOperation operation, String name) {
+        Optional<CacheManager> manager = managerOf(operation);
+        if (manager.isPresent() && nativeOf(manager.get(), name) == null) {
+            throw AnnotatedMethods.refusal(
+                    method, annotation, "the cache " + Text.quote(name) + " is not one of Keyspace's");
+        }
+    }
+
+    /** Empty if a resolver of the application's chooses the caches. */
+    private Optional<CacheManager> managerOf(CacheOperation operation) {
+        return Optional.ofNullable(Interception.managerOf(
+                operation.getCacheResolver().isEmpty()
+                        ? interceptor.getCacheResolver()
+                        : beans.containsBean(operation.getCacheResolver())
+                                ? beans.getBean(operation.getCacheResolver(), CacheResolver.class)
+                                : null));
+    }
+
+    private static @Nullable KeyspaceCache<?, ?> nativeOf(CacheManager manager, String name) {
+        Cache cache = manager.getCache(name);
+        return cache != null && cache.getNativeCache() instanceof KeyspaceCache<?, ?> ours ? ours : null;
+    }
+
+    private void checkStale(Method method, Collection<CacheOperation> operations) {
+        for (CacheOperation operation : operations) {
+            if (operation instanceof CacheableOperation cacheable) {
+                boolean proxied = beans.containsBean(CacheManagementConfigUtils.CACHE_ADVISOR_BEAN_NAME);
+                String why = operations.stream().anyMatch(CachePutOperation.class::isInstance)
+                        ? "it also has @CachePut, so its caller must learn of a failure"
+                        : proxied || cacheable.isSync()
+                                ? null
+                                : "in AspectJ mode only a method with sync = true shows its failure to the cache";
+                for (String name : why == null ? Set.<String>of() : cacheable.getCacheNames()) {
+                    KeyspaceCache<?, ?> cache = managerOf(cacheable)
+                            .map(manager -> nativeOf(manager, name))
+                            .orElse(null);
+                    if (why != null
+                            && cache != null
+                            && !cache.settings().staleIfError().isZero()) {
+                        throw AnnotatedMethods.refusal(method, "stale-if-error of cache " + Text.quote(name), why);
+                    }
+                }
+            }
+        }
+    }
+}

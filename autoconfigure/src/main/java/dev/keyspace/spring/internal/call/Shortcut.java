@@ -1,0 +1,108 @@
+package dev.keyspace.spring.internal.call;
+
+import static java.util.Objects.requireNonNull;
+
+import java.lang.reflect.Method;
+import java.util.Collection;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.aopalliance.intercept.MethodInvocation;
+import org.jspecify.annotations.Nullable;
+import org.springframework.aop.SpringProxy;
+import org.springframework.aop.support.AopUtils;
+import org.springframework.cache.Cache;
+import org.springframework.cache.CacheManager;
+import org.springframework.cache.interceptor.CacheInterceptor;
+import org.springframework.cache.interceptor.CacheOperation;
+import org.springframework.cache.interceptor.CacheableOperation;
+import org.springframework.cache.interceptor.SimpleKeyGenerator;
+import org.springframework.core.DefaultParameterNameDiscoverer;
+import org.springframework.util.StringUtils;
+
+/**
+ * Answers the hits of the simplest and most common kind of method without Spring's interceptor, which takes several times as long as
+ * the cache. Anything else, and every miss, takes the usual way.
+ *
+ * @param cache null if this class's method has no shortcut
+ * @param keyAt the argument that is the key, or -1 for Spring's default key
+ * @param next that of another class with the same method
+ */
+record Shortcut(
+        Class<?> targetClass,
+        Call.@Nullable Target cache,
+        int keyAt,
+        boolean optional,
+        @Nullable Shortcut next) {
+    static final Object NONE = new Object();
+
+    static Shortcut of(
+            MethodInvocation invocation, Object target, CacheInterceptor interceptor, @Nullable Shortcut next) {
+        Method method = invocation.getMethod();
+        Shortcut none = new Shortcut(target.getClass(), null, -1, false, next);
+        Collection<CacheOperation> operations =
+                requireNonNull(interceptor.getCacheOperationSource()).getCacheOperations(method, target.getClass());
+        if (interceptor.getClass() != CacheInterceptor.class
+                || target instanceof SpringProxy
+                || method.isVarArgs()
+                || new Site(method).isReactive()
+                || operations == null
+                || operations.size() != 1
+                || !(operations.iterator().next() instanceof CacheableOperation only)
+                || !isPlain(only)) {
+            return none;
+        }
+        int keyAt = argumentNamed(only.getKey().strip(), AopUtils.getMostSpecificMethod(method, target.getClass()));
+        CacheManager manager = Interception.managerOf(interceptor.getCacheResolver());
+        // A proxy or a subclass of the manager must see each call.
+        boolean direct = manager != null && manager.getClass().getSuperclass() == ManagerFacade.class;
+        if (manager == null
+                || !direct
+                || (only.getKey().isEmpty()
+                        ? interceptor.getKeyGenerator().getClass() != SimpleKeyGenerator.class
+                        : keyAt < 0)) {
+            return none;
+        }
+        Cache cache = manager.getCache(only.getCacheNames().iterator().next());
+        return (cache instanceof TransactionAwareCache aware ? aware.cache() : cache) instanceof Call.Target ours
+                ? new Shortcut(target.getClass(), ours, keyAt, method.getReturnType() == Optional.class, next)
+                : none;
+    }
+
+    private static boolean isPlain(CacheableOperation operation) {
+        return operation.getCacheNames().size() == 1
+                && !(operation.isSync() && StringUtils.hasText(operation.getUnless()))
+                && Stream.of(
+                                operation.getCondition(),
+                                operation.getKeyGenerator(),
+                                operation.getCacheManager(),
+                                operation.getCacheResolver())
+                        .allMatch(String::isEmpty);
+    }
+
+    private static int argumentNamed(String expression, Method method) {
+        String[] names = new DefaultParameterNameDiscoverer().getParameterNames(method);
+        int[] named = IntStream.range(0, method.getParameterCount())
+                .filter(i -> expression.equals("#p" + i)
+                        || expression.equals("#a" + i)
+                        || (names != null && expression.equals("#" + names[i])))
+                .toArray();
+        return named.length == 1 && !expression.matches("#(root|this|result)") ? named[0] : -1;
+    }
+
+    /** What the method returns for a hit, or else {@link #NONE}. */
+    @Nullable
+    Object hit(@Nullable Object[] arguments) {
+        if (cache == null) {
+            return NONE;
+        }
+        Object value;
+        try {
+            Object key = keyAt < 0 ? SimpleKeyGenerator.generateKey(arguments) : arguments[keyAt];
+            value = key == null ? NONE : cache.quickHit(key, NONE);
+        } catch (RuntimeException forSpringsErrorHandler) {
+            return NONE;
+        }
+        return optional && value != NONE && !(value instanceof Optional) ? Optional.ofNullable(value) : value;
+    }
+}

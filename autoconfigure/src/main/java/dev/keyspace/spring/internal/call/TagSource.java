@@ -1,0 +1,20 @@
+package dev.keyspace.spring.internal.call;
+
+import dev.keyspace.internal.spi.Tagging;
+import java.lang.reflect.Method;
+import org.jspecify.annotations.Nullable;
+import org.springframework.cache.interceptor.CacheOperationInvocationContext;
+
+/** Where calls learn their method's {@code @CacheTags}. */
+public interface TagSource {
+    /** Whether any method has the annotation. */
+    boolean hasAny();
+
+    @Nullable
+    Tagger taggerOf(Method method, Class<?> targetClass);
+
+    /** The tags of one method. */
+    interface Tagger {
+        Tagging tagsOf(CacheOperationInvocationContext<?> call, @Nullable Object value, long since);
+    }
+}

@@ -1,0 +1,36 @@
+package dev.keyspace.internal.cache;
+
+import dev.keyspace.internal.spi.Tagging;
+import dev.keyspace.internal.store.TagIndex;
+import dev.keyspace.internal.table.Table;
+import java.util.Collection;
+import java.util.function.Predicate;
+
+/**
+ * Evicts tags in all caches of a keyspace. A load's tags are known only when it ends, so no ticket can watch them. Instead the time of
+ * each eviction is remembered, and a write checks its tags against that under its key's lock.
+ */
+public final class TagEvictions {
+    private static final int SLOT_BITS = 16;
+
+    private final TagIndex index;
+    private final RecentChanges recent = new RecentChanges(SLOT_BITS);
+
+    public TagEvictions(TagIndex index) {
+        this.index = index;
+    }
+
+    /** The note comes first. So a write either sees it, or is listed by the time that the index is searched. */
+    long evict(Collection<String> tags, Predicate<String> caches) {
+        recent.start();
+        tags.forEach(tag -> recent.add(Table.mix(tag.hashCode())));
+        return tags.stream().mapToLong(tag -> index.evict(tag, caches)).sum();
+    }
+
+    boolean haveOvertaken(Tagging tags) {
+        return !tags.names().isEmpty()
+                && recent.isStarted()
+                && tags.names().stream()
+                        .anyMatch(tag -> recent.mayHaveChanged(Table.mix(tag.hashCode()), tags.since()));
+    }
+}
