@@ -37,7 +37,17 @@ tests:
         values: 0+1x120
       - series: 'keyspace_expire_time_cap_reached_total{instance="well"}'
         values: 0x120
+      - series: 'keyspace_stale_served_total{instance="sick",cache="c"}'
+        values: 0+1x120
+      - series: 'keyspace_stale_served_total{instance="well",cache="c"}'
+        values: 3x120
     alert_rule_test:
+      - eval_time: 30m
+        alertname: KeyspaceServesStaleValues
+        exp_alerts:
+          - exp_labels: {instance: sick, cache: c}
+            exp_annotations:
+              summary: "The source behind cache c is failing, and expired values are served."
       - eval_time: 30m
         alertname: KeyspaceRefusesWrites
         exp_alerts:

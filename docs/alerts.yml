@@ -24,3 +24,8 @@ groups:
         for: 15m
         annotations:
           summary: Expired entries hold memory. Raise active-expire-effort.
+      - alert: KeyspaceServesStaleValues
+        expr: sum by (instance, cache) (rate(keyspace_stale_served_total[5m])) > 0
+        for: 5m
+        annotations:
+          summary: "The source behind cache {{ $labels.cache }} is failing, and expired values are served."

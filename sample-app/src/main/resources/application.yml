@@ -9,6 +9,8 @@ keyspace:
   # For every cache that does not say otherwise, also for those made at run time.
   defaults:
     ttl: 10m
+    # While the database is down, expired values are served for this long. The page has a switch for that.
+    stale-if-error: 10m
   caches:
     products:
       # An id that does not exist is remembered only briefly.

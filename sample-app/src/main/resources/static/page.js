@@ -33,8 +33,15 @@ function showDemo(demo) {
   for (const button of document.querySelectorAll('[data-workload]')) {
     button.setAttribute('aria-pressed', button.dataset.workload === demo.running);
   }
+  element('outage').setAttribute('aria-pressed', demo.databaseDown);
+  element('outage').textContent = demo.databaseDown ? 'Bring it back' : 'Take it down';
   element('stop').disabled = !demo.running;
   element('workload').textContent = demo.running ? `Workload, ${demo.secondsLeft}s left` : 'Workload';
+}
+
+function showOutage(info, demo) {
+  const [stale, failed] = [info.stale_served, demo.failedRequests].map(count => count.toLocaleString('en'));
+  element('stale').textContent = info.stale_served || demo.failedRequests ? `${stale} expired values served, ${failed} requests failed` : '';
 }
 
 function advice({ status, estimates }) {
@@ -87,6 +94,7 @@ async function poll() {
     record(info);
     showInfo(info);
     showDemo(demo);
+    showOutage(info, demo);
     draw(history);
     if (element('error').textContent === UNREACHABLE) showError('');
   } catch (error) {
@@ -101,6 +109,8 @@ element('budget').onsubmit = event => {
   event.preventDefault();
   command('POST', ENDPOINT, { maxmemory: element('maxmemory').value }, showInfo);
 };
+element('outage').onclick = event =>
+  command('PUT', 'demo/database', { down: event.target.getAttribute('aria-pressed') !== 'true' }, showDemo);
 element('stop').onclick = () => command('DELETE', 'demo', null, showDemo);
 for (const button of document.querySelectorAll('[data-workload]')) {
   button.onclick = () => command('POST', `demo/${button.dataset.workload}?seconds=180`, null, showDemo);

@@ -55,7 +55,7 @@ class TagIndexTest extends EngineFixture {
                     .build();
             KeyspaceCache<Long, Long> cache = keyspace.cache("test");
             put(cache, 0, "first");
-long empty = GraphLayout.parseInstance(keyspace.engine()).totalSize();
+            long empty = GraphLayout.parseInstance(keyspace.engine()).totalSize();
             LongStream.range(FIRST, FIRST + 30_000).forEach(key -> put(cache, key, "own:" + key, "group:" + key % 7));
             System.out.println(
                     "share " + (GraphLayout.parseInstance(keyspace.engine()).totalSize() - empty) / 1e6);

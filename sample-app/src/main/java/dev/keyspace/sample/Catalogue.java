@@ -1,13 +1,18 @@
 package dev.keyspace.sample;
 
+import dev.keyspace.spring.CacheEvictTags;
+import dev.keyspace.spring.CacheTags;
+import dev.keyspace.spring.CacheableAll;
 import java.math.BigDecimal;
+import java.util.Collection;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Collectors;
 import org.springframework.cache.annotation.CacheEvict;
 import org.springframework.cache.annotation.CachePut;
 import org.springframework.cache.annotation.Cacheable;
 import org.springframework.cache.annotation.Caching;
-import org.springframework.jdbc.core.simple.JdbcClient;
 import org.springframework.stereotype.Service;
 
 /** Reads and changes products, over three caches with entries of very different sizes and lives. */
@@ -16,9 +21,9 @@ public class Catalogue {
     static final int PRODUCTS = 20_000;
     static final int CATEGORIES = 200;
 
-    private final JdbcClient database;
+    private final Database database;
 
-    Catalogue(JdbcClient database) {
+    Catalogue(Database database) {
         this.database = database;
     }
 
@@ -28,7 +33,21 @@ public class Catalogue {
         return select(id);
     }
 
+    /** Shares its entries with {@link #product}, and asks only for the ids that missed. */
+    @CacheableAll("products")
+    public Map<Long, Product> products(Collection<Long> ids) {
+        return database
+                .sql("select * from product where id in (:ids)")
+                .param("ids", ids)
+                .query(Product.class)
+                .list()
+                .stream()
+                .collect(Collectors.toMap(Product::id, product -> product));
+    }
+
+    /** The tag lets a change to one product evict just its category's list. */
     @Cacheable("categories")
+    @CacheTags("'category:' + #category")
     public List<Product> cheapest(String category) {
         return database.sql("select * from product where category = ? order by price limit 10")
                 .param(category)
@@ -46,7 +65,7 @@ public class Catalogue {
     }
 
     @CachePut(cacheNames = "products", key = "#id")
-    @CacheEvict(cacheNames = "categories", allEntries = true)
+    @CacheEvictTags("'category:' + #result.category()")
     public Optional<Product> changePrice(long id, BigDecimal price) {
         database.sql("update product set price = ? where id = ?")
                 .params(price, id)

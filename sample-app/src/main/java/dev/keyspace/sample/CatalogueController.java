@@ -1,20 +1,26 @@
 package dev.keyspace.sample;
 
 import java.math.BigDecimal;
+import java.util.Collection;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
+import org.springframework.dao.DataAccessResourceFailureException;
 import org.springframework.http.HttpStatus;
+import org.springframework.http.ProblemDetail;
 import org.springframework.http.ResponseEntity;
 import org.springframework.web.bind.annotation.DeleteMapping;
+import org.springframework.web.bind.annotation.ExceptionHandler;
 import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.PathVariable;
 import org.springframework.web.bind.annotation.PutMapping;
 import org.springframework.web.bind.annotation.RequestBody;
+import org.springframework.web.bind.annotation.RequestParam;
 import org.springframework.web.bind.annotation.RestController;
 import org.springframework.web.server.ResponseStatusException;
 
 @RestController
 class CatalogueController {
+    private static final int MOST_IDS = 1_000;
     private static final BigDecimal HIGHEST_PRICE = BigDecimal.valueOf(1_000_000);
 
     private final Catalogue catalogue;
@@ -30,6 +36,20 @@ class CatalogueController {
     @GetMapping("/products/{id}")
     ResponseEntity<Product> product(@PathVariable long id) {
         return ResponseEntity.of(catalogue.product(id));
+    }
+
+    @GetMapping("/products")
+    Collection<Product> products(@RequestParam List<Long> ids) {
+        if (ids.size() > MOST_IDS) {
+            throw new ResponseStatusException(HttpStatus.BAD_REQUEST, "ids takes at most " + MOST_IDS);
+        }
+        return catalogue.products(ids).values();
+    }
+
+    /** Reached only where the cache has no value to fall back on. */
+    @ExceptionHandler
+    ProblemDetail databaseIsDown(DataAccessResourceFailureException failure) {
+        return ProblemDetail.forStatusAndDetail(HttpStatus.SERVICE_UNAVAILABLE, "The database is down");
     }
 
     @GetMapping("/products/{id}/stock")

@@ -9,11 +9,14 @@ import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.DisposableBean;
+import org.springframework.dao.DataAccessResourceFailureException;
 import org.springframework.http.HttpStatus;
 import org.springframework.web.bind.annotation.DeleteMapping;
 import org.springframework.web.bind.annotation.GetMapping;
 import org.springframework.web.bind.annotation.PathVariable;
 import org.springframework.web.bind.annotation.PostMapping;
+import org.springframework.web.bind.annotation.PutMapping;
+import org.springframework.web.bind.annotation.RequestBody;
 import org.springframework.web.bind.annotation.RequestMapping;
 import org.springframework.web.bind.annotation.RequestParam;
 import org.springframework.web.bind.annotation.RestController;
@@ -30,15 +33,20 @@ class Demo implements DisposableBean {
 
     private final Catalogue catalogue;
     private final Reports reports;
+    private final Database database;
     private final ScheduledExecutorService scheduler = Executors.newSingleThreadScheduledExecutor();
     private @Nullable ScheduledFuture<?> batches;
     private Workload workload = Workload.ZIPF;
     private long endNanos;
     private long requests;
+    private long failed;
 
-    record Status(@Nullable String running, long secondsLeft) {}
+    record Status(@Nullable String running, long secondsLeft, boolean databaseDown, long failedRequests) {}
 
-    Demo(Catalogue catalogue, Reports reports) {
+    record Outage(boolean down) {}
+
+    Demo(Catalogue catalogue, Reports reports, Database database) {
+        this.database = database;
         this.reports = reports;
         this.catalogue = catalogue;
     }
@@ -46,10 +54,12 @@ class Demo implements DisposableBean {
     @GetMapping
     synchronized Status status() {
         return batches == null || batches.isDone()
-                ? new Status(null, 0)
+                ? new Status(null, 0, database.isDown(), failed)
                 : new Status(
                         workload.name().toLowerCase(Locale.ROOT),
-                        Math.max(0, (endNanos - System.nanoTime()) / 1_000_000_000));
+                        Math.max(0, (endNanos - System.nanoTime()) / 1_000_000_000),
+                        database.isDown(),
+                        failed);
     }
 
     @PostMapping("/{name}")
@@ -69,6 +79,12 @@ class Demo implements DisposableBean {
         return status();
     }
 
+    @PutMapping("/database")
+    synchronized Status switchDatabase(@RequestBody Outage outage) {
+        database.setDown(outage.down());
+        return status();
+    }
+
     @DeleteMapping
     synchronized Status stop() {
         if (batches != null) {
@@ -84,16 +100,24 @@ class Demo implements DisposableBean {
         }
         for (int i = 0; i < REQUESTS_PER_SECOND / BATCHES_PER_SECOND; i++, requests++) {
             long id = workload.product(requests, ThreadLocalRandom.current());
-            catalogue.product(id);
+            request(() -> catalogue.product(id));
             if (i % 9 == 0) {
-                catalogue.stock(id);
+                request(() -> catalogue.stock(id));
             }
             if (i % 25 == 0) {
-                catalogue.cheapest("category-" + id % Catalogue.CATEGORIES);
+                request(() -> catalogue.cheapest("category-" + id % Catalogue.CATEGORIES));
             }
             if (requests % 1_000 == 0) {
-                reports.mostValuable(ThreadLocalRandom.current().nextInt(Reports.COUNT));
+                request(() -> reports.mostValuable(ThreadLocalRandom.current().nextInt(Reports.COUNT)));
             }
+        }
+    }
+
+    private void request(Runnable call) {
+        try {
+            call.run();
+        } catch (DataAccessResourceFailureException nothingCached) {
+            failed++;
         }
     }
 

@@ -4,7 +4,6 @@ import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.locks.LockSupport;
 import org.springframework.cache.annotation.Cacheable;
-import org.springframework.jdbc.core.simple.JdbcClient;
 import org.springframework.stereotype.Service;
 
 /** Results that are large and slow to make. A policy that counts only hits throws them out first. */
@@ -15,9 +14,9 @@ public class Reports {
     /** Stands for the work of a real report. */
     private static final Duration WORK = Duration.ofMillis(60);
 
-    private final JdbcClient database;
+    private final Database database;
 
-    Reports(JdbcClient database) {
+    Reports(Database database) {
         this.database = database;
     }
 

@@ -67,6 +67,8 @@ class PageIT {
 
         screenshot(browser, 1280, 940, "laptop");
         screenshot(browser, 390, 2500, "phone");
+        browser.findElement(By.id("outage")).click();
+        PackagedSample.await(() -> text.apply("stale").matches("[1-9][\\d,]* expired values served.*"));
         browser.findElement(By.id("stop")).click();
         PackagedSample.await(() -> sample.json("/demo").get("running").isNull());
         assertThat(browser.manage().logs().get(LogType.BROWSER).getAll())

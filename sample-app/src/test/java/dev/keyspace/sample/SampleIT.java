@@ -39,6 +39,9 @@ class SampleIT {
             assertThat(sample.send("GET", "/products/7", "").statusCode()).isEqualTo(404);
             assertThat(sample.get("/reports/3")).isEqualTo(sample.get("/reports/3"));
             assertThat(sample.metric("keyspace.time.saved?tag=cache:reports")).isGreaterThan(0.05);
+            assertThat(sample.json("/products?ids=9,7,8,9").findValuesAsText("id"))
+                    .containsExactly("9", "8");
+            assertThatExpiredValuesCoverAnOutage(sample);
             assertThat(sample.get("/actuator/caches")).contains("products", "categories", "stock");
 
             assertThat(sample.send("POST", "/demo/zipf?seconds=0", "").statusCode())
@@ -57,6 +60,15 @@ class SampleIT {
                     () -> sample.json("/actuator/keyspace").get("used_memory").asLong() <= 1 << 20);
             assertThatDocumentedMetricsExist(sample.get("/actuator/prometheus"));
         }
+    }
+
+    private static void assertThatExpiredValuesCoverAnOutage(PackagedSample sample) throws Exception {
+        String stock = sample.get("/products/8/stock");
+        sample.send("PUT", "/demo/database", "{\"down\": true}");
+        PackagedSample.await(
+                () -> sample.get("/products/8/stock").equals(stock) && sample.metric("keyspace.stale.served") > 0);
+        assertThat(sample.send("GET", "/products/9/stock", "").statusCode()).isEqualTo(503);
+        sample.send("PUT", "/demo/database", "{\"down\": false}");
     }
 
     private static void assertThatDocumentedMetricsExist(String scrape) throws IOException {

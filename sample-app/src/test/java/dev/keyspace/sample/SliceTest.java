@@ -11,7 +11,7 @@ import org.springframework.context.annotation.Import;
 
 /** The way to get real caching in a test slice. */
 @JdbcTest
-@Import({Catalogue.class, KeyspaceConfiguration.class})
+@Import({Catalogue.class, Database.class, KeyspaceConfiguration.class})
 class SliceTest {
     @Test
     void cachesInASlice(@Autowired Catalogue catalogue, @Autowired KeyspaceCacheManager manager) {

@@ -93,19 +93,24 @@ public final class Workers implements Executor, AutoCloseable {
         }
     }
 
+    /** It waits a second at a time, since a caller's Error can lose the call that should wake it. */
     private @Nullable Runnable next() {
-        while (true) {
+        for (int idle = 0; idle < IDLE_SECONDS; idle++) {
             Runnable task = queue.poll();
             if (task != null || closed) {
                 return task;
             }
             queued.set(0);
             try {
-                return queue.poll(IDLE_SECONDS, TimeUnit.SECONDS);
+                task = queue.poll(1, TimeUnit.SECONDS);
             } catch (InterruptedException leftByATask) {
-                Thread.interrupted();
+                continue;
+            }
+            if (task != null) {
+                return task;
             }
         }
+        return null;
     }
 
     /** Gives queued callbacks a moment to finish, then interrupts them. */
