@@ -21,6 +21,7 @@ import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
@@ -41,6 +42,7 @@ class FaultTest extends EngineFixture {
 
     @ParameterizedTest
     @EnumSource(names = {"ALLKEYS_ADAPTIVE", "VOLATILE_TTL"})
+    @Tag("slow")
     void aStackOverflowAtAnyStepLeavesTheAccountsRight(EvictionPolicy policy) throws Exception {
         AtomicInteger heard = new AtomicInteger();
         open(Keyspace.builder()
@@ -138,6 +140,7 @@ class FaultTest extends EngineFixture {
     }
 
     @Test
+    @Tag("slow")
     void aStuckKeyHoldsUpNeitherOtherCachesNorTheCycleNorClose() throws Exception {
         KeyspaceCache<Object, Long> stuck =
                 open(unlimited().sizer(object -> object instanceof Faults.SlowKey ? 16 : Sizer.UNKNOWN));

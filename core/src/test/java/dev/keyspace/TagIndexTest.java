@@ -12,6 +12,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.openjdk.jol.info.GraphLayout;
@@ -39,6 +40,7 @@ class TagIndexTest extends EngineFixture {
     }
 
     @Test
+    @Tag("slow")
     void whatTagsHoldIsCharged() throws Exception {
         String retained = Fork.run(
                 Measure.class, "-XX:TieredStopAtLevel=1 -Djol.magicFieldOffset=true -Djol.skipHotspotSAAttach=true");
@@ -48,17 +50,21 @@ class TagIndexTest extends EngineFixture {
 
     /** Prints the heap that a full cache of tagged entries retains, as a share of its budget. */
     static final class Measure {
-        public static void main(String[] arguments) {
+        public static void main(String[] arguments) throws InterruptedException {
             Keyspace keyspace = Keyspace.builder()
-                    .settings(KeyspaceSettings.defaults().withMaxmemory(1_000_000))
+                    .settings(KeyspaceSettings.defaults().withMaxmemory(2_000_000))
                     .backgroundThread(false)
                     .build();
             KeyspaceCache<Long, Long> cache = keyspace.cache("test");
-            put(cache, 0, "first");
             long empty = GraphLayout.parseInstance(keyspace.engine()).totalSize();
-            LongStream.range(FIRST, FIRST + 30_000).forEach(key -> put(cache, key, "own:" + key, "group:" + key % 7));
+            // The counters would lead to a thread that is still alive, and from there to all classes.
+            Thread writer = new Thread(() -> LongStream.range(FIRST, FIRST + 20_000)
+                    .forEach(key -> put(cache, key, "own:" + key, "group:" + key % 7)));
+            writer.start();
+            writer.join();
+            keyspace.maintain();
             System.out.println(
-                    "share " + (GraphLayout.parseInstance(keyspace.engine()).totalSize() - empty) / 1e6);
+                    "share " + (GraphLayout.parseInstance(keyspace.engine()).totalSize() - empty) / 2e6);
         }
     }
 

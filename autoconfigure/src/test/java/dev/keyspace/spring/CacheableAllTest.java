@@ -98,4 +98,13 @@ class CacheableAllTest extends SourceFixture {
         assertThat(source.loads()).hasSize(1);
         assertThat(holds(1)).isEqualTo(commit);
     }
+
+    @Test
+    void theMethodForASingleIdMayCallThisOne() {
+        source.during(() -> {
+            source.during(() -> {});
+            source.all(List.of(1));
+        });
+        assertThat(source.sync(1)).startsWith("1v");
+    }
 }

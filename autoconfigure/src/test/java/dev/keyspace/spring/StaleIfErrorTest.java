@@ -120,7 +120,9 @@ class StaleIfErrorTest extends SourceFixture {
         source.all(List.of(1, 2));
         pass(11);
         takeDown();
+        long served = manager.getNativeCache("items").stats().staleServed();
         assertThatThrownBy(() -> source.all(List.of(1, 3))).hasMessage("down");
+        assertThat(manager.getNativeCache("items").stats().staleServed()).isEqualTo(served);
         assertThat(source.all(List.of(2, 1))).containsOnlyKeys(1, 2);
     }
 }

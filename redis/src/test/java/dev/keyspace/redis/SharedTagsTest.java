@@ -16,6 +16,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 
@@ -117,5 +118,14 @@ class SharedTagsTest {
         b.cache("values").evict("stale");
         a.catchUpWith(b);
         assertThatThrownBy(() -> a.methods.sync("stale", down)).isInstanceOf(ConnectException.class);
+    }
+
+    @Test
+    @Tag("slow")
+    void thousandsOfIdsDoNotTimeOutAgainstAHealthyRedis() {
+        List<Integer> ids = IntStream.range(1_000, 6_000).boxed().toList();
+        try (Node first = Node.at(redis.port, "keyspace.redis.timeout=500ms").connected()) {
+            assertThat(first.methods.all(ids, id -> "first")).isEqualTo(b.methods.all(ids, id -> "second"));
+        }
     }
 }

@@ -22,7 +22,7 @@ public class Collisions {
 
     @Setup
     public void prepare() {
-        cache = Growth.empty(Peer.KEYSPACE, 1)[0];
+        cache = Footprint.empty(Peer.KEYSPACE, 1)[0];
         keys = IntStream.range(1 << 17, (1 << 17) + KEYS)
                 .mapToObj(i -> Integer.toBinaryString(i).replace("0", "Aa").replace("1", colliding ? "BB" : "Xy"))
                 .toArray(String[]::new);

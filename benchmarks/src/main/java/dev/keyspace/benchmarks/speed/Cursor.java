@@ -14,6 +14,10 @@ public class Cursor {
         place = thread.getThreadIndex() * 0x9E37_79B9;
     }
 
+    int next() {
+        return ++place;
+    }
+
     /** The length must be a power of two. */
     Object next(Object[] requests) {
         return requests[++place & (requests.length - 1)];

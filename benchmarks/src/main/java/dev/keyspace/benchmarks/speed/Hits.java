@@ -1,7 +1,5 @@
 package dev.keyspace.benchmarks.speed;
 
-import static java.util.Objects.requireNonNull;
-
 import java.time.Duration;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
@@ -13,17 +11,21 @@ import org.openjdk.jmh.annotations.Setup;
 import org.openjdk.jmh.annotations.State;
 import org.springframework.cache.Cache;
 
-/** A cache that holds every requested key. */
+/** A cache that holds every requested key. Caffeine does less work for a read until it is half full, so both states are measured. */
 @State(Scope.Benchmark)
 @SuppressWarnings("NullAway.Init")
 public class Hits {
-    static final int ENTRIES = 1 << 16;
-
     @Param("KEYSPACE")
     Peer peer;
 
     @Param("LONG")
     KeyType keys;
+
+    @Param("1000")
+    int entries;
+
+    @Param("30")
+    int percentFull;
 
     @Param("0")
     int ttlMinutes;
@@ -34,24 +36,26 @@ public class Hits {
 
     @Setup
     public void fill() {
-        cache = peer.create(2 * ENTRIES, Duration.ofMinutes(ttlMinutes), keys.key(0), values[0]);
-        IntStream.range(0, ENTRIES).forEach(i -> cache.put(keys.key(i), values[i % values.length]));
-        requests = keys.requests(1 << 20, ENTRIES);
+        cache = peer.create(new Peer.Shape(
+                entries * 100 / percentFull, Duration.ofMinutes(ttlMinutes), false, keys.key(0), values[0]));
+        IntStream.range(0, entries).forEach(i -> cache.put(keys.key(i), values[i % values.length]));
+        requests = keys.requests(Math.max(1 << 16, Integer.highestOneBit(entries) * 4), entries);
         System.gc();
     }
 
+    /** A peer that divides its capacity among segments may have dropped a few entries. */
     @Benchmark
     public @Nullable Object read(Cursor cursor) {
-        return requireNonNull(cache.get(cursor.next(requests))).get();
+        Cache.ValueWrapper found = cache.get(cursor.next(requests));
+        return found == null ? null : found.get();
     }
 
     @Benchmark
     public @Nullable Object readWrite(Cursor cursor) {
-        Object key = cursor.next(requests);
-        if (cursor.isOneInFour()) {
-            cache.put(key, cursor.next(values));
-            return key;
+        if (!cursor.isOneInFour()) {
+            return read(cursor);
         }
-        return requireNonNull(cache.get(key)).get();
+        cache.put(cursor.next(requests), cursor.next(values));
+        return null;
     }
 }

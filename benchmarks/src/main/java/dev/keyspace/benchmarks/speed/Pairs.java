@@ -1,59 +1,88 @@
 package dev.keyspace.benchmarks.speed;
 
+import static dev.keyspace.benchmarks.report.Report.number;
+
 import dev.keyspace.benchmarks.report.Report;
 import java.util.List;
 
 /** The comparisons of one thing with one other. */
 final class Pairs {
+    private static final Jmh JMH = Jmh.withThreads(1);
+    /** Spring's interceptor and a network client take longer to warm up. */
+    private static final Jmh PATIENT = new Jmh(10, 1, null);
+
     private Pairs() {}
 
-    static void run(Jmh jmh, Report report) {
+    static void calls(Report report) {
+        report.table(
+                "A whole @Cacheable hit",
+                List.of("Method", "Nanoseconds", "Bytes allocated", "Against", "Its bytes", "Times as fast"));
+        Score plain = PATIENT.run(Proxied.class, "hit");
+        call(report, "Plain", plain, "hit", "CAFFEINE");
+        call(
+                report,
+                "With a simple key expression",
+                PATIENT.run(Proxied.class, "hitWithExpression"),
+                "hitWithExpression",
+                "CAFFEINE");
+        call(
+                report,
+                "With a condition",
+                PATIENT.run(Proxied.class, "hitWithCondition"),
+                "hitWithCondition",
+                "CAFFEINE");
+        call(report, "Plain", plain, "hit", "REDIS");
+    }
+
+    private static void call(Report report, String what, Score ours, String method, String provider) {
+        Score theirs = PATIENT.run(Proxied.class, method, "provider", provider);
+        report.row(List.of(
+                what,
+                ours.nanos(),
+                number(ours.bytes(), 0),
+                provider.equals("REDIS") ? "Spring Data Redis on loopback" : "Caffeine, 30% full",
+                number(theirs.bytes(), 0),
+                ours.over(theirs)));
+    }
+
+    static void run(Report report) {
         report.table("Single comparisons, one thread", List.of("What", "Nanoseconds", "Against", "Times as fast"));
-        // Spring's interceptor and a network client take longer to warm up.
-        Jmh patient = new Jmh(jmh.forks(), 3 * jmh.iterationMillis());
-        Score hit = patient.run(Proxied.class, "hit", 1, "provider", "KEYSPACE");
-        row(
-                report,
-                "A whole @Cacheable hit",
-                hit,
-                "Caffeine",
-                patient.run(Proxied.class, "hit", 1, "provider", "CAFFEINE"));
-        row(
-                report,
-                "A whole @Cacheable hit",
-                hit,
-                "Spring Data Redis on loopback",
-                patient.run(Proxied.class, "hit", 1, "provider", "REDIS"));
         row(
                 report,
                 "Reads with the advisor on",
-                patient.run(Hits.class, "read", 1, "peer", Peer.KEYSPACE_WITH_ADVISOR),
+                JMH.run(Hits.class, "read", "peer", Peer.KEYSPACE_WITH_ADVISOR, "entries", 50_000),
                 "the advisor off",
-                patient.run(Hits.class, "read", 1));
+                JMH.run(Hits.class, "read", "entries", 50_000));
+        row(
+                report,
+                "An evicting put among 10,000 caches",
+                PATIENT.run(ManyCaches.class, "put", "count", 10_000),
+                "one cache",
+                JMH.run(ManyCaches.class, "put"));
         row(
                 report,
                 "Reading the DTO, serialized",
-                jmh.run(Copies.class, "read", 1, "serialized", true),
+                JMH.run(Copies.class, "read", "serialized", true),
                 "by reference",
-                jmh.run(Copies.class, "read", 1));
+                JMH.run(Copies.class, "read"));
         row(
                 report,
                 "Writing the DTO, serialized",
-                jmh.run(Copies.class, "write", 1, "serialized", true),
+                JMH.run(Copies.class, "write", "serialized", true),
                 "by reference",
-                jmh.run(Copies.class, "write", 1));
+                JMH.run(Copies.class, "write"));
         row(
                 report,
                 "Sizing the DTO",
-                jmh.run(Sizing.class, "keyspace", 1),
+                JMH.run(Sizing.class, "keyspace"),
                 "Ehcache's sizer",
-                jmh.run(Sizing.class, "ehcache", 1));
+                JMH.run(Sizing.class, "ehcache"));
         row(
                 report,
                 "100,000 strings with one hash code",
-                jmh.run(Collisions.class, "putGetAndClear", 1, "colliding", true),
+                JMH.run(Collisions.class, "putGetAndClear", "colliding", true),
                 "ordinary strings",
-                jmh.run(Collisions.class, "putGetAndClear", 1, "colliding", false));
+                JMH.run(Collisions.class, "putGetAndClear", "colliding", false));
     }
 
     private static void row(Report report, String what, Score ours, String against, Score theirs) {

@@ -6,17 +6,14 @@ import dev.keyspace.Keyspace;
 import dev.keyspace.KeyspaceBuilder;
 import dev.keyspace.spring.KeyspaceCacheManager;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.UUID;
-import javax.cache.Caching;
+import java.util.function.Function;
 import org.cache2k.extra.spring.SpringCache2kCacheManager;
-import org.ehcache.config.builders.CacheConfigurationBuilder;
-import org.ehcache.config.builders.ExpiryPolicyBuilder;
-import org.ehcache.config.builders.ResourcePoolsBuilder;
-import org.ehcache.jsr107.Eh107Configuration;
 import org.springframework.cache.Cache;
 import org.springframework.cache.caffeine.CaffeineCache;
 import org.springframework.cache.concurrent.ConcurrentMapCache;
-import org.springframework.cache.jcache.JCacheCache;
 
 /** The contenders, each bounded and with statistics on, except the map that marks the ceiling. */
 public enum Peer {
@@ -26,36 +23,57 @@ public enum Peer {
     /** Caffeine doing its upkeep on the calling threads, which is often faster on few cores. */
     CAFFEINE_INLINE,
     CACHE2K,
-    EHCACHE,
+
     MAP;
 
-    /** A cache that holds {@code capacity} entries like the example. It lives until the fork ends. */
-    Cache create(int capacity, Duration ttl, Object exampleKey, Object exampleValue) {
+    /** A cache that holds {@code capacity} entries like the example. With {@code capped}, Keyspace counts entries instead of bytes. */
+    record Shape(int capacity, Duration ttl, boolean capped, Object key, Object value) {}
+
+    Cache create(Shape shape) {
+        return create(List.of(shape)).get(0);
+    }
+
+    /** They live until the fork ends. Keyspace's share one budget. */
+    List<Cache> create(List<Shape> shapes) {
         return switch (this) {
             case KEYSPACE, KEYSPACE_WITH_ADVISOR ->
-                keyspace(
-                        capacity,
-                        CacheSettings.defaults().withTtl(ttl),
-                        exampleKey,
-                        exampleValue,
-                        Keyspace.builder().advisor(this == KEYSPACE_WITH_ADVISOR));
-            case CAFFEINE -> caffeine(Caffeine.newBuilder(), capacity, ttl);
-            case CAFFEINE_INLINE -> caffeine(Caffeine.newBuilder().executor(Runnable::run), capacity, ttl);
-            case CACHE2K -> cache2k(capacity, ttl);
-            case EHCACHE -> ehcache(capacity, ttl);
-            case MAP -> new ConcurrentMapCache("benchmark");
+                keyspace(shapes, Keyspace.builder().advisor(this == KEYSPACE_WITH_ADVISOR));
+            case CAFFEINE -> each(shapes, shape -> caffeine(Caffeine.newBuilder(), shape.capacity, shape.ttl));
+            case CAFFEINE_INLINE ->
+                each(
+                        shapes,
+                        shape -> caffeine(Caffeine.newBuilder().executor(Runnable::run), shape.capacity, shape.ttl));
+            case CACHE2K -> each(shapes, shape -> cache2k(shape.capacity, shape.ttl));
+            case MAP -> each(shapes, shape -> new ConcurrentMapCache("benchmark"));
         };
     }
 
-    static Cache keyspace(int capacity, CacheSettings settings, Object key, Object value, KeyspaceBuilder builder) {
-        KeyspaceCacheManager manager =
-                new KeyspaceCacheManager(builder.cacheSettings(name -> settings).build());
-        Cache cache = manager.getCache("benchmark");
-        cache.put(key, value);
-        long bytes = capacity * manager.keyspace().stats().usedMemory();
-        manager.keyspace().reconfigure(old -> old.withMaxmemory(bytes));
-        cache.clear();
-        return cache;
+    private static List<Cache> each(List<Shape> shapes, Function<Shape, Cache> make) {
+        return shapes.stream().map(make).toList();
+    }
+
+    static List<Cache> keyspace(List<Shape> shapes, KeyspaceBuilder builder) {
+        KeyspaceCacheManager manager = new KeyspaceCacheManager(builder.cacheSettings(name -> {
+                    Shape shape = shapes.get(Integer.parseInt(name));
+                    return CacheSettings.defaults()
+                            .withTtl(shape.ttl)
+                            .withMaxEntries(shape.capped ? shape.capacity : 0);
+                })
+                .build());
+        List<Cache> caches = new ArrayList<>();
+        long bytes = 0;
+        for (Shape shape : shapes) {
+            Cache cache = manager.getCache(String.valueOf(caches.size()));
+            cache.put(shape.key, shape.value);
+            bytes += (shape.capped ? 2L : 1L)
+                    * shape.capacity
+                    * manager.keyspace().stats().usedMemory();
+            cache.clear();
+            caches.add(cache);
+        }
+        long budget = bytes;
+        manager.keyspace().reconfigure(old -> old.withMaxmemory(budget));
+        return caches;
     }
 
     private static Cache caffeine(Caffeine<Object, Object> builder, int capacity, Duration ttl) {
@@ -70,19 +88,5 @@ public enum Peer {
                     return ttl.isZero() ? builder.eternal(true) : builder.expireAfterWrite(ttl);
                 })
                 .getCache("benchmark");
-    }
-
-    private static Cache ehcache(int capacity, Duration ttl) {
-        var configuration = CacheConfigurationBuilder.newCacheConfigurationBuilder(
-                        Object.class, Object.class, ResourcePoolsBuilder.heap(capacity))
-                .withExpiry(
-                        ttl.isZero()
-                                ? ExpiryPolicyBuilder.noExpiration()
-                                : ExpiryPolicyBuilder.timeToLiveExpiration(ttl));
-        var manager = Caching.getCachingProvider().getCacheManager();
-        String name = UUID.randomUUID().toString();
-        var cache = manager.createCache(name, Eh107Configuration.fromEhcacheCacheConfiguration(configuration));
-        manager.enableStatistics(name, true);
-        return new JCacheCache(cache);
     }
 }

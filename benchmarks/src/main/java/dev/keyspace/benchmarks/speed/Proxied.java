@@ -1,8 +1,7 @@
 package dev.keyspace.benchmarks.speed;
 
 import com.github.benmanes.caffeine.cache.Caffeine;
-import dev.keyspace.Keyspace;
-import dev.keyspace.spring.KeyspaceCacheManager;
+import dev.keyspace.spring.autoconfigure.KeyspaceConfiguration;
 import java.io.IOException;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -40,13 +39,27 @@ public class Proxied {
         public String of(Object id) {
             return "name " + id;
         }
+
+        @Cacheable(cacheNames = "names", key = "#p0.longValue()")
+        public String byExpression(Object id) {
+            return "name " + id;
+        }
+
+        @Cacheable(cacheNames = "names", condition = "#p0 != null")
+        public String withCondition(Object id) {
+            return "name " + id;
+        }
     }
 
     @Setup
     public void start() throws IOException {
-        CacheManager manager = manager();
         context = new AnnotationConfigApplicationContext();
-        context.registerBean(CacheManager.class, () -> manager);
+        if (provider.equals("KEYSPACE")) {
+            context.register(KeyspaceConfiguration.class);
+        } else {
+            CacheManager manager = manager();
+            context.registerBean(CacheManager.class, () -> manager);
+        }
         context.register(Names.class);
         context.refresh();
         names = context.getBean(Names.class);
@@ -59,17 +72,26 @@ public class Proxied {
             redis = new LoopbackRedis();
             return RedisCacheManager.create(redis.connections);
         }
-        if (provider.equals("KEYSPACE")) {
-            return new KeyspaceCacheManager(Keyspace.builder().build());
-        }
+
         CaffeineCacheManager caffeine = new CaffeineCacheManager();
-        caffeine.setCaffeine(Caffeine.newBuilder().maximumSize(2L * ENTRIES).recordStats());
+        caffeine.setCaffeine(
+                Caffeine.newBuilder().maximumSize(10L * ENTRIES / 3).recordStats());
         return caffeine;
     }
 
     @Benchmark
     public String hit(Cursor cursor) {
         return names.of(cursor.next(requests));
+    }
+
+    @Benchmark
+    public String hitWithExpression(Cursor cursor) {
+        return names.byExpression(cursor.next(requests));
+    }
+
+    @Benchmark
+    public String hitWithCondition(Cursor cursor) {
+        return names.withCondition(cursor.next(requests));
     }
 
     @TearDown

@@ -89,10 +89,11 @@ final class Loading {
                     ? new Boarding(this, flight, null)
                     : new Boarding(this, null, CompletableFuture.completedFuture(Optional.of(present::value)));
         }
+        // The method for one key may well call the method for several, and the other way round.
         return new Boarding(
                 this,
                 null,
-                waits.isLoading(other)
+                waits.isLoading(other) || waits.isRunning(other)
                         ? null
                         : join(other).thenApply(result -> other.isLeftOut() ? Optional.of(() -> absent) : result));
     }

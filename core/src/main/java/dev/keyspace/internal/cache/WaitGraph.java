@@ -32,16 +32,19 @@ public final class WaitGraph {
         }
     }
 
-    /** Whether the calling thread is running the loader of several keys that includes this flight's. */
-    boolean isLoading(Flight flight) {
-        if (flight.first() == null) {
-            return false;
-        }
+    /** Whether the calling thread is running this flight's own loader. */
+    boolean isRunning(Flight flight) {
         Flight own = running.get();
         if (own == null) {
             running.remove();
         }
-        return own == flight.first();
+        return own == flight;
+    }
+
+    /** Whether the calling thread is running the loader of several keys that includes this flight's. */
+    boolean isLoading(Flight flight) {
+        Flight first = flight.first();
+        return first != null && isRunning(first);
     }
 
     /** Notes that the calling thread is about to wait for {@code flight}, or throws if that could never end. */

@@ -21,7 +21,6 @@ public final class Workers implements Executor, AutoCloseable {
     private static final int QUEUE_LENGTH = 65_536;
     private static final long IDLE_SECONDS = 30;
     private static final long CLOSE_NANOS = TimeUnit.SECONDS.toNanos(1);
-    private static final Runnable WAKE = () -> {};
 
     private final TransferQueue<Runnable> queue = new LinkedTransferQueue<>();
     /** About the length of the queue. It starts again from 0 whenever that is empty. */
@@ -121,7 +120,7 @@ public final class Workers implements Executor, AutoCloseable {
                 .mapToObj(threads::get)
                 .filter(thread -> thread != null && thread != Thread.currentThread())
                 .toList();
-        running.forEach(thread -> queue.add(WAKE));
+        running.forEach(thread -> queue.add(() -> {}));
         long end = System.nanoTime() + CLOSE_NANOS;
         running.forEach(thread -> join(thread, end - System.nanoTime()));
         queue.clear();

@@ -4,6 +4,7 @@ import dev.keyspace.internal.table.Entry;
 import dev.keyspace.internal.table.Population;
 import dev.keyspace.internal.table.Segment;
 import dev.keyspace.internal.table.WideEntry;
+import dev.keyspace.internal.time.AccessClock;
 import dev.keyspace.internal.time.Stamp;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -30,6 +31,9 @@ public final class Adaptive implements Scorer {
     /** A model takes 50 KB outside the budget, so only this many capped caches get their own. */
     private static final int MOST_APART = 64;
 
+    private static final int WRITES_PER_CENSUS = 32;
+    private static final int SETTLED_TICKS = 128 * AccessClock.TICKS_PER_TURNOVER;
+
     private final Adaptive shared;
     private final List<Adaptive> apart = new CopyOnWriteArrayList<>();
     private final Population population;
@@ -41,7 +45,12 @@ public final class Adaptive implements Scorer {
     private final int[] census = new int[4 * CENSUS];
     private volatile long entries;
     private volatile long observedAt;
+    /** The ticks from one census to the next. */
+    private volatile int stride = 1;
+
     private int unlearnt;
+    /** The ticks that the model has seen, as far as that matters for its pace. */
+    private int seen;
 
     public Adaptive(Population population, IntFunction<Ranking> rankings, LongSupplier random, long now) {
         this(null, population, rankings, random, now);
@@ -110,7 +119,7 @@ public final class Adaptive implements Scorer {
 
     @Override
     public void onTick(long now) {
-        if (Stamp.ticksSince(observedAt, now) == 0 || !learning.take()) {
+        if (Stamp.ticksSince(observedAt, now) < stride || !learning.take()) {
             return;
         }
         try {
@@ -118,14 +127,25 @@ public final class Adaptive implements Scorer {
             observedAt = now;
             observe(ticks, Stamp.later(now, -1));
             unlearnt += ticks;
-            if (unlearnt >= HitCurve.TICKS_PER_LESSON) {
+            seen = Math.min(SETTLED_TICKS, seen + ticks);
+            if (unlearnt >= HitCurve.TICKS_PER_LESSON * stride * (stride > 1 ? 2 : 1)) {
                 recount();
                 model.learn(now, entries);
                 unlearnt = 0;
+                stride = pace();
             }
         } finally {
             learning.taken = false;
         }
+    }
+
+    /**
+     * In a small keyspace nearly every write is a tick, and learning at each would take most of a write's time. So the pace is bounded in
+     * writes too. A young model has most to learn, and slows down only gradually.
+     */
+    private int pace() {
+        long writesPerTick = Math.max(1, entries / AccessClock.TICKS_PER_TURNOVER);
+        return (int) Math.max(1, WRITES_PER_CENSUS / writesPerTick * seen / SETTLED_TICKS);
     }
 
     /** Counts the time that entries spent in each class and at each age up to the last tick, from a few of them. */
@@ -200,7 +220,8 @@ public final class Adaptive implements Scorer {
                         .expectedMicros(
                                 entry.cost(),
                                 reused,
-                                ghosts.isWitness(cache.table().spread(entry.hash())));
+                                cache.costs().isOnTrial()
+                                        && ghosts.isWitness(cache.table().spread(entry.hash())));
         // The bits of positive floats are ordered as the floats are.
         WideEntry.Shares shares = WideEntry.sharesOf(entry);
         return -Float.floatToRawIntBits(saved / (entry.size() + (shares == null ? 0 : shares.fairShare())));

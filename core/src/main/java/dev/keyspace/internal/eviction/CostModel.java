@@ -151,6 +151,11 @@ public final class CostModel {
         }
     }
 
+    /** False while no band could need a witness. */
+    boolean isOnTrial() {
+        return loads >= TRIED_FROM;
+    }
+
     /** The microseconds that a miss of an entry with this cost would take. A {@code witness} may stand trial for its band. */
     float expectedMicros(int cost, boolean reused, boolean witness) {
         int expected = cost != Cost.UNKNOWN ? cost : usual != Cost.UNKNOWN ? usual : usualInKeyspace.getPlain();

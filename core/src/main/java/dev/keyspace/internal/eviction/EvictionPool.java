@@ -21,6 +21,9 @@ final class EvictionPool extends Turn {
     /** The evictions whose samples are in the pool already. */
     int prepaid;
 
+    /** Counts the victims that were chosen without a sample. */
+    int unsampled;
+
     private final long[] scores = new long[SIZE];
     private final long[] names = new long[SIZE];
     private final int[] positions = new int[SIZE];
@@ -40,21 +43,21 @@ final class EvictionPool extends Turn {
         return (long) table << 32 | Integer.toUnsignedLong(hash);
     }
 
+    boolean isWellFilled() {
+        return size > SIZE / 2;
+    }
+
     boolean isEmpty() {
         return size == 0;
     }
 
+    /** An entry may be in the pool twice. Finding that out when it has gone is cheaper than looking for it at each offer. */
     void offer(long score, int table, int hash, int position) {
         if (size == SIZE && score <= scores[0]) {
             return;
         }
         long name = name(table, hash);
         int hole = size == SIZE ? 0 : size;
-        for (int i = 0; i < size; i++) {
-            if (names[i] == name && positions[i] == position) {
-                hole = i;
-            }
-        }
         size = Math.max(size, hole + 1);
         for (; hole > 0 && scores[hole - 1] > score; hole--) {
             move(hole - 1, hole);

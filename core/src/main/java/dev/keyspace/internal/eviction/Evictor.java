@@ -32,9 +32,11 @@ public final class Evictor {
     /** No entry of the window is older than this, which saves looking for most. */
     private static final int WINDOW_TICKS = AccessClock.TICKS_PER_TURNOVER / 16;
 
+    private static final int UNSAMPLED_RUN = 4;
+    private static final int SPARE_POOLS = 128;
     private static final int BATCH = 4;
     private static final int BATCHED_SAMPLES = VictimRule.MAX_SAMPLES / BATCH;
-    private static final int BATCHED_FROM = 4_096;
+    private static final int BATCHED_FROM = 512;
 
     private final SamplingFrame frame;
     private final IntFunction<Ranking> rankings;
@@ -43,6 +45,8 @@ public final class Evictor {
     private final LongSupplier random;
     private final AtomicReferenceArray<@Nullable EvictionPool> pools = new AtomicReferenceArray<>(
             Integer.highestOneBit(Runtime.getRuntime().availableProcessors() * 4 - 1));
+
+    private volatile @Nullable AtomicReferenceArray<@Nullable EvictionPool> sparePools;
 
     /** Made at the first eviction, so that a keyspace with room to spare pays nothing for it. */
     private volatile @Nullable AdmissionWindow window;
@@ -77,7 +81,11 @@ public final class Evictor {
         try {
             pool.use(rule);
 
-            AdmissionWindow spared = rule.scorer().hasWindow() ? advanceWindow(pool, rule, limitBytes) : null;
+            AdmissionWindow spared = rule.scorer().hasWindow() ? window() : null;
+            Victim leaver = spared == null ? null : advance(spared, pool, rule, limitBytes);
+            if (leaver != null) {
+                return leaver;
+            }
             for (int round = 0; round < ROUNDS && fill(pool, rule); round++) {
                 Victim victim = takeBest(pool, rule, round < SPARED_ROUNDS ? spared : null);
                 if (victim != null) {
@@ -110,22 +118,33 @@ public final class Evictor {
         return null;
     }
 
-    /** Makes each entry that leaves the window a candidate, so that a scan passes through without displacing much. */
-    private AdmissionWindow advanceWindow(EvictionPool pool, VictimRule rule, long limitBytes) {
+    private AdmissionWindow window() {
         AdmissionWindow current = window;
         if (current == null) {
             current = new AdmissionWindow();
             window = current;
         }
+        return current;
+    }
+
+    /**
+     * Makes each entry that leaves the window a candidate, so that a scan passes through without displacing much. One that is worse than
+     * all of a well-filled pool is the victim at once. That uses up no sample, so then a new one is taken only now and then.
+     */
+    private @Nullable Victim advance(AdmissionWindow current, EvictionPool pool, VictimRule rule, long limitBytes) {
         long entries = (rule.expiringOnly() ? frame.expiring() : frame.all()).estimate();
         for (long name = current.poll(entries, limitBytes); name != NOBODY; name = current.poll(entries, limitBytes)) {
             Ranking ranking = rankings.apply((int) (name >>> 32));
             Entry entry = ranking.table().resolve((int) name, Segment.BY_HASH);
             if (entry != null && isEligible(entry, rule)) {
-                pool.offer(score(entry, rule, ranking), ranking.table().id(), entry.hash(), Segment.BY_HASH);
+                long score = score(entry, rule, ranking);
+                if (pool.isWellFilled() && score >= pool.bestScore() && ++pool.unsampled % UNSAMPLED_RUN != 0) {
+                    return new Victim(ranking.table(), entry, false);
+                }
+                pool.offer(score, ranking.table().id(), entry.hash(), Segment.BY_HASH);
             }
         }
-        return current;
+        return null;
     }
 
     private boolean fill(EvictionPool pool, VictimRule rule) {
@@ -135,7 +154,8 @@ public final class Evictor {
             pool.prepaid--;
             return true;
         }
-        // In a large keyspace, sampling for several evictions at once pays for one round of cache misses.
+        // Sampling for several evictions at once pays for one draw, and for one round of misses in the processor's
+        // cache.
         int evictions = rule.samples() > 1 && rule.samples() <= BATCHED_SAMPLES && population.estimate() >= BATCHED_FROM
                 ? BATCH
                 : 1;
@@ -148,11 +168,14 @@ public final class Evictor {
             }
             int found = segment.sample(expiringOnly, true, random, wanted, pool.sample);
             Ranking ranking = rankings.apply(segment.table().id());
-            pool.fetched = fetch(segment, pool.sample, found);
+            pool.fetched = evictions > 1 ? fetch(segment, pool.sample, found) : 0;
+            Scorer scorer = ranking.scorer(rule.scorer());
+            long now = ranking.now();
             for (int i = 0; i < found; i++) {
                 Entry entry = segment.at(pool.sample[i]);
                 if (entry != null) {
-                    pool.offer(score(entry, rule, ranking), segment.table().id(), entry.hash(), pool.sample[i]);
+                    long score = clock.isPast(entry.deadline()) ? EXPIRED : scorer.score(ranking, entry, now);
+                    pool.offer(score, segment.table().id(), entry.hash(), pool.sample[i]);
                 }
             }
             wanted -= Math.max(1, expiringOnly ? found : segment.count());
@@ -210,7 +233,23 @@ public final class Evictor {
     }
 
     private EvictionPool lockPool() {
-        int first = (int) Thread.currentThread().getId();
+        int thread = (int) Thread.currentThread().getId();
+        EvictionPool pool = lockOneOf(pools, thread);
+        if (pool != null) {
+            return pool;
+        }
+        // The usual pools are taken, probably by paused threads.
+        AtomicReferenceArray<@Nullable EvictionPool> more = sparePools;
+        if (more == null) {
+            more = new AtomicReferenceArray<>(SPARE_POOLS);
+            sparePools = more;
+        }
+        pool = lockOneOf(more, thread);
+        // A temporary one chooses a little worse, but needs no wait.
+        return pool != null ? pool : new EvictionPool();
+    }
+
+    private static @Nullable EvictionPool lockOneOf(AtomicReferenceArray<@Nullable EvictionPool> pools, int first) {
         for (int i = 0; i < pools.length(); i++) {
             int index = (first + i) & (pools.length() - 1);
             EvictionPool pool = pools.get(index);
@@ -218,11 +257,10 @@ public final class Evictor {
                 pool = new EvictionPool();
                 pools.set(index, pool);
             }
-            if (pool.take()) {
+            if (!pool.taken && pool.take()) {
                 return pool;
             }
         }
-        // All pools are taken, probably by paused threads. A temporary one chooses a little worse, but needs no wait.
-        return new EvictionPool();
+        return null;
     }
 }

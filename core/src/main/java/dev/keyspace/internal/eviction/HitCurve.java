@@ -38,12 +38,16 @@ final class HitCurve {
     /** Among thousands of caches, a curve that is seldom asked must not be recomputed for each question. */
     private static final int QUESTIONS_PER_LESSON = 128;
 
+    private static final int MOST_LESSONS = 1_024;
+
     private final int level;
     private final double[] hits = new double[AGES];
     private final double[] time = new double[AGES];
     private final float[] density = new float[AGES + 1];
     private long learntAt;
     private int questions;
+    /** Each lesson makes the next wait for one more question. */
+    private int lessons;
 
     HitCurve(int level, long now) {
         this.level = level;
@@ -78,8 +82,9 @@ final class HitCurve {
     HitCurve upToDate(long now) {
         int ticks = Stamp.ticksSince(learntAt, now);
         if (ticks >= TICKS_PER_LESSON
-                && (++questions >= QUESTIONS_PER_LESSON || ticks >= AccessClock.TICKS_PER_TURNOVER)) {
+                && (++questions >= QUESTIONS_PER_LESSON + lessons || ticks >= AccessClock.TICKS_PER_TURNOVER)) {
             questions = 0;
+            lessons = Math.min(lessons + 1, MOST_LESSONS);
             learn(now, range -> 0);
         }
         return this;

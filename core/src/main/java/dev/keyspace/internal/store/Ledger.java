@@ -95,9 +95,10 @@ final class Ledger {
 
     private boolean couldHold(SamplingFrame frame, VictimRule rule, long bytes, long entries) {
         Population.Census census = frame.all().census();
-        return rule.expiringOnly() || engine.clock().isPast(frame.expiring().earliestDeadline())
-                ? census.lastingBytes() <= bytes && census.lastingEntries() <= entries
-                : census.bytes() <= bytes && census.entries() <= entries;
+        if (rule.expiringOnly() || engine.clock().isPast(frame.expiring().earliestDeadline())) {
+            return census.lastingBytes() <= bytes && census.lastingEntries() <= entries;
+        }
+        return census.bytes() <= bytes && census.entries() <= entries;
     }
 
     /** Names the heap as the cause if a write was refused only because that has lowered the budget. */

@@ -7,6 +7,7 @@ import dev.keyspace.spring.internal.call.TagSource;
 import dev.keyspace.spring.internal.config.InvalidSettingException;
 import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -18,6 +19,7 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.aop.support.AopUtils;
 import org.springframework.beans.factory.BeanFactory;
 import org.springframework.beans.factory.config.BeanPostProcessor;
+import org.springframework.core.BridgeMethodResolver;
 import org.springframework.core.MethodIntrospector;
 import org.springframework.core.PriorityOrdered;
 import org.springframework.core.annotation.AnnotatedElementUtils;
@@ -85,7 +87,10 @@ public final class AnnotatedMethods implements BeanPostProcessor, PriorityOrdere
 
     private Map<Method, Declared> scan(Class<?> type) {
         try {
-            return MethodIntrospector.selectMethods(type, (MethodIntrospector.MetadataLookup<Declared>) this::read);
+            Map<Method, Declared> found = new HashMap<>();
+            MethodIntrospector.selectMethods(type, (MethodIntrospector.MetadataLookup<Declared>) this::read)
+                    .forEach((method, declared) -> found.put(BridgeMethodResolver.findBridgedMethod(method), declared));
+            return found;
         } catch (NoClassDefFoundError | IllegalStateException failure) {
             // A class whose signatures name a missing optional library cannot be advised either.
             if (failure instanceof NoClassDefFoundError || failure.getCause() instanceof LinkageError) {
@@ -98,12 +103,12 @@ public final class AnnotatedMethods implements BeanPostProcessor, PriorityOrdere
     @Nullable
     Declared of(Method method, Class<?> type) {
         Map<Method, Declared> declared = in(type);
-        return declared.isEmpty()
-                ? null
-                : declared.get(
-                        java.lang.reflect.Proxy.isProxyClass(type)
-                                ? method
-                                : AopUtils.getMostSpecificMethod(method, type));
+        if (declared.isEmpty()) {
+            return null;
+        }
+        // A call may come through a bridge: one that generics need, or one to a public method of a hidden class.
+        return declared.get(BridgeMethodResolver.findBridgedMethod(
+                java.lang.reflect.Proxy.isProxyClass(type) ? method : AopUtils.getMostSpecificMethod(method, type)));
     }
 
     private @Nullable Declared read(Method method) {

@@ -11,6 +11,8 @@ import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Supplier;
 import org.aopalliance.intercept.MethodInterceptor;
 import org.aopalliance.intercept.MethodInvocation;
@@ -21,6 +23,7 @@ import org.springframework.beans.factory.SmartInitializingSingleton;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.cache.config.CacheManagementConfigUtils;
 import org.springframework.cache.interceptor.CacheAspectSupport;
+import org.springframework.core.MethodClassKey;
 import org.springframework.core.Ordered;
 import org.springframework.util.ObjectUtils;
 
@@ -30,6 +33,7 @@ public final class AnnotationAdvisor extends StaticMethodMatcherPointcutAdvisor 
     private final AnnotatedMethods methods;
     private final ConfigurableListableBeanFactory beans;
     private final Supplier<Collection<KeyspaceCacheManager>> managersOnceMade;
+    private final Map<MethodClassKey, AnnotatedMethods.Declared> resolved = new ConcurrentHashMap<>();
     /** Null until all singletons exist, which is also when Spring starts to cache. */
     private volatile @Nullable Started started;
 
@@ -77,8 +81,11 @@ public final class AnnotationAdvisor extends StaticMethodMatcherPointcutAdvisor 
 
     private @Nullable Object invoke(MethodInvocation invocation) throws Throwable {
         Object target = invocation.getThis();
-        AnnotatedMethods.Declared declared =
-                target == null ? null : methods.of(invocation.getMethod(), target.getClass());
+        AnnotatedMethods.Declared declared = target == null
+                ? null
+                : resolved.computeIfAbsent(
+                        new MethodClassKey(invocation.getMethod(), target.getClass()),
+                        key -> methods.of(invocation.getMethod(), target.getClass()));
         if (declared == null || target == null) {
             return invocation.proceed();
         }

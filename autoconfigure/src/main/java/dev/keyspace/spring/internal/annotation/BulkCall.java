@@ -12,6 +12,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CancellationException;
@@ -146,7 +147,7 @@ final class BulkCall {
                 Cache.ValueWrapper hit = item.hit();
                 if (hit != null) {
                     values.put(item.id(), hit.get());
-                    item.end(null);
+                    item.end(null, false);
                 } else {
                     Seat seat = item.board(first);
                     boolean leads = seat == null || seat.awaited() == null;
@@ -160,8 +161,8 @@ final class BulkCall {
         }
         List<@Nullable Object> again = Collections.synchronizedList(new ArrayList<>());
         return loaded.thenAccept(map -> store(own, map))
-                .handle((stored, failure) -> end(own, failure))
-                .thenCompose(ended -> ended)
+                .handle((stored, failure) -> Optional.ofNullable(failure))
+                .thenCompose(failure -> end(own, failure.orElse(null)))
                 .thenCompose(ended -> CompletableFuture.allOf(
                         others.stream().map(item -> await(item, again)).toArray(CompletableFuture<?>[]::new)))
                 .thenApply(awaited -> again);
@@ -205,9 +206,10 @@ final class BulkCall {
     private CompletableFuture<Void> end(List<BatchItem> items, @Nullable Throwable thrown) {
         Throwable failure =
                 thrown instanceof CompletionException && thrown.getCause() != null ? thrown.getCause() : thrown;
-        boolean covered = failure == null || !items.isEmpty();
+        boolean coverable = !items.isEmpty() && items.stream().allMatch(BatchItem::hasFallback);
+        boolean covered = failure == null || coverable;
         for (BatchItem item : items) {
-            Cache.ValueWrapper instead = item.end(failure);
+            Cache.ValueWrapper instead = item.end(failure, coverable);
             if (instead != null) {
                 values.put(item.id(), instead.get());
             }
@@ -222,8 +224,8 @@ final class BulkCall {
         return item.awaited()
                 .thenAccept(answer ->
                         answer.ifPresentOrElse(value -> values.put(item.id(), value.get()), () -> again.add(item.id())))
-                .handle((answered, failure) -> end(List.of(item), failure))
-                .thenCompose(ended -> ended);
+                .handle((answered, failure) -> Optional.ofNullable(failure))
+                .thenCompose(failure -> end(List.of(item), failure.orElse(null)));
     }
 
     /** Loaded only if Reactor is present. */

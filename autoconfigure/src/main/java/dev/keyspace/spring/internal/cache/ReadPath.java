@@ -91,7 +91,9 @@ final class ReadPath {
     }
 
     private static SharedTier.Purpose purposeOf(Call call) {
-        return call.isCacheable() ? SharedTier.Purpose.FILL : SharedTier.Purpose.PEEK;
+        return call.isBatched()
+                ? SharedTier.Purpose.BULK_FILL
+                : call.isCacheable() ? SharedTier.Purpose.FILL : SharedTier.Purpose.PEEK;
     }
 
     /** What the caller can be given without asking the shared tier. One that {@code wouldLoad} may get an expired value instead. */

@@ -27,6 +27,9 @@ public final class SpringCache extends Call.Target implements Cache {
     /** Null in the manager's instance, which works out who is calling each time. */
     private final @Nullable Call call;
 
+    /** In the manager's instance of a cache that is not shared, the cache itself: the shortest way for a read by hand. */
+    private final @Nullable KeyspaceCache<Object, Object> local;
+
     /** What a cache's views share. */
     private record Parts(
             KeyspaceCache<Object, Object> cache,
@@ -55,12 +58,14 @@ public final class SpringCache extends Call.Target implements Cache {
                 transactions,
                 new WrappedCache.Passage());
         this.call = null;
+        this.local = backing instanceof LocalBacking ? cache : null;
         Internals.access(cache).adapter().set(this);
     }
 
     private SpringCache(Parts parts, Call call) {
         this.parts = parts;
         this.call = call;
+        this.local = null;
     }
 
     /** The cache that takes this one's place, with a tier behind it. */
@@ -114,6 +119,10 @@ public final class SpringCache extends Call.Target implements Cache {
 
     @Override
     public @Nullable ValueWrapper get(Object key) {
+        KeyspaceCache<Object, Object> direct = local;
+        if (direct != null && !parts.transactions.isEnabled() && !parts.passage.isUsed()) {
+            return wrap(direct.getOrDefault(key, ReadPath.ABSENT));
+        }
         return wrap(parts.reads.get(key, call()));
     }
 

@@ -20,6 +20,10 @@ record WrappedCache(Cache wrapper, Passage passage, Call call) implements Cache 
         /** Spares a cache that nobody wraps the lookup. A thread that sets a call also sees this. */
         private boolean used;
 
+        boolean isUsed() {
+            return used;
+        }
+
         @Nullable
         Call call() {
             return used ? current.get() : null;

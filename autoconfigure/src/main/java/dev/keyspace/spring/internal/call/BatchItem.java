@@ -109,11 +109,19 @@ public final class BatchItem implements CacheOperationInvocationContext<Cacheabl
         return sharers;
     }
 
-    /** Must be called once. It gives what takes the place of a failure, if anything. */
-    public Cache.@Nullable ValueWrapper end(@Nullable Throwable failure) {
+    public boolean hasFallback() {
+        return endings.hasFallback();
+    }
+
+    /** Must be called once. With {@code cover}, it gives what takes the place of a failure, if anything. */
+    public Cache.@Nullable ValueWrapper end(@Nullable Throwable failure, boolean cover) {
         Call.Miss miss = miss();
         try {
-            return endings.end(failure);
+            if (cover) {
+                return endings.end(failure);
+            }
+            endings.runSteps(failure);
+            return null;
         } finally {
             if (miss != null) {
                 miss.leave(failure);

@@ -41,9 +41,13 @@ class Endings {
         return !fallbacks.isEmpty();
     }
 
+    final void runSteps(@Nullable Throwable failure) {
+        steps.forEach(step -> step.accept(failure));
+    }
+
     /** Runs the steps, and gives what takes the place of a failure, if anything. */
     final Cache.@Nullable ValueWrapper end(@Nullable Throwable failure) {
-        steps.forEach(step -> step.accept(failure));
+        runSteps(failure);
         return failure == null
                 ? null
                 : fallbacks.stream()

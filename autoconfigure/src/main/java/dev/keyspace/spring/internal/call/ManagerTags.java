@@ -46,6 +46,10 @@ public final class ManagerTags {
         Transaction transaction = transactions.current();
         if (!tags.isEmpty() && (transaction == null || !transaction.evictTags(tags, all -> evictNow(all, false)))) {
             evictNow(tags, reactive);
+            if (!transactions.isEnabled()) {
+                // Until the commit, others can load the old rows again.
+                Transactions.afterCommit(() -> evictNow(tags, false));
+            }
         }
         given.stream()
                 .map(Tagging::faultOf)

@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import java.lang.reflect.Method;
 import java.util.Collection;
 import java.util.Optional;
-import java.util.stream.IntStream;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
@@ -17,7 +17,6 @@ import org.springframework.cache.interceptor.CacheInterceptor;
 import org.springframework.cache.interceptor.CacheOperation;
 import org.springframework.cache.interceptor.CacheableOperation;
 import org.springframework.cache.interceptor.SimpleKeyGenerator;
-import org.springframework.core.DefaultParameterNameDiscoverer;
 import org.springframework.util.StringUtils;
 
 /**
@@ -25,13 +24,13 @@ import org.springframework.util.StringUtils;
  * the cache. Anything else, and every miss, takes the usual way.
  *
  * @param cache null if this class's method has no shortcut
- * @param keyAt the argument that is the key, or -1 for Spring's default key
+ * @param keys makes the key of the arguments
  * @param next that of another class with the same method
  */
 record Shortcut(
         Class<?> targetClass,
         Call.@Nullable Target cache,
-        int keyAt,
+        Function<@Nullable Object[], @Nullable Object> keys,
         boolean optional,
         @Nullable Shortcut next) {
     static final Object NONE = new Object();
@@ -39,7 +38,7 @@ record Shortcut(
     static Shortcut of(
             MethodInvocation invocation, Object target, CacheInterceptor interceptor, @Nullable Shortcut next) {
         Method method = invocation.getMethod();
-        Shortcut none = new Shortcut(target.getClass(), null, -1, false, next);
+        Shortcut none = new Shortcut(target.getClass(), null, arguments -> null, false, next);
         Collection<CacheOperation> operations =
                 requireNonNull(interceptor.getCacheOperationSource()).getCacheOperations(method, target.getClass());
         if (interceptor.getClass() != CacheInterceptor.class
@@ -52,20 +51,20 @@ record Shortcut(
                 || !isPlain(only)) {
             return none;
         }
-        int keyAt = argumentNamed(only.getKey().strip(), AopUtils.getMostSpecificMethod(method, target.getClass()));
+        Function<@Nullable Object[], @Nullable Object> keys = !only.getKey().isEmpty()
+                ? SimpleKeyExpression.of(only.getKey(), AopUtils.getMostSpecificMethod(method, target.getClass()))
+                : interceptor.getKeyGenerator().getClass() == SimpleKeyGenerator.class
+                        ? SimpleKeyGenerator::generateKey
+                        : null;
         CacheManager manager = Interception.managerOf(interceptor.getCacheResolver());
         // A proxy or a subclass of the manager must see each call.
         boolean direct = manager != null && manager.getClass().getSuperclass() == ManagerFacade.class;
-        if (manager == null
-                || !direct
-                || (only.getKey().isEmpty()
-                        ? interceptor.getKeyGenerator().getClass() != SimpleKeyGenerator.class
-                        : keyAt < 0)) {
+        if (manager == null || !direct || keys == null) {
             return none;
         }
         Cache cache = manager.getCache(only.getCacheNames().iterator().next());
         return (cache instanceof TransactionAwareCache aware ? aware.cache() : cache) instanceof Call.Target ours
-                ? new Shortcut(target.getClass(), ours, keyAt, method.getReturnType() == Optional.class, next)
+                ? new Shortcut(target.getClass(), ours, keys, method.getReturnType() == Optional.class, next)
                 : none;
     }
 
@@ -80,16 +79,6 @@ record Shortcut(
                         .allMatch(String::isEmpty);
     }
 
-    private static int argumentNamed(String expression, Method method) {
-        String[] names = new DefaultParameterNameDiscoverer().getParameterNames(method);
-        int[] named = IntStream.range(0, method.getParameterCount())
-                .filter(i -> expression.equals("#p" + i)
-                        || expression.equals("#a" + i)
-                        || (names != null && expression.equals("#" + names[i])))
-                .toArray();
-        return named.length == 1 && !expression.matches("#(root|this|result)") ? named[0] : -1;
-    }
-
     /** What the method returns for a hit, or else {@link #NONE}. */
     @Nullable
     Object hit(@Nullable Object[] arguments) {
@@ -98,7 +87,7 @@ record Shortcut(
         }
         Object value;
         try {
-            Object key = keyAt < 0 ? SimpleKeyGenerator.generateKey(arguments) : arguments[keyAt];
+            Object key = keys.apply(arguments);
             value = key == null ? NONE : cache.quickHit(key, NONE);
         } catch (RuntimeException forSpringsErrorHandler) {
             return NONE;

@@ -66,6 +66,13 @@ public final class Transactions {
         }
     }
 
+    /** Runs a task after the commit of this thread's transaction, if it has one. */
+    static void afterCommit(Runnable task) {
+        if (AVAILABLE) {
+            Binding.afterCommit(task);
+        }
+    }
+
     /** Hides whatever transaction and resources this thread has from a task. */
     static void runOutside(Runnable task) {
         if (AVAILABLE) {
@@ -145,6 +152,17 @@ public final class Transactions {
                 if (manager instanceof ConfigurableTransactionManager configurable) {
                     configurable.addListener(listener);
                 }
+            }
+        }
+
+        static void afterCommit(Runnable task) {
+            if (isInTransaction()) {
+                TransactionSynchronizationManager.registerSynchronization(new TransactionSynchronization() {
+                    @Override
+                    public void afterCommit() {
+                        task.run();
+                    }
+                });
             }
         }
 

@@ -4,7 +4,7 @@ import dev.keyspace.spring.KeyspaceCacheManager;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.binder.MeterBinder;
 import java.util.ArrayList;
-import java.util.IdentityHashMap;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
@@ -12,7 +12,7 @@ import java.util.function.Supplier;
 /** Binds the meters of an application context's managers for as long as that lives. The first keeps the usual names. */
 public final class ManagersBinder implements MeterBinder, AutoCloseable {
     private final Supplier<Map<String, KeyspaceCacheManager>> managers;
-    private final Map<MeterRegistry, List<KeyspaceMeters>> bound = new IdentityHashMap<>();
+    private final Map<MeterRegistry, List<KeyspaceMeters>> bound = new HashMap<>();
 
     public ManagersBinder(Supplier<Map<String, KeyspaceCacheManager>> managers) {
         this.managers = managers;

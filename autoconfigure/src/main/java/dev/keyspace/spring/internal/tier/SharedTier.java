@@ -58,7 +58,9 @@ public interface SharedTier {
         PEEK,
         /** Load the value, and offer it. */
         FILL,
-        /** The same, but only if no other node is loading it. Otherwise the lookup waits for that one's value, for a bounded time. */
+        /** The same for one key of many, whose commands queue up behind each other. */
+        BULK_FILL,
+        /** Like FILL, but only if no other node is loading it. Otherwise the lookup waits for that one's value, for a bounded time. */
         SOLE_LOAD
     }
 

@@ -17,7 +17,7 @@ public record Generation(int mark, boolean swept, String servers) {
     private static final int MARK_DIGITS = 6;
 
     public static Generation fresh(boolean swept, String servers) {
-        return new Generation(ThreadLocalRandom.current().nextInt(1 << 4 * MARK_DIGITS), swept, servers);
+        return new Generation(ThreadLocalRandom.current().nextInt(1 << (4 * MARK_DIGITS)), swept, servers);
     }
 
     public static Generation decode(byte[] bytes) {

@@ -45,6 +45,7 @@ public final class Link {
     private volatile RedisClusterAsyncCommands<String, byte[]> publisher;
 
     private volatile Survey survey = Survey.NONE;
+    private volatile long repliedAt;
     private long published;
 
     /** One command, as Lettuce takes it. */
@@ -176,6 +177,7 @@ public final class Link {
         Trouble trouble = failure == null ? null : Trouble.of(failure);
         if (trouble != Trouble.SILENT) {
             strikes.onSuccess();
+            repliedAt = System.nanoTime();
         }
         if (failure == null) {
             denials.onSuccess(name);
@@ -184,6 +186,10 @@ public final class Link {
         } else if (trouble != null && trouble != Trouble.SILENT) {
             denials.onReply(name, trouble, Trouble.reason(failure));
         }
+    }
+
+    public boolean hasRepliedWithin(Duration time) {
+        return System.nanoTime() - repliedAt < time.toNanos();
     }
 
     /** Notes that a caller has waited in vain for something that it asked for at this {@link System#nanoTime}. */

@@ -12,6 +12,7 @@ import dev.keyspace.redis.internal.link.Link;
 import dev.keyspace.redis.internal.link.Trouble;
 import dev.keyspace.redis.internal.link.Waits;
 import dev.keyspace.spring.internal.tier.SharedTier;
+import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -28,6 +29,7 @@ import org.jspecify.annotations.Nullable;
 @SuppressWarnings("FutureReturnValueIgnored") // Nobody waits for a lease's end, or for a fill that is made late.
 final class Question implements SharedTier.Lookup {
     private static final byte[] NO_LEASE = {};
+    private static final int BULK_EXTENSIONS = 40;
     private static final long FIRST_PAUSE_MILLIS = 5;
     private static final long LONGEST_PAUSE_MILLIS = 100;
 
@@ -115,16 +117,28 @@ final class Question implements SharedTier.Lookup {
         if (blocking && !Waits.quietly(work, cache.settings().timeout())) {
             work.completeExceptionally(new TimeoutException());
         }
-        return work.orTimeout(cache.settings().timeout().toNanos(), TimeUnit.NANOSECONDS)
-                .handle((result, failure) -> {
-                    if (failure != null) {
-                        Stream.of(commands).forEach(command -> command.completeExceptionally(failure));
-                        remote.failed(link, failure);
-                        if (Trouble.of(failure) == Trouble.SILENT) {
-                            link.onSilence(askedAt);
-                        }
+        timeOut(link, work, purpose == SharedTier.Purpose.BULK_FILL ? BULK_EXTENSIONS : 0);
+        return work.handle((result, failure) -> {
+            if (failure != null) {
+                Stream.of(commands).forEach(command -> command.completeExceptionally(failure));
+                remote.failed(link, failure);
+                if (Trouble.of(failure) == Trouble.SILENT) {
+                    link.onSilence(askedAt);
+                }
+            }
+            return result;
+        });
+    }
+
+    /** The time is extended while the server is still working through earlier commands. */
+    private void timeOut(Link link, CompletableFuture<?> work, int extensions) {
+        Duration timeout = cache.settings().timeout();
+        (extensions == 0 ? work : work.copy())
+                .orTimeout(timeout.toNanos(), TimeUnit.NANOSECONDS)
+                .whenComplete((result, failure) -> {
+                    if (!work.isDone()) {
+                        timeOut(link, work, link.hasRepliedWithin(timeout) ? extensions - 1 : 0);
                     }
-                    return result;
                 });
     }
 
