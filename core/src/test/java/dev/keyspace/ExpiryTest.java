@@ -11,6 +11,8 @@ import java.util.LongSummaryStatistics;
 import java.util.Optional;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -232,5 +234,21 @@ class ExpiryTest extends EngineFixture {
             assertThat(idle.stats().keys()).isEqualTo(present(idle, 0, 3_000));
             assertThat(timed.stats().keys()).isEqualTo(present(timed, 0, 3_000));
         }
+    }
+
+    @Test
+    void anIdleCycleTakesTheSameStepsHoweverManyCachesThereAre() {
+        AtomicInteger readings = new AtomicInteger();
+        open(unlimited().cacheSettings(name -> TEN_SECONDS).clock(() -> {
+            readings.incrementAndGet();
+            return clock.getAsLong();
+        }));
+        IntStream.range(0, 2_000)
+                .forEach(name -> keyspace.cache("cache " + name).put(1, 1));
+        readings.set(0);
+        pass(SECOND);
+        assertThat(readings.get()).isLessThan(10);
+        pass(Duration.ofSeconds(10));
+        assertThat(keyspace.stats().usedMemory()).isZero();
     }
 }

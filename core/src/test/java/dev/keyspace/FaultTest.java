@@ -155,8 +155,8 @@ class FaultTest extends EngineFixture {
             key.entered.get();
             pass(Duration.ofSeconds(12));
             assertThat(other.stats().expiredKeys()).isOne();
-            Faults.atTheEndOfTheStack(
-                    () -> other.put(ThreadLocalRandom.current().nextLong(), 1L));
+            long[] next = {5 * FIRST};
+            Faults.atTheEndOfTheStack(() -> other.put(next[0]++, 1L));
             keyspace.maintain();
             assertThat(EngineAudit.isAtRest(keyspace.engine())).isTrue();
             fill(other, 2 * FIRST, 300);

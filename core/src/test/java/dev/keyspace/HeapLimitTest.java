@@ -10,6 +10,7 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -75,6 +76,11 @@ class HeapLimitTest {
                 System.out.println("under pressure " + write(keyspace, 3, false));
                 APPLICATION.clear();
                 write(keyspace, 5, false);
+                // A budget that had to shrink again after growing waits up to two minutes before it grows once more.
+                long end = System.nanoTime() + TimeUnit.SECONDS.toNanos(130);
+                while (keyspace.stats().effectiveMaxmemory() < HEAP / 2 * 0.9 && System.nanoTime() - end < 0) {
+                    write(keyspace, 1, false);
+                }
                 System.out.println("afterwards " + keyspace.stats().effectiveMaxmemory() / (HEAP / 2.0));
             }
         }

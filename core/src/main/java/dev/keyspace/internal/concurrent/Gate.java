@@ -16,10 +16,10 @@ import org.jspecify.annotations.Nullable;
  * doubt. Another thread then closes the gate for a moment, and sets the accounts right while nothing moves.
  */
 public final class Gate {
-    private static final VarHandle OWNER = Handles.field(MethodHandles.lookup(), Seat.class, "owner", long.class);
+    private static final VarHandle OWNER = Handles.field(MethodHandles.lookup(), Place.class, "owner", long.class);
 
     /** Each row is a list that grows to the number of its threads that have been inside at once. */
-    private final AtomicReferenceArray<@Nullable Seat> rows = new AtomicReferenceArray<>(
+    private final AtomicReferenceArray<@Nullable Place> rows = new AtomicReferenceArray<>(
             Integer.highestOneBit(Runtime.getRuntime().availableProcessors() * 8 - 1));
 
     private volatile boolean closed;
@@ -27,18 +27,18 @@ public final class Gate {
 
     /** Padded, so that it shares a cache line with no other object's fields. */
     @SuppressWarnings("unused")
-    private static final class Seat {
+    private static final class Place {
         long before1, before2, before3, before4, before5, before6;
         /** The id of the thread that is inside, or 0. */
         volatile long owner;
 
         long after1, after2, after3, after4, after5, after6;
-        final @Nullable Seat next;
+        final @Nullable Place next;
         /** Only the owner touches this. */
         @Nullable
         List<Runnable> afterwards;
 
-        Seat(@Nullable Seat next) {
+        Place(@Nullable Place next) {
             this.next = next;
         }
     }
@@ -60,13 +60,13 @@ public final class Gate {
 
     @SuppressWarnings("NullAway") // Only passIfOpen can get the null, and it has no use for a result.
     private <T extends @Nullable Object> T pass(Supplier<T> change, boolean wait) {
-        Seat seat = enter();
-        for (long step = 0; seat == null; step++) {
+        Place place = enter();
+        for (long step = 0; place == null; step++) {
             if (!wait) {
                 return null;
             }
             Pause.step(step);
-            seat = enter();
+            place = enter();
         }
         T result;
         List<Runnable> afterwards;
@@ -76,11 +76,11 @@ public final class Gate {
             doubt = true;
             throw failure;
         } finally {
-            afterwards = seat.afterwards;
+            afterwards = place.afterwards;
             if (afterwards != null) {
-                seat.afterwards = null;
+                place.afterwards = null;
             }
-            seat.owner = 0;
+            place.owner = 0;
         }
         if (afterwards != null) {
             afterwards.forEach(Runnable::run);
@@ -91,34 +91,34 @@ public final class Gate {
     /** Runs a step once the calling thread's change has ended, or now if it is making none. Users' code must not hold up a repair. */
     public void afterwards(Runnable step) {
         long id = Thread.currentThread().getId();
-        Seat seat = rows.get((int) id & (rows.length() - 1));
-        while (seat != null && seat.owner != id) {
-            seat = seat.next;
+        Place place = rows.get((int) id & (rows.length() - 1));
+        while (place != null && place.owner != id) {
+            place = place.next;
         }
-        if (seat == null) {
+        if (place == null) {
             step.run();
             return;
         }
-        List<Runnable> steps = seat.afterwards == null ? new ArrayList<>() : seat.afterwards;
+        List<Runnable> steps = place.afterwards == null ? new ArrayList<>() : place.afterwards;
         steps.add(step);
-        seat.afterwards = steps;
+        place.afterwards = steps;
     }
 
-    private @Nullable Seat enter() {
+    private @Nullable Place enter() {
         long id = Thread.currentThread().getId();
         int row = (int) id & (rows.length() - 1);
         while (!closed) {
-            Seat first = rows.get(row);
-            Seat seat = first;
-            while (seat != null && !(seat.owner == 0 && OWNER.compareAndSet(seat, 0L, id))) {
-                seat = seat.next;
+            Place first = rows.get(row);
+            Place place = first;
+            while (place != null && !(place.owner == 0 && OWNER.compareAndSet(place, 0L, id))) {
+                place = place.next;
             }
-            if (seat == null) {
-                rows.compareAndSet(row, first, new Seat(first));
+            if (place == null) {
+                rows.compareAndSet(row, first, new Place(first));
             } else if (closed) {
-                seat.owner = 0;
+                place.owner = 0;
             } else {
-                return seat;
+                return place;
             }
         }
         return null;
@@ -136,8 +136,8 @@ public final class Gate {
 
     private boolean hasInside(long except) {
         for (int row = 0; row < rows.length(); row++) {
-            for (Seat seat = rows.get(row); seat != null; seat = seat.next) {
-                long owner = seat.owner;
+            for (Place place = rows.get(row); place != null; place = place.next) {
+                long owner = place.owner;
                 if (owner != 0 && owner != except) {
                     return true;
                 }

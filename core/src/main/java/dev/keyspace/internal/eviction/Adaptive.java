@@ -31,7 +31,10 @@ public final class Adaptive implements Scorer {
     /** A model takes 50 KB outside the budget, so only this many capped caches get their own. */
     private static final int MOST_APART = 64;
 
-    private static final int WRITES_PER_CENSUS = 32;
+    /** With fewer looks than this, a small cache of mixed sizes loses a point or two of hit ratio. */
+    private static final int WRITES_PER_CENSUS = 4;
+
+    private static final int WRITES_PER_LESSON = 2_048;
     private static final int SETTLED_TICKS = 128 * AccessClock.TICKS_PER_TURNOVER;
 
     private final Adaptive shared;
@@ -128,11 +131,11 @@ public final class Adaptive implements Scorer {
             observe(ticks, Stamp.later(now, -1));
             unlearnt += ticks;
             seen = Math.min(SETTLED_TICKS, seen + ticks);
-            if (unlearnt >= HitCurve.TICKS_PER_LESSON * stride * (stride > 1 ? 2 : 1)) {
+            if (unlearnt >= Math.max(HitCurve.TICKS_PER_LESSON, ticksFor(WRITES_PER_LESSON))) {
                 recount();
                 model.learn(now, entries);
                 unlearnt = 0;
-                stride = pace();
+                stride = Math.max(1, ticksFor(WRITES_PER_CENSUS));
             }
         } finally {
             learning.taken = false;
@@ -143,9 +146,9 @@ public final class Adaptive implements Scorer {
      * In a small keyspace nearly every write is a tick, and learning at each would take most of a write's time. So the pace is bounded in
      * writes too. A young model has most to learn, and slows down only gradually.
      */
-    private int pace() {
+    private int ticksFor(int writes) {
         long writesPerTick = Math.max(1, entries / AccessClock.TICKS_PER_TURNOVER);
-        return (int) Math.max(1, WRITES_PER_CENSUS / writesPerTick * seen / SETTLED_TICKS);
+        return (int) (writes / writesPerTick * seen / SETTLED_TICKS);
     }
 
     /** Counts the time that entries spent in each class and at each age up to the last tick, from a few of them. */

@@ -21,8 +21,11 @@ final class EvictionPool extends Turn {
     /** The evictions whose samples are in the pool already. */
     int prepaid;
 
-    /** Counts the victims that were chosen without a sample. */
+    /** The victims that have been chosen since the last sample. */
     int unsampled;
+
+    /** The samples in a row after which the victim came from the window all the same. */
+    int futile;
 
     private final long[] scores = new long[SIZE];
     private final long[] names = new long[SIZE];

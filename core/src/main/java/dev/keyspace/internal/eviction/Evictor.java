@@ -32,7 +32,7 @@ public final class Evictor {
     /** No entry of the window is older than this, which saves looking for most. */
     private static final int WINDOW_TICKS = AccessClock.TICKS_PER_TURNOVER / 16;
 
-    private static final int UNSAMPLED_RUN = 4;
+    private static final int LONGEST_UNSAMPLED = 4;
     private static final int SPARE_POOLS = 128;
     private static final int BATCH = 4;
     private static final int BATCHED_SAMPLES = VictimRule.MAX_SAMPLES / BATCH;
@@ -128,8 +128,8 @@ public final class Evictor {
     }
 
     /**
-     * Makes each entry that leaves the window a candidate, so that a scan passes through without displacing much. One that is worse than
-     * all of a well-filled pool is the victim at once. That uses up no sample, so then a new one is taken only now and then.
+     * Makes each entry that leaves the window a candidate, so that a scan passes through without displacing much. While samples keep
+     * finding nothing worse than those, fewer are taken: one that is worse than all of a well-filled pool is then the victim at once.
      */
     private @Nullable Victim advance(AdmissionWindow current, EvictionPool pool, VictimRule rule, long limitBytes) {
         long entries = (rule.expiringOnly() ? frame.expiring() : frame.all()).estimate();
@@ -138,7 +138,8 @@ public final class Evictor {
             Entry entry = ranking.table().resolve((int) name, Segment.BY_HASH);
             if (entry != null && isEligible(entry, rule)) {
                 long score = score(entry, rule, ranking);
-                if (pool.isWellFilled() && score >= pool.bestScore() && ++pool.unsampled % UNSAMPLED_RUN != 0) {
+                if (pool.isWellFilled() && score >= pool.bestScore() && pool.unsampled < pool.futile) {
+                    pool.unsampled++;
                     return new Victim(ranking.table(), entry, false);
                 }
                 pool.offer(score, ranking.table().id(), entry.hash(), Segment.BY_HASH);
@@ -209,6 +210,8 @@ public final class Evictor {
             // The entry may have been used since it was sampled.
             long score = score(entry, rule, ranking);
             if (pool.isEmpty() || score >= pool.bestScore()) {
+                pool.unsampled = 0;
+                pool.futile = position == Segment.BY_HASH ? Math.min(LONGEST_UNSAMPLED, pool.futile + 1) : 0;
                 return new Victim(table, entry, false);
             }
             pool.offer(score, table.id(), entry.hash(), position);

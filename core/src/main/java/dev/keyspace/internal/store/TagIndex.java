@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNull;
 
 import dev.keyspace.internal.table.Entry;
 import dev.keyspace.internal.table.WideEntry;
-import java.util.Comparator;
 import java.util.List;
 import java.util.NavigableSet;
 import java.util.concurrent.ConcurrentSkipListSet;
@@ -19,17 +18,20 @@ import org.jspecify.annotations.Nullable;
  * nothing stays behind when the last entry of a tag has left.
  */
 public final class TagIndex {
-    private static final Comparator<Pair> ORDER =
-            Comparator.comparingInt(Pair::hash).thenComparing(Pair::tag).thenComparingLong(Pair::serial);
-
-    private final NavigableSet<Pair> pairs = new ConcurrentSkipListSet<>(ORDER);
+    private final NavigableSet<Pair> pairs = new ConcurrentSkipListSet<>();
     private final AtomicLong serials = new AtomicLong();
 
     /** The hash comes first in the order, since most comparisons then need not fetch the text. */
     private record Pair(
-            int hash, String tag, long serial, @Nullable Listing listing) {
+            int hash, String tag, long serial, @Nullable Listing listing) implements Comparable<Pair> {
         Pair(String tag, long serial, @Nullable Listing listing) {
             this(tag.hashCode(), tag, serial, listing);
+        }
+
+        @Override
+        public int compareTo(Pair other) {
+            int order = hash != other.hash ? Integer.compare(hash, other.hash) : tag.compareTo(other.tag);
+            return order != 0 ? order : Long.compare(serial, other.serial);
         }
     }
 

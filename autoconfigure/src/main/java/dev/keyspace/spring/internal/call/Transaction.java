@@ -197,7 +197,11 @@ public final class Transaction {
         if (!ended) {
             Map<Object, Change> byKey = changesOf(cache).byKey;
             Change before = byKey.put(key, change);
-            undoLog.add(() -> byKey.compute(key, (same, now) -> before));
+            undoLog.add(() -> {
+  byKey.compute(key, (same, now) -> before);
+  // That also lets the shared tier give back its lease.
+  if (change.pending != null) { change.pending.ticket.close(); }
+});
         }
         return !ended;
     }

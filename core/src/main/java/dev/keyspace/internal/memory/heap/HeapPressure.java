@@ -17,6 +17,7 @@ public final class HeapPressure {
     private static final double STEP = 0.025;
 
     private static final long PROBE_MILLIS = 10_000;
+    private static final long FIRST_HOLD_MILLIS = 1_000;
     private static final long LONGEST_HOLD_MILLIS = 120_000;
     private static final long EVICTING_MILLIS = 50;
 
@@ -93,12 +94,12 @@ public final class HeapPressure {
         ceiling = to;
     }
 
-    /** Each time that growth has to be taken back, the next waits twice as long. */
+    /** Each time that growth has to be taken back, the next waits four times as long. */
     private void shrink(long to, long now) {
         if (to < ceiling && grewAt >= 0) {
             hold = now - grewAt > LONGEST_HOLD_MILLIS
                     ? 0
-                    : Math.min(LONGEST_HOLD_MILLIS, Math.max(PROBE_MILLIS, 2 * hold));
+                    : Math.min(LONGEST_HOLD_MILLIS, Math.max(FIRST_HOLD_MILLIS, 4 * hold));
             grewAt = -1;
         }
         ceiling = Math.min(ceiling, to);

@@ -68,6 +68,6 @@ class HeapPressureTest {
             }
             waits.add(now - shrunkAt);
         }
-        assertThat(waits).containsExactly(100L, 10_000L, 20_000L, 40_000L);
+        assertThat(waits).containsExactly(100L, 1_000L, 4_000L, 16_000L);
     }
 }
