@@ -3,7 +3,6 @@ package dev.keyspace;
 import java.time.Duration;
 import java.util.stream.IntStream;
 import org.jetbrains.lincheck.datastructures.IntGen;
-import org.jetbrains.lincheck.datastructures.ManagedStrategyGuaranteeKt;
 import org.jetbrains.lincheck.datastructures.ModelCheckingOptions;
 import org.jetbrains.lincheck.datastructures.Operation;
 import org.jetbrains.lincheck.datastructures.Param;
@@ -11,13 +10,15 @@ import org.jetbrains.lincheck.datastructures.StressOptions;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
-/** Lincheck over the core operations. The table starts one entry short of full, so scenarios make it grow. */
+/** Lincheck over the core operations. The table starts one entry short of full, so scenarios make it grow. Nothing is
+ * evicted, so the policy is LRU: the adaptive one would spend the interleavings on its statistics.
+ */
 @Tag("slow")
 @Param(name = "key", gen = IntGen.class, conf = "1:3")
 @Param(name = "value", gen = IntGen.class, conf = "1:9")
 public class LinearizabilityTest {
     private final KeyspaceCache<Integer, Integer> cache = Keyspace.builder()
-            .settings(KeyspaceSettings.defaults().withMaxmemory(0))
+            .settings(KeyspaceSettings.defaults().withMaxmemory(0).withPolicy(EvictionPolicy.ALLKEYS_LRU))
             .backgroundThread(false)
             .clock(() -> 0)
             .random(() -> 7)
@@ -80,12 +81,6 @@ public class LinearizabilityTest {
 
     private void modelCheck(int scenarios, int interleavings) {
         new ModelCheckingOptions()
-                // Nothing is evicted here, so switching threads inside the policy's statistics or the sizer would only
-                // waste interleavings.
-                .addGuarantee(ManagedStrategyGuaranteeKt.forClasses(
-                                name -> name.matches("dev.keyspace.internal.(eviction|memory.sizing|settings).*"))
-                        .allMethods()
-                        .ignore())
                 .iterations(scenarios)
                 .invocationsPerIteration(interleavings)
                 .actorsBefore(1)

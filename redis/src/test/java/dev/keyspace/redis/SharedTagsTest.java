@@ -4,6 +4,7 @@ import static dev.keyspace.redis.Node.await;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.lettuce.core.ScanArgs;
 import java.io.IOException;
 import java.net.ConnectException;
 import java.time.Duration;
@@ -63,7 +64,9 @@ class SharedTagsTest {
         assertThat(a.methods.tagged("loaded", ODD, () -> "new"))
                 .isEqualTo(b.methods.tagged("loaded", ODD, () -> "again"));
         assertThat(redis.<List<Long>>call(commands ->
-                        commands.keys("shop:t1:*").stream().map(commands::ttl).toList()))
+                        commands.scan(ScanArgs.Builder.matches("shop:t1:*").limit(100_000)).getKeys().stream()
+                                .map(commands::ttl)
+                                .toList()))
                 .isNotEmpty()
                 .allMatch(seconds -> seconds > 0);
     }

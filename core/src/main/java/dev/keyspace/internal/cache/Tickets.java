@@ -160,6 +160,7 @@ final class Tickets {
     }
 
     boolean isEmpty() {
-        return watches.isEmpty();
+        // Not the map's own count, which a stack overflow can leave wrong.
+        return !watches.keySet().iterator().hasNext();
     }
 }

@@ -198,10 +198,12 @@ public final class Transaction {
             Map<Object, Change> byKey = changesOf(cache).byKey;
             Change before = byKey.put(key, change);
             undoLog.add(() -> {
-  byKey.compute(key, (same, now) -> before);
-  // That also lets the shared tier give back its lease.
-  if (change.pending != null) { change.pending.ticket.close(); }
-});
+                byKey.compute(key, (same, now) -> before);
+                // That also lets the shared tier give back its lease.
+                if (change.pending != null) {
+                    change.pending.ticket.close();
+                }
+            });
         }
         return !ended;
     }

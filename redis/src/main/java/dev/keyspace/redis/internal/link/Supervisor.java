@@ -155,6 +155,11 @@ public final class Supervisor implements AutoCloseable {
     private void watch(Link current) {
         CompletableFuture<byte[]> mark = epoch.read(current);
         Survey survey = Survey.of(current);
+        if (!survey.whole() && !current.isClusterClient()) {
+            // One server that is slow to answer is still the same server, and the heartbeat tells if it has stalled.
+            listener.onBeat(current);
+            return;
+        }
         if (!survey.whole() || ++beats % BEATS_PER_REFRESH == 0) {
             client.refreshShards();
         }
