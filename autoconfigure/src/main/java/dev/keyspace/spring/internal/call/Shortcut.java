@@ -24,7 +24,7 @@ import org.springframework.util.StringUtils;
  * the cache. Anything else, and every miss, takes the usual way.
  *
  * @param cache null if this class's method has no shortcut
- * @param keys makes the key of the arguments
+ * @param keys makes the key of the arguments, or gives null if the call is not to be answered here
  * @param next that of another class with the same method
  */
 record Shortcut(
@@ -51,11 +51,8 @@ record Shortcut(
                 || !isPlain(only)) {
             return none;
         }
-        Function<@Nullable Object[], @Nullable Object> keys = !only.getKey().isEmpty()
-                ? SimpleKeyExpression.of(only.getKey(), AopUtils.getMostSpecificMethod(method, target.getClass()))
-                : interceptor.getKeyGenerator().getClass() == SimpleKeyGenerator.class
-                        ? SimpleKeyGenerator::generateKey
-                        : null;
+        Function<@Nullable Object[], @Nullable Object> keys =
+                keysOf(only, AopUtils.getMostSpecificMethod(method, target.getClass()), interceptor);
         CacheManager manager = Interception.managerOf(interceptor.getCacheResolver());
         // A proxy or a subclass of the manager must see each call.
         boolean direct = manager != null && manager.getClass().getSuperclass() == ManagerFacade.class;
@@ -68,14 +65,25 @@ record Shortcut(
                 : none;
     }
 
+    private static @Nullable Function<@Nullable Object[], @Nullable Object> keysOf(
+            CacheableOperation operation, Method method, CacheInterceptor interceptor) {
+        boolean generated = operation.getKey().isEmpty();
+        boolean conditional = !operation.getCondition().isEmpty();
+        ArgumentExpression key = generated ? null : ArgumentExpression.of(operation.getKey(), method);
+        ArgumentExpression condition = conditional ? ArgumentExpression.of(operation.getCondition(), method) : null;
+        if ((generated ? interceptor.getKeyGenerator().getClass() != SimpleKeyGenerator.class : key == null)
+                || (conditional && condition == null)) {
+            return null;
+        }
+        Function<@Nullable Object[], @Nullable Object> keys =
+                key == null ? SimpleKeyGenerator::generateKey : key::valueFor;
+        return condition == null ? keys : arguments -> condition.holdsFor(arguments) ? keys.apply(arguments) : null;
+    }
+
     private static boolean isPlain(CacheableOperation operation) {
         return operation.getCacheNames().size() == 1
                 && !(operation.isSync() && StringUtils.hasText(operation.getUnless()))
-                && Stream.of(
-                                operation.getCondition(),
-                                operation.getKeyGenerator(),
-                                operation.getCacheManager(),
-                                operation.getCacheResolver())
+                && Stream.of(operation.getKeyGenerator(), operation.getCacheManager(), operation.getCacheResolver())
                         .allMatch(String::isEmpty);
     }
 
