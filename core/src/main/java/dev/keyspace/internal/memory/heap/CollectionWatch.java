@@ -49,11 +49,19 @@ public final class CollectionWatch implements AutoCloseable {
         }
     }
 
-    /** ZGC leaves a page alone until a quarter of it is garbage, so there evicting a little would free nothing. */
+    /**
+     * ZGC and Shenandoah leave a region alone until a quarter of it is garbage, so there evicting a little would free nothing.
+     * Shenandoah also keeps 5% of the heap for itself.
+     */
     public static HeapPressure pressure(double limitShare) {
-        boolean zgc = ManagementFactory.getGarbageCollectorMXBeans().stream()
-                .anyMatch(collector -> collector.getName().startsWith("ZGC"));
-        return new HeapPressure(Runtime.getRuntime().maxMemory(), limitShare, zgc ? 0.15 : 0.05);
+        boolean shenandoah = collectorIs("Shenandoah");
+        long usable = (long) (Runtime.getRuntime().maxMemory() * (shenandoah ? 0.95 : 1));
+        return new HeapPressure(usable, limitShare, shenandoah || collectorIs("ZGC") ? 0.15 : 0.05);
+    }
+
+    private static boolean collectorIs(String name) {
+        return ManagementFactory.getGarbageCollectorMXBeans().stream()
+                .anyMatch(collector -> collector.getName().startsWith(name));
     }
 
     private synchronized void onNotification(Notification notification) {
