@@ -43,7 +43,13 @@ record Jmh(int warmUpSeconds, int threads, @Nullable Path java) {
                 .warmupTime(TimeValue.milliseconds(500))
                 .measurementIterations(ITERATIONS)
                 .measurementTime(TimeValue.milliseconds(ITERATION_MILLIS))
-                .jvmArgs("-Xms2g", "-Xmx3g", "-Xmn512m", "-XX:+UseG1GC", "-XX:+UseTransparentHugePages")
+                .jvmArgs(
+                        "-Xms1g",
+                        "-Xmx1g",
+                        "-Xmn256m",
+                        "-XX:+UseG1GC",
+                        "-XX:+UseTransparentHugePages",
+                        "-XX:+AlwaysPreTouch")
                 .shouldFailOnError(true)
                 .verbosity(VerboseMode.SILENT);
         if (java != null) {

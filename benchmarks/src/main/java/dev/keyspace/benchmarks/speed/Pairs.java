@@ -19,19 +19,14 @@ final class Pairs {
                 List.of("Method", "Nanoseconds", "Bytes allocated", "Against", "Its bytes", "Times as fast"));
         Score plain = PATIENT.run(Proxied.class, "hit");
         call(report, "Plain", plain, "hit", "CAFFEINE");
-        call(
-                report,
-                "With a simple key expression",
-                PATIENT.run(Proxied.class, "hitWithExpression"),
-                "hitWithExpression",
-                "CAFFEINE");
-        call(
-                report,
-                "With a condition",
-                PATIENT.run(Proxied.class, "hitWithCondition"),
-                "hitWithCondition",
-                "CAFFEINE");
+        besideCaffeine(report, "With a key expression", "hitWithExpression");
+        besideCaffeine(report, "With a condition", "hitWithCondition");
+        besideCaffeine(report, "With #root in its key", "hitWithRoot");
         call(report, "Plain", plain, "hit", "REDIS");
+    }
+
+    private static void besideCaffeine(Report report, String what, String method) {
+        call(report, what, PATIENT.run(Proxied.class, method), method, "CAFFEINE");
     }
 
     private static void call(Report report, String what, Score ours, String method, String provider) {

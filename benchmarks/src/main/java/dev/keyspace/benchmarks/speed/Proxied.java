@@ -45,6 +45,11 @@ public class Proxied {
             return "name " + id;
         }
 
+        @Cacheable(cacheNames = "names", key = "#root.args[0]")
+        public String byRoot(Object id) {
+            return "name " + id;
+        }
+
         @Cacheable(cacheNames = "names", condition = "#p0 != null")
         public String withCondition(Object id) {
             return "name " + id;
@@ -87,6 +92,11 @@ public class Proxied {
     @Benchmark
     public String hitWithExpression(Cursor cursor) {
         return names.byExpression(cursor.next(requests));
+    }
+
+    @Benchmark
+    public String hitWithRoot(Cursor cursor) {
+        return names.byRoot(cursor.next(requests));
     }
 
     @Benchmark

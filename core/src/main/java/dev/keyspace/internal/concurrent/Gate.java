@@ -131,19 +131,19 @@ public final class Gate {
 
     /** Whether a thread other than the caller is in the middle of a change. */
     public boolean hasOthersInside() {
-        return hasInside(Thread.currentThread().getId());
+        return countInside(Thread.currentThread().getId()) > 0;
     }
 
-    private boolean hasInside(long except) {
+    /** The threads that are in the middle of a change, other than the one with this id. */
+    int countInside(long except) {
+        int count = 0;
         for (int row = 0; row < rows.length(); row++) {
             for (Place place = rows.get(row); place != null; place = place.next) {
                 long owner = place.owner;
-                if (owner != 0 && owner != except) {
-                    return true;
-                }
+                count += owner != 0 && owner != except ? 1 : 0;
             }
         }
-        return false;
+        return count;
     }
 
     /**
@@ -154,7 +154,7 @@ public final class Gate {
         long start = System.nanoTime();
         closed = true;
         try {
-            for (long step = 0; hasInside(0); step++) {
+            for (long step = 0; countInside(0) > 0; step++) {
                 if (System.nanoTime() - start > patienceNanos) {
                     return false;
                 }

@@ -6,6 +6,7 @@ import static dev.keyspace.internal.store.Outcome.Settled.UNMET;
 
 import dev.keyspace.RefusalReason;
 import dev.keyspace.RemovalCause;
+import dev.keyspace.internal.concurrent.Gate;
 import dev.keyspace.internal.eviction.Cost;
 import dev.keyspace.internal.memory.sizing.DeepSizer;
 import dev.keyspace.internal.table.Entry;
@@ -137,7 +138,8 @@ public final class Placement implements Supplier<Outcome>, Function<Segment, @Nu
     private Outcome attempt() {
         // Outside the gate, since it calls the key's equals.
         old = store.table().find(key, hash);
-        return store.engine().gate().pass(this);
+        Gate gate = store.engine().gate();
+        return old == null ? store.table().turnstile().pass(gate, this) : gate.pass(this);
     }
 
     /** One try, inside the gate. */

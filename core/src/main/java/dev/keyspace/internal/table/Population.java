@@ -178,6 +178,16 @@ public final class Population {
     /** A segment from which the caller will take {@code run} entries, or null if no entry is eligible. */
     public @Nullable Segment draw(LongSupplier random, int run) {
         Aliases current = aliases;
+        if (current != null && current.own.length == 1 && roster.size() == 1 && !current.own[0].isRetired()) {
+            // A small cache on its own would otherwise rebuild the table every few draws.
+            int count = eligible.applyAsInt(current.own[0]);
+            if (count > 0) {
+                if (estimate != count) {
+                    estimate = count;
+                }
+                return current.own[0];
+            }
+        }
         if (current == null
                 || current.run != run
                 || isOutdated(current)

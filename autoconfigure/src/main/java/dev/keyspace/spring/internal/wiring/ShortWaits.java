@@ -9,5 +9,6 @@ public final class ShortWaits implements BlockHoundIntegration {
     @Override
     public void applyTo(BlockHound.Builder builder) {
         builder.allowBlockingCallsInside(Internals.PAUSE.getName(), "step");
+        builder.allowBlockingCallsInside(Internals.PAUSE.getName(), "inQueue");
     }
 }
