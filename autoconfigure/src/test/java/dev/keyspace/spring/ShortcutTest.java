@@ -2,13 +2,16 @@ package dev.keyspace.spring;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.lang.reflect.Proxy;
 import java.util.ArrayList;
 import java.util.HashSet;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Random;
 import java.util.Set;
+import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BiFunction;
 import org.junit.jupiter.api.Test;
@@ -87,6 +90,29 @@ class ShortcutTest {
             return runs.incrementAndGet();
         }
 
+        @Cacheable(cacheNames = "c", key = "#lines.next()")
+        public Object consumedByAMethod(Iterator<Integer> lines) {
+            return runs.incrementAndGet() + " " + lines.next();
+        }
+
+        @Cacheable(cacheNames = "c", key = "#counter.andIncrement", condition = "#permits.tryAcquire()")
+        public Object counted(AtomicInteger counter, Semaphore permits) {
+            return runs.incrementAndGet() + " " + counter + permits.availablePermits();
+        }
+
+        @Cacheable(cacheNames = "c", key = "#lines.next")
+        public Object consumedByAProperty(Iterator<Integer> lines) {
+            return runs.incrementAndGet() + " " + lines.next();
+        }
+
+        @Cacheable(
+                cacheNames = "c",
+                key = "#query.name().concat('x') + #query.parts.size()",
+                condition = "#witness.intercepted != null and #witness.hashCode() > 0")
+        public Object read(Query query, Witness witness) {
+            return runs.incrementAndGet();
+        }
+
         @CacheEvict("c")
         public Object evict(int id) {
             return id;
@@ -103,6 +129,11 @@ class ShortcutTest {
             (methods, id) -> methods.conditional(Query.of(id)),
             (methods, id) -> methods.converted(
                     id, List.of(true, false, "yes", "no", "what").get(id % 5)),
+            (methods, id) ->
+                    methods.consumedByAMethod(List.of(id, id + 1, id + 2).iterator()),
+            (methods, id) ->
+                    methods.consumedByAProperty(List.of(id, id + 1, id + 2).iterator()),
+            (methods, id) -> methods.counted(new AtomicInteger(id), new Semaphore(3)),
             Methods::rooted,
             Methods::evict);
 
@@ -131,6 +162,37 @@ class ShortcutTest {
         Contexts.runner()
                 .withBean(Methods.class)
                 .run(context -> assertThat(outcomes(context)).isEqualTo(expected));
+    }
+
+    public interface Mapper {
+        @Cacheable(cacheNames = "c", key = "#p0")
+        String find(String p1, String p0);
+    }
+
+    @Test
+    void aBeanThatIsAJdkProxyHasItsInterfacesParameterNames() {
+        Mapper target = (Mapper) Proxy.newProxyInstance(
+                getClass().getClassLoader(),
+                new Class<?>[] {Mapper.class},
+                (proxy, method, arguments) -> method.getName().equals("find")
+                        ? List.of(arguments).toString()
+                        : method.invoke(this, arguments));
+        Contexts.runner().withBean(Mapper.class, () -> target).run(context -> {
+            assertThat(context.getBean(Mapper.class).find("a", "b")).isEqualTo("[a, b]");
+            assertThat(context.getBean(Mapper.class).find("b", "a")).isEqualTo("[b, a]");
+        });
+    }
+
+    @Test
+    void accessorsAndTheMethodsOfImmutableValuesKeepTheShortcut() {
+        Contexts.runner().withBean(Methods.class).run(context -> {
+            Methods methods = context.getBean(Methods.class);
+            methods.read(Query.of(1), new Witness(new HashSet<>()));
+            Witness witness = new Witness(new HashSet<>());
+
+            assertThat(methods.read(Query.of(1), witness)).isEqualTo(1);
+            assertThat(witness.intercepted()).containsOnly(false);
+        });
     }
 
     @Test

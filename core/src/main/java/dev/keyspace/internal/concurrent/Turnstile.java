@@ -57,14 +57,17 @@ public final class Turnstile {
         if (!current.tryLock() && !await(current)) {
             return gate.pass(change);
         }
-        try {
-            if (++current.passed % WRITES_PER_REVIEW == 0 && current.getQueueLength() < CROWD / 2) {
-                queue = null;
+        // Unlocked inside, since listeners may run as the change leaves the gate.
+        return gate.pass(() -> {
+            try {
+                if (++current.passed % WRITES_PER_REVIEW == 0 && current.getQueueLength() < CROWD / 2) {
+                    queue = null;
+                }
+                return change.get();
+            } finally {
+                current.unlock();
             }
-            return gate.pass(change);
-        } finally {
-            current.unlock();
-        }
+        });
     }
 
     private boolean await(Queue current) {

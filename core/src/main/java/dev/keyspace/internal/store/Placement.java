@@ -139,7 +139,8 @@ public final class Placement implements Supplier<Outcome>, Function<Segment, @Nu
         // Outside the gate, since it calls the key's equals.
         old = store.table().find(key, hash);
         Gate gate = store.engine().gate();
-        return old == null ? store.table().turnstile().pass(gate, this) : gate.pass(this);
+        // A write that may share is sized inside the gate, which must not hold up others.
+        return old == null && !mayShare ? store.table().turnstile().pass(gate, this) : gate.pass(this);
     }
 
     /** One try, inside the gate. */

@@ -8,6 +8,7 @@ import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
@@ -37,6 +38,10 @@ class TurnstileTest {
 
     /** Has writers collide while so many are paused inside the gate, and then leaves one stuck behind the turnstile. */
     private void collideAmong(int writers) throws InterruptedException {
+        collideAmong(writers, Supplier::get);
+    }
+
+    private void collideAmong(int writers, Consumer<Supplier<Boolean>> where) throws InterruptedException {
         CountDownLatch paused = new CountDownLatch(writers);
         for (int i = 0; i < writers; i++) {
             threads.execute(() -> gate.pass(stuck(paused)));
@@ -47,7 +52,10 @@ class TurnstileTest {
         }
         turnstile.pass(gate, () -> true);
         CountDownLatch holding = new CountDownLatch(1);
-        threads.execute(() -> turnstile.pass(gate, stuck(holding)));
+        threads.execute(() -> turnstile.pass(gate, () -> {
+            where.accept(stuck(holding));
+            return true;
+        }));
         holding.await();
     }
 
@@ -75,6 +83,13 @@ class TurnstileTest {
         collideAmong(CROWD);
 
         assertThat(waitsToPass()).isTrue();
+        assertThat(waitsToPass()).isFalse();
+    }
+
+    @Test
+    void aListenerHoldsUpNobody() throws InterruptedException {
+        collideAmong(CROWD, listener -> gate.afterwards(listener::get));
+
         assertThat(waitsToPass()).isFalse();
     }
 

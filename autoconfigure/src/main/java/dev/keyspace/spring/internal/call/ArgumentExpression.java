@@ -49,8 +49,10 @@ final class ArgumentExpression {
     /** The argument that is the result as it stands, or -1. */
     private final int whole;
 
+    private final PureCalls calls = new PureCalls();
+
     /** Its accessors and resolvers remember what they have found, so all evaluations share them. */
-    private final StandardEvaluationContext standard = new StandardEvaluationContext();
+    private final StandardEvaluationContext standard = calls.newContext();
 
     private ArgumentExpression(SpelExpression expression, Map<String, Integer> positions) {
         this.expression = expression;
@@ -106,9 +108,10 @@ final class ArgumentExpression {
         return variable.toStringAST().substring(1);
     }
 
+    /** Null once the expression has turned out to need a call that might change something. */
     @Nullable
     Object valueFor(@Nullable Object[] arguments) {
-        return whole >= 0 ? arguments[whole] : expression.getValue(new Context(arguments));
+        return whole >= 0 ? arguments[whole] : calls.hasRefused() ? null : expression.getValue(new Context(arguments));
     }
 
     /** A result that Spring would first have to convert counts as false, which leaves the call to Spring. */

@@ -3,6 +3,7 @@ package dev.keyspace.spring.internal.call;
 import static java.util.Objects.requireNonNull;
 
 import java.lang.reflect.Method;
+import java.lang.reflect.Proxy;
 import java.util.Collection;
 import java.util.Optional;
 import java.util.function.Function;
@@ -51,8 +52,11 @@ record Shortcut(
                 || !isPlain(only)) {
             return none;
         }
-        Function<@Nullable Object[], @Nullable Object> keys =
-                keysOf(only, AopUtils.getMostSpecificMethod(method, target.getClass()), interceptor);
+        // As in Spring, since the methods of a JDK proxy have no parameter names.
+        Method named = Proxy.isProxyClass(target.getClass())
+                ? method
+                : AopUtils.getMostSpecificMethod(method, target.getClass());
+        Function<@Nullable Object[], @Nullable Object> keys = keysOf(only, named, interceptor);
         CacheManager manager = Interception.managerOf(interceptor.getCacheResolver());
         // A proxy or a subclass of the manager must see each call.
         boolean direct = manager != null && manager.getClass().getSuperclass() == ManagerFacade.class;
