@@ -52,7 +52,11 @@ public class Copies {
     @Setup
     public void fill() {
         cache = manager(serialized).getCache("benchmark");
-        IntStream.range(0, ENTRIES).forEach(i -> cache.put(KeyType.LONG.key(i), values[i]));
+        IntStream.range(0, ENTRIES).mapToObj(KeyType.LONG::key).forEach(key -> cache.put(key, valueOf(key)));
+    }
+
+    private Object valueOf(Object key) {
+        return values[key.hashCode() & (ENTRIES - 1)];
     }
 
     @Benchmark
@@ -62,6 +66,13 @@ public class Copies {
 
     @Benchmark
     public void write(Cursor cursor) {
+        Object key = cursor.next(requests);
+        cache.put(key, valueOf(key));
+    }
+
+    /** Each value comes to stand under several keys, so it is found to be shared and charged once. */
+    @Benchmark
+    public void writeShared(Cursor cursor) {
         cache.put(cursor.next(requests), cursor.next(values));
     }
 

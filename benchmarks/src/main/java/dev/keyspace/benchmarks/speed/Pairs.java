@@ -8,7 +8,7 @@ import java.util.List;
 /** The comparisons of one thing with one other. */
 final class Pairs {
     private static final Jmh JMH = Jmh.withThreads(1);
-    /** Spring's interceptor and a network client take longer to warm up. */
+    /** Spring's interceptor, the advisor and a network client take longer to warm up. */
     private static final Jmh PATIENT = new Jmh(10, 1, null);
 
     private Pairs() {}
@@ -45,9 +45,9 @@ final class Pairs {
         row(
                 report,
                 "Reads with the advisor on",
-                JMH.run(Hits.class, "read", "peer", Peer.KEYSPACE_WITH_ADVISOR, "entries", 50_000),
+                PATIENT.run(Hits.class, "read", "peer", Peer.KEYSPACE_WITH_ADVISOR, "entries", 50_000),
                 "the advisor off",
-                JMH.run(Hits.class, "read", "entries", 50_000));
+                PATIENT.run(Hits.class, "read", "entries", 50_000));
         row(
                 report,
                 "An evicting put among 10,000 caches",
@@ -60,12 +60,19 @@ final class Pairs {
                 JMH.run(Copies.class, "read", "serialized", true),
                 "by reference",
                 JMH.run(Copies.class, "read"));
+        Score write = JMH.run(Copies.class, "write");
         row(
                 report,
                 "Writing the DTO, serialized",
                 JMH.run(Copies.class, "write", "serialized", true),
                 "by reference",
-                JMH.run(Copies.class, "write"));
+                write);
+        row(
+                report,
+                "Writing a DTO that several keys share",
+                JMH.run(Copies.class, "writeShared"),
+                "one that they do not",
+                write);
         row(
                 report,
                 "Sizing the DTO",
