@@ -2,6 +2,7 @@ package dev.keyspace;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.IdentityHashMap;
@@ -26,6 +27,33 @@ class SharedObjectsTest extends EngineFixture {
 
     private long used() {
         return keyspace.stats().usedMemory();
+    }
+
+    @Test
+    void theFirstEntryIsChargedLessOnceTheSecondShowsWhatTheyShare() {
+        KeyspaceCache<Integer, Object> cache = open(CacheSettings.defaults().withMaxIdle(Duration.ofSeconds(10)));
+        List<Object> shared = List.of(new byte[100_000]);
+        cache.put(1, List.of("one", shared));
+        clock.advance(Duration.ofSeconds(6));
+        cache.put(2, List.of("two", shared));
+
+        assertThat(cache.stats().usedMemory()).isBetween(100_000L, 102_000L);
+        assertThat(cache.stats().puts()).isEqualTo(2);
+        assertThat(cache.containsKey(1)).isTrue();
+        clock.advance(Duration.ofSeconds(6));
+        assertThat(cache.containsKey(1)).as("its max-idle has not restarted").isFalse();
+    }
+
+    @Test
+    void aLargeMapIsFoundWhateverTheIdentityHashesOfItsContents() {
+        for (int trial = 0; trial < 200; trial++) {
+            KeyspaceCache<Long, Child> cache = open(unlimited());
+            Object lookup =
+                    LongStream.range(0, 300).boxed().collect(Collectors.toMap(id -> "key " + id, id -> "value " + id));
+            LongStream.range(0, 6).forEach(id -> cache.put(id, new Child(id, lookup)));
+
+            assertThat(cache.inspect(5L).orElseThrow().memoryUsage()).isLessThan(1_000);
+        }
     }
 
     @Test

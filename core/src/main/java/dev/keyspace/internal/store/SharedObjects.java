@@ -103,7 +103,8 @@ final class SharedObjects {
                     behind.set(place);
                     joints.add(graph.object(place));
                     shared += below;
-                } else {
+                } else if ((int) earlier != owner || earlier == 0) {
+                    // An object must not displace one that leads to it, or that would be missed in every walk.
                     table[hash & (SEEN_SLOTS - 1)] = (long) hash << Integer.SIZE | Integer.toUnsignedLong(owner);
                 }
             }

@@ -31,6 +31,9 @@ final class SharingWatch {
     private int looks = FIRST_LOOKS;
     private long lastSize;
 
+    /** The hash code of the key that was looked at last. */
+    private int lastHash;
+
     /** Whether any entry has shared something. From then on each walk must watch for the groups. */
     private boolean found;
 
@@ -96,6 +99,8 @@ final class SharingWatch {
         }
         looks--;
         lastSize = graph.bytes();
+        int earlier = lastHash;
+        lastHash = hash;
         List<@Nullable Object> joints =
                 registry.joints(graph, Long.hashCode(store.table().spread(hash)));
         SharedGroup group = joints.isEmpty() ? null : registry.add(joints, store);
@@ -104,6 +109,10 @@ final class SharingWatch {
         }
         try {
             looks = LOOKS_AFTER_A_FIND;
+            if (earlier != hash) {
+                // That entry is probably the one that was joined, and is still charged for all that they share.
+                store.engine().gate().afterwards(() -> store.sizeAgain(earlier));
+            }
             return hold(walk(key, value, largest, false), key, value, largest);
         } finally {
             SharedGroup.release(List.of(group));

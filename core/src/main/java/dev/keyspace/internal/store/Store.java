@@ -9,6 +9,7 @@ import dev.keyspace.internal.eviction.Scorer;
 import dev.keyspace.internal.expiry.Lifetime;
 import dev.keyspace.internal.table.Entry;
 import dev.keyspace.internal.table.SamplingFrame;
+import dev.keyspace.internal.table.Segment;
 import dev.keyspace.internal.table.Table;
 import dev.keyspace.internal.table.TimedEntry;
 import dev.keyspace.internal.table.TrackedEntry;
@@ -231,6 +232,24 @@ public final class Store {
             }
         }
         return Outcome.Settled.UNMET;
+    }
+
+    /** Charges an entry with this hash code what it would be charged now, and changes nothing else about it. */
+    void sizeAgain(int hash) {
+        Entry seen = table.resolve(hash, Segment.BY_HASH);
+        Object stored = seen == null ? null : seen.value();
+        if (seen == null || stored == null) {
+            return;
+        }
+        long deadline = seen.writeDeadline();
+        Placement again = new Placement(this, seen.key(), stored, deadline)
+                .tagged(WideEntry.tagNamesOf(seen))
+                .onlyIf(now -> now == seen && seen.value() == stored && seen.writeDeadline() == deadline)
+                .notAUse();
+        if (seen instanceof TrackedEntry tracked) {
+            again.restored(tracked.writtenAt(), tracked.deadline());
+        }
+        again.run();
     }
 
     /** Removes a key for the application, and returns whether it had an unexpired value. */
