@@ -1,8 +1,8 @@
 package dev.keyspace;
 
 import dev.keyspace.internal.cache.LocalCache;
-import dev.keyspace.internal.concurrent.Counters;
-import dev.keyspace.internal.eviction.Cost;
+import dev.keyspace.internal.concurrent.CacheCounters;
+import dev.keyspace.internal.eviction.MissCost;
 import dev.keyspace.internal.store.Store;
 import dev.keyspace.internal.table.Segment;
 import java.time.Duration;
@@ -19,24 +19,24 @@ public final class CacheStats {
     }
 
     public long hits() {
-        return store.total(Counters.HITS);
+        return store.total(CacheCounters.HITS);
     }
 
     public long misses() {
-        return store.total(Counters.MISSES);
+        return store.total(CacheCounters.MISSES);
     }
 
     /** The values stored, by puts and by loaders. */
     public long puts() {
-        return store.total(Counters.PUTS);
+        return store.total(CacheCounters.PUTS);
     }
 
     public long evictedKeys() {
-        return store.total(Counters.EVICTED);
+        return store.total(CacheCounters.EVICTED);
     }
 
     public long expiredKeys() {
-        return store.total(Counters.EXPIRED);
+        return store.total(CacheCounters.EXPIRED);
     }
 
     public long refusedWrites(RefusalReason reason) {
@@ -74,9 +74,9 @@ public final class CacheStats {
     public Optional<Duration> usualCost() {
         Duration fixed = store.settings().cost();
         int usual = store.costs().usual();
-        return usual == Cost.UNKNOWN
+        return usual == MissCost.UNKNOWN
                 ? Optional.empty()
-                : Optional.of(fixed.isZero() ? ofMicros(Cost.micros(usual)) : fixed);
+                : Optional.of(fixed.isZero() ? ofMicros(MissCost.micros(usual)) : fixed);
     }
 
     static Duration ofMicros(double micros) {

@@ -1,13 +1,13 @@
 package dev.keyspace;
 
 import dev.keyspace.internal.advisor.Advisor;
+import dev.keyspace.internal.cache.ClassPreloader;
 import dev.keyspace.internal.cache.LocalCache;
-import dev.keyspace.internal.cache.Preload;
 import dev.keyspace.internal.concurrent.Workers;
 import dev.keyspace.internal.log.Text;
 import dev.keyspace.internal.memory.Budget;
 import dev.keyspace.internal.settings.Checks;
-import dev.keyspace.internal.store.Background;
+import dev.keyspace.internal.store.BackgroundThreads;
 import dev.keyspace.internal.store.Engine;
 import dev.keyspace.internal.store.Maintenance;
 import dev.keyspace.internal.store.Store;
@@ -57,7 +57,7 @@ public final class Keyspace implements AutoCloseable {
     private final Deque<Runnable> closers = new ConcurrentLinkedDeque<>();
     private final Engine engine;
     private final Maintenance maintenance;
-    private final Background background;
+    private final BackgroundThreads background;
     private final LocalCache.Services services;
     private final KeyspaceStats stats;
     private final @Nullable Advisor advisor;
@@ -65,7 +65,7 @@ public final class Keyspace implements AutoCloseable {
     private volatile KeyspaceSettings settings;
 
     Keyspace(KeyspaceBuilder builder) {
-        Preload.once();
+        ClassPreloader.once();
         Workers callbacks = new Workers("keyspace-listener", 1);
         Workers refreshers = new Workers("keyspace-refresh", REFRESH_THREADS);
         this.engine = builder.newEngine();
@@ -74,7 +74,7 @@ public final class Keyspace implements AutoCloseable {
         this.settings = builder.settings;
         this.stats = new KeyspaceStats(engine);
         this.maintenance = new Maintenance(engine, new Maintenance.Chores(services.awaited()::tidy, this::tidy));
-        this.background = new Background(engine, maintenance);
+        this.background = new BackgroundThreads(engine, maintenance);
         this.advisor = builder.advisor ? new Advisor(engine) : null;
         if (advisor != null) {
             engine.observe(advisor);

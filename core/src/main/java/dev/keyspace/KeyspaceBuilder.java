@@ -2,10 +2,10 @@ package dev.keyspace;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.keyspace.internal.cache.AwaitedFlights;
+import dev.keyspace.internal.cache.AwaitedLoads;
 import dev.keyspace.internal.cache.LocalCache;
-import dev.keyspace.internal.cache.Notifier;
 import dev.keyspace.internal.cache.RecentChanges;
+import dev.keyspace.internal.cache.RemovalNotifier;
 import dev.keyspace.internal.cache.TagEvictions;
 import dev.keyspace.internal.cache.WaitGraph;
 import dev.keyspace.internal.settings.Checks;
@@ -139,7 +139,7 @@ public final class KeyspaceBuilder {
         return new LocalCache.Services(
                 engine,
                 new WaitGraph(),
-                new AwaitedFlights(),
+                new AwaitedLoads(),
                 new RecentChanges(),
                 new TagEvictions(engine.tags()),
                 refreshExecutor == null ? ownRefreshThreads : refreshExecutor,
@@ -147,7 +147,7 @@ public final class KeyspaceBuilder {
                 codec,
                 listeners.isEmpty()
                         ? null
-                        : new Notifier(listeners, listenerExecutor, ownListenerThread, engine.clock()),
+                        : new RemovalNotifier(listeners, listenerExecutor, ownListenerThread, engine.clock()),
                 throwWhenFull ? WriteRefusedException::new : null);
     }
 

@@ -1,6 +1,6 @@
 package dev.keyspace;
 
-import dev.keyspace.internal.eviction.VictimRule;
+import dev.keyspace.internal.eviction.EvictionRule;
 import dev.keyspace.internal.settings.Checks;
 import dev.keyspace.internal.settings.NamedValues;
 import dev.keyspace.internal.time.Stamp;
@@ -55,7 +55,7 @@ public final class KeyspaceSettings {
     }
 
     public KeyspaceSettings withSamples(int samples) {
-        return with("samples", Checks.between("samples", samples, 1, VictimRule.MAX_SAMPLES));
+        return with("samples", Checks.between("samples", samples, 1, EvictionRule.MAX_SAMPLES));
     }
 
     /** How reluctantly the LFU counter rises; with 0 every hit adds one. */

@@ -1,8 +1,8 @@
 package dev.keyspace;
 
-import dev.keyspace.internal.snapshot.Restorer;
-import dev.keyspace.internal.snapshot.Saver;
 import dev.keyspace.internal.snapshot.SnapshotFile;
+import dev.keyspace.internal.snapshot.SnapshotReader;
+import dev.keyspace.internal.snapshot.SnapshotWriter;
 import dev.keyspace.internal.store.Store;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -36,7 +36,7 @@ public final class Snapshot {
                 .filter(cache -> caches.test(cache.name()))
                 .map(KeyspaceCache::store)
                 .toList();
-        Saver saver = new Saver(keyspace.engine(), codec);
+        SnapshotWriter saver = new SnapshotWriter(keyspace.engine(), codec);
         return new SnapshotResult(file.replace(out -> saver.save(stores, out, wallMillis.getAsLong())));
     }
 
@@ -46,7 +46,7 @@ public final class Snapshot {
      * renamed so that a save does not overwrite it.
      */
     public synchronized SnapshotResult load() throws IOException {
-        Restorer restorer = new Restorer(
+        SnapshotReader restorer = new SnapshotReader(
                 keyspace.engine(),
                 codec,
                 name -> caches.test(name) ? keyspace.cache(name).store() : null);

@@ -1,12 +1,12 @@
 package dev.keyspace;
 
-import dev.keyspace.internal.snapshot.Tally;
+import dev.keyspace.internal.snapshot.SnapshotCounts;
 
 /** How many entries one save or load of a snapshot handled. */
 public final class SnapshotResult {
-    private final Tally tally;
+    private final SnapshotCounts tally;
 
-    SnapshotResult(Tally tally) {
+    SnapshotResult(SnapshotCounts tally) {
         this.tally = tally;
     }
 

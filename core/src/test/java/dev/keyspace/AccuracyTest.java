@@ -3,7 +3,7 @@ package dev.keyspace;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.keyspace.internal.memory.sizing.DeepSizer;
-import dev.keyspace.internal.memory.sizing.Layout;
+import dev.keyspace.internal.memory.sizing.ObjectLayout;
 import java.lang.management.ManagementFactory;
 import java.lang.management.MemoryType;
 import java.time.Duration;
@@ -60,7 +60,7 @@ class AccuracyTest {
         public static void main(String[] arguments) {
             Map<String, Supplier<Object>> shapes = Shapes.all();
             shapes.put("JPA entities", Library::loadedAuthor);
-            DeepSizer sizer = new DeepSizer(Layout.current(), null);
+            DeepSizer sizer = new DeepSizer(ObjectLayout.current(), null);
             shapes.forEach((name, shape) -> {
                 Object value = shape.get();
                 double estimate = sizer.sizeOf(true, value, Long.MAX_VALUE);

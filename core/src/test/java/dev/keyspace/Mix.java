@@ -1,7 +1,7 @@
 package dev.keyspace;
 
-import dev.keyspace.internal.spi.Tagging;
 import dev.keyspace.internal.spi.Write;
+import dev.keyspace.internal.spi.WriteTags;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -55,7 +55,7 @@ final class Mix {
             case 7 ->
                 cache.local()
                         .write(Write.put(id, value)
-                                .withTags(Tagging.of(List.of("t" + key % 50, "u" + key), System.nanoTime())));
+                                .withTags(WriteTags.of(List.of("t" + key % 50, "u" + key), System.nanoTime())));
             case 6 -> cache.put(id, value, Duration.ofMillis(1 + dice % 70));
             default -> cache.put(id, value);
         }

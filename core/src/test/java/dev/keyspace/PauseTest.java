@@ -3,10 +3,10 @@ package dev.keyspace;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.keyspace.internal.store.Engine;
-import dev.keyspace.internal.store.Placement;
+import dev.keyspace.internal.store.PutOperation;
 import dev.keyspace.internal.store.Store;
 import dev.keyspace.internal.time.Clock;
-import dev.keyspace.internal.time.Ticker;
+import dev.keyspace.internal.time.ClockThread;
 import java.time.Duration;
 import java.util.Random;
 import java.util.stream.IntStream;
@@ -20,7 +20,7 @@ class PauseTest {
 
     private Store storeWith(CacheSettings settings, long deadline) {
         Store store = engine.newStore("test", settings, null);
-        new Placement(store, "key", "value", deadline).run();
+        new PutOperation(store, "key", "value", deadline).run();
         return store;
     }
 
@@ -70,7 +70,7 @@ class PauseTest {
     void theTickerMovesTheHorizonByItself() {
         time.advance(Duration.ofSeconds(12));
         assertThat(clock.isPast(7_000)).isFalse();
-        try (Ticker ticker = new Ticker(clock)) {
+        try (ClockThread ticker = new ClockThread(clock)) {
             ticker.start();
             EngineFixture.until(() -> clock.isPast(7_000));
         }

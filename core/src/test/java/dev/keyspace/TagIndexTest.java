@@ -2,8 +2,8 @@ package dev.keyspace;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.keyspace.internal.spi.Tagging;
 import dev.keyspace.internal.spi.Write;
+import dev.keyspace.internal.spi.WriteTags;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
@@ -19,7 +19,7 @@ import org.openjdk.jol.info.GraphLayout;
 
 class TagIndexTest extends EngineFixture {
     private static boolean put(KeyspaceCache<Long, Long> cache, long key, String... tags) {
-        return cache.local().write(Write.put(key, key).withTags(Tagging.of(List.of(tags), System.nanoTime())));
+        return cache.local().write(Write.put(key, key).withTags(WriteTags.of(List.of(tags), System.nanoTime())));
     }
 
     private static long evict(KeyspaceCache<Long, Long> cache, String tag) {
@@ -72,7 +72,7 @@ class TagIndexTest extends EngineFixture {
     void aWriteWhoseTagWasEvictedMeanwhileRemovesTheOldValue() {
         KeyspaceCache<Long, Long> cache = open(unlimited());
         cache.put(1L, 0L);
-        Tagging early = Tagging.of(List.of("t"), System.nanoTime());
+        WriteTags early = WriteTags.of(List.of("t"), System.nanoTime());
         evict(cache, "t");
         assertThat(cache.local().write(Write.put(1L, 1L).withTags(early))).isFalse();
         assertThat(cache.containsKey(1L)).isFalse();

@@ -5,9 +5,9 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.keyspace.CacheSettings;
 import dev.keyspace.KeyspaceSettings;
-import dev.keyspace.spring.internal.config.Display;
 import dev.keyspace.spring.internal.config.InvalidSettingException;
 import dev.keyspace.spring.internal.config.KeyspaceProperties;
+import dev.keyspace.spring.internal.config.SettingsDisplay;
 import java.io.IOException;
 import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
@@ -133,7 +133,7 @@ class PropertiesTest {
         assertThat(read.settings())
                 .hasToString(
                         "maxmemory=8388608, policy=volatile-lfu, samples=9, lfu-log-factor=3, lfu-decay-time=PT2M, hz=50, active-expire-effort=4");
-        assertThat(Display.of(read.startup()))
+        assertThat(SettingsDisplay.of(read.startup()))
                 .containsAllEntriesOf(Map.of("on-full", "throw", "heap-limit", "80%", "transaction-aware", true));
         assertThat(read.cacheSettings("users").toString())
                 .startsWith(

@@ -1,6 +1,6 @@
 package dev.keyspace.redis;
 
-import dev.keyspace.redis.internal.link.Client;
+import dev.keyspace.redis.internal.link.TierClient;
 import dev.keyspace.redis.internal.tier.OnSharedCache;
 import dev.keyspace.redis.internal.tier.RedisTier;
 import dev.keyspace.redis.internal.tier.TierMeters;
@@ -32,7 +32,7 @@ import org.springframework.context.annotation.ImportRuntimeHints;
         })
 @ConditionalOnBean(KeyspaceProperties.class)
 @Conditional(OnSharedCache.class)
-@ImportRuntimeHints(Client.Hints.class)
+@ImportRuntimeHints(TierClient.Hints.class)
 public final class KeyspaceRedisAutoConfiguration {
     /**
      * Boot's indicator reports the whole application as down when Redis is, and backs off for a bean of this name. Ours

@@ -3,10 +3,10 @@ package dev.keyspace.redis;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.keyspace.redis.internal.format.Cell;
 import dev.keyspace.redis.internal.format.Generation;
 import dev.keyspace.redis.internal.format.KeyFormat;
 import dev.keyspace.redis.internal.format.Message;
+import dev.keyspace.redis.internal.format.RedisValue;
 import dev.keyspace.spring.internal.codec.AllowedClasses;
 import java.nio.charset.StandardCharsets;
 import java.time.DayOfWeek;
@@ -114,18 +114,19 @@ class FormatTest {
         Message message = new Message("n", 7, Message.Kind.DROP, "my cache", List.of("i=1", "s="));
         assertThat(message.encode()).asString().isEqualTo("1 n 7 DROP my%20cache i=1 s=");
         assertThat(Message.decode(message.encode())).isEqualTo(message);
-        assertThat(Cell.encoded("V1--------bytes".getBytes(StandardCharsets.US_ASCII)))
+        assertThat(RedisValue.encoded("V1--------bytes".getBytes(StandardCharsets.US_ASCII)))
                 .asString()
                 .isEqualTo("bytes");
-        assertThat(Cell.value(new byte[3])).hasSize(13).startsWith('V', '1');
+        assertThat(RedisValue.value(new byte[3])).hasSize(13).startsWith('V', '1');
     }
 
     @Test
     void taggedValuesAndTheirMessagesAreVersionTwo() {
         byte[] stored = "V2\u00C5\u00E1abcxyz\0\0\0\u000Ba%20b=0%3A1value".getBytes(StandardCharsets.ISO_8859_1);
-        assertThat(Cell.tags(stored)).isEqualTo(Map.of("a b", "0:1"));
-        assertThat(Cell.encoded(stored)).asString().isEqualTo("value");
-        assertThat(Cell.tagged("V1\u00C5\u00E1abcxyzvalue".getBytes(StandardCharsets.ISO_8859_1), Map.of("a b", "0:1")))
+        assertThat(RedisValue.tags(stored)).isEqualTo(Map.of("a b", "0:1"));
+        assertThat(RedisValue.encoded(stored)).asString().isEqualTo("value");
+        assertThat(RedisValue.tagged(
+                        "V1\u00C5\u00E1abcxyzvalue".getBytes(StandardCharsets.ISO_8859_1), Map.of("a b", "0:1")))
                 .isEqualTo(stored);
         assertThat(Generation.decode("616263-ff".getBytes(StandardCharsets.US_ASCII))
                         .admits(stored))

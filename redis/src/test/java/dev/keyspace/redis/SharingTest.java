@@ -3,7 +3,7 @@ package dev.keyspace.redis;
 import static dev.keyspace.redis.Node.await;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.keyspace.redis.internal.format.Cell;
+import dev.keyspace.redis.internal.format.RedisValue;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.io.File;
 import java.io.IOException;
@@ -78,7 +78,7 @@ class SharingTest {
                             .syncMono("syncMono", Mono.fromSupplier(this::load))
                             .block())
                     .isEqualTo(new Offer("load", List.of(5L)));
-            await(() -> redis.call(commands -> commands.strlen("shop:k1:values:s=syncMono")) > Cell.HEADER_BYTES);
+            await(() -> redis.call(commands -> commands.strlen("shop:k1:values:s=syncMono")) > RedisValue.HEADER_BYTES);
         }
         assertThat(loads).hasValue(5);
         assertThat(b.context

@@ -7,9 +7,9 @@ import dev.keyspace.spring.internal.wiring.AnnotationSupport;
 import dev.keyspace.spring.internal.wiring.CallWiring;
 import dev.keyspace.spring.internal.wiring.CloudRefresh;
 import dev.keyspace.spring.internal.wiring.ManagerFactory;
-import dev.keyspace.spring.internal.wiring.Review;
-import dev.keyspace.spring.internal.wiring.SharedBeans;
-import dev.keyspace.spring.internal.wiring.Snapshots;
+import dev.keyspace.spring.internal.wiring.SingletonSizer;
+import dev.keyspace.spring.internal.wiring.SnapshotLifecycle;
+import dev.keyspace.spring.internal.wiring.StartupWarnings;
 import org.springframework.context.ApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
@@ -48,8 +48,8 @@ public final class KeyspaceManagerFactory {
     }
 
     @Bean
-    static SharedBeans keyspaceSharedBeans() {
-        return new SharedBeans();
+    static SingletonSizer keyspaceSharedBeans() {
+        return new SingletonSizer();
     }
 
     @Bean
@@ -63,18 +63,18 @@ public final class KeyspaceManagerFactory {
     }
 
     @Bean
-    Snapshots keyspaceSnapshots(KeyspaceProperties properties) {
-        return new Snapshots(properties);
+    SnapshotLifecycle keyspaceSnapshots(KeyspaceProperties properties) {
+        return new SnapshotLifecycle(properties);
     }
 
     @Bean
-    ManagerFactory keyspaceAssembly(KeyspaceProperties properties, Snapshots snapshots) {
+    ManagerFactory keyspaceAssembly(KeyspaceProperties properties, SnapshotLifecycle snapshots) {
         return new ManagerFactory(properties, snapshots, context);
     }
 
     @Bean
-    Review keyspaceReview(KeyspaceProperties properties, ManagerFactory factory) {
-        return new Review(properties, factory, context);
+    StartupWarnings keyspaceReview(KeyspaceProperties properties, ManagerFactory factory) {
+        return new StartupWarnings(properties, factory, context);
     }
 
     @Bean

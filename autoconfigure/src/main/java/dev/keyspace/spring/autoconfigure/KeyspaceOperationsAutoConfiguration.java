@@ -3,11 +3,11 @@ package dev.keyspace.spring.autoconfigure;
 import dev.keyspace.spring.KeyspaceCacheManager;
 import dev.keyspace.spring.internal.annotation.AnnotatedMethods;
 import dev.keyspace.spring.internal.annotation.AnnotationAdvisor;
-import dev.keyspace.spring.internal.config.Display;
 import dev.keyspace.spring.internal.config.KeyspaceProperties;
+import dev.keyspace.spring.internal.config.SettingsDisplay;
+import dev.keyspace.spring.internal.endpoint.EndpointSection;
 import dev.keyspace.spring.internal.endpoint.KeyspaceEndpoint;
-import dev.keyspace.spring.internal.endpoint.Section;
-import dev.keyspace.spring.internal.endpoint.WholeBody;
+import dev.keyspace.spring.internal.endpoint.RequestBodyMapper;
 import dev.keyspace.spring.internal.metrics.ManagersBinder;
 import dev.keyspace.spring.internal.wiring.AnnotationSupport;
 import dev.keyspace.spring.internal.wiring.CallWiring;
@@ -79,13 +79,13 @@ public final class KeyspaceOperationsAutoConfiguration {
                 CallWiring wiring,
                 ListableBeanFactory beans,
                 ObjectProvider<KeyspaceProperties> properties,
-                ObjectProvider<Section> sections,
+                ObjectProvider<EndpointSection> sections,
                 Environment environment) {
             return new KeyspaceEndpoint(
                     wiring.manager(beans).keyspace(),
                     properties.stream()
                             .findFirst()
-                            .map(each -> Display.of(each.startup()))
+                            .map(each -> SettingsDisplay.of(each.startup()))
                             .orElse(Map.of()),
                     sections.orderedStream().toList(),
                     Binder.get(environment)
@@ -94,8 +94,8 @@ public final class KeyspaceOperationsAutoConfiguration {
         }
 
         @Bean
-        WholeBody keyspaceEndpointBody() {
-            return new WholeBody();
+        RequestBodyMapper keyspaceEndpointBody() {
+            return new RequestBodyMapper();
         }
     }
 

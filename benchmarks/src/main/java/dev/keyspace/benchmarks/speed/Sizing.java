@@ -1,7 +1,7 @@
 package dev.keyspace.benchmarks.speed;
 
 import dev.keyspace.internal.memory.sizing.DeepSizer;
-import dev.keyspace.internal.memory.sizing.Layout;
+import dev.keyspace.internal.memory.sizing.ObjectLayout;
 import java.util.stream.IntStream;
 import org.ehcache.sizeof.SizeOf;
 import org.ehcache.sizeof.impl.ReflectionSizeOf;
@@ -21,7 +21,7 @@ import org.openjdk.jmh.annotations.State;
 public class Sizing {
     private final Object[] values =
             IntStream.range(0, 1_024).mapToObj(Order::example).toArray();
-    private final DeepSizer ours = new DeepSizer(Layout.current(), null);
+    private final DeepSizer ours = new DeepSizer(ObjectLayout.current(), null);
     private final SizeOf theirs = new ReflectionSizeOf();
 
     @Benchmark

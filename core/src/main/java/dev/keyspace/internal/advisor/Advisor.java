@@ -1,8 +1,8 @@
 package dev.keyspace.internal.advisor;
 
 import dev.keyspace.KeyspaceSettings;
-import dev.keyspace.internal.concurrent.Counters;
-import dev.keyspace.internal.eviction.Cost;
+import dev.keyspace.internal.concurrent.CacheCounters;
+import dev.keyspace.internal.eviction.MissCost;
 import dev.keyspace.internal.memory.Budget;
 import dev.keyspace.internal.store.Engine;
 import dev.keyspace.internal.store.Store;
@@ -43,9 +43,9 @@ public final class Advisor implements TrafficObserver {
     private static final int MOST_HALVINGS = 20;
 
     private final Engine engine;
-    private final Events events = new Events();
+    private final TrafficBuffer events = new TrafficBuffer();
     private final Set<Integer> cleared = ConcurrentHashMap.newKeySet();
-    private final List<Miniature> miniatures = new ArrayList<>();
+    private final List<SimulatedKeyspace> miniatures = new ArrayList<>();
 
     /** A key is sampled if the low bits of its id are below this, so 0 pauses recording. */
     private volatile int threshold;
@@ -83,21 +83,27 @@ public final class Advisor implements TrafficObserver {
         // Under heavy traffic recording is mostly paused, and then this is all that a read pays.
         if (threshold != 0) {
             if (hit == null) {
-                record(Events.Kind.MISS, store, hash, 0, Cost.UNKNOWN, 0);
+                record(TrafficBuffer.Kind.MISS, store, hash, 0, MissCost.UNKNOWN, 0);
             } else {
-                record(Events.Kind.HIT, store, hash, hit.size(), hit.cost(), hit.writeDeadline());
+                record(TrafficBuffer.Kind.HIT, store, hash, hit.size(), hit.cost(), hit.writeDeadline());
             }
         }
     }
 
     @Override
     public void onWrite(Store store, int hash, long size, long deadline, int measured, boolean overwrite) {
-        record(overwrite ? Events.Kind.OVERWRITE : Events.Kind.INSERT, store, hash, size, measured, deadline);
+        record(
+                overwrite ? TrafficBuffer.Kind.OVERWRITE : TrafficBuffer.Kind.INSERT,
+                store,
+                hash,
+                size,
+                measured,
+                deadline);
     }
 
     @Override
     public void onRemove(Store store, int hash) {
-        record(Events.Kind.REMOVE, store, hash, 0, Cost.UNKNOWN, 0);
+        record(TrafficBuffer.Kind.REMOVE, store, hash, 0, MissCost.UNKNOWN, 0);
     }
 
     @Override
@@ -110,7 +116,7 @@ public final class Advisor implements TrafficObserver {
         return (int) id & ((1 << MOST_HALVINGS) - 1);
     }
 
-    private void record(Events.Kind kind, Store store, int hash, long size, int cost, long deadline) {
+    private void record(TrafficBuffer.Kind kind, Store store, int hash, long size, int cost, long deadline) {
         long id = store.table().spread(hash);
         if (place(id) < threshold
                 && !events.add(
@@ -140,15 +146,15 @@ public final class Advisor implements TrafficObserver {
             // The sample would be too thin for so much smaller a budget, and it cannot grow.
             halvings = 0;
             miniatures.clear();
-            FACTORS.forEach(factor -> miniatures.add(new Miniature(engine, factor, 1, settings)));
+            FACTORS.forEach(factor -> miniatures.add(new SimulatedKeyspace(engine, factor, 1, settings)));
         }
         // If the real cache is warm, the miniatures need time to catch up with it.
         warmUp = Math.min(8 * engine.frame().all().size(), 2L * MOST_ENTRIES);
         forget();
         estimate = Estimate.NONE;
         dueNanos = 0;
-        lastHits = total(Counters.HITS);
-        lastMisses = total(Counters.MISSES);
+        lastHits = total(CacheCounters.HITS);
+        lastMisses = total(CacheCounters.MISSES);
         lastMicros = totalMicros();
         resume();
     }
@@ -166,7 +172,7 @@ public final class Advisor implements TrafficObserver {
             cleared.remove(cache);
             miniatures.forEach(miniature -> miniature.clear(cache));
         }
-        miniatures.forEach(Miniature::maintain);
+        miniatures.forEach(SimulatedKeyspace::maintain);
         while (halvings < MOST_HALVINGS && miniatures.get(miniatures.size() - 1).entries() > MOST_ENTRIES) {
             halvings++;
             rebuild();
@@ -182,8 +188,8 @@ public final class Advisor implements TrafficObserver {
     }
 
     private void count(long now) {
-        long newHits = total(Counters.HITS) - lastHits;
-        long newReads = newHits + total(Counters.MISSES) - lastMisses;
+        long newHits = total(CacheCounters.HITS) - lastHits;
+        long newReads = newHits + total(CacheCounters.MISSES) - lastMisses;
         lastHits += newHits;
         lastMisses += newReads - newHits;
         double recorded = threshold == 0 && now > lastNanos
@@ -201,21 +207,21 @@ public final class Advisor implements TrafficObserver {
         miniatures.forEach(miniature -> miniature.fade(kept));
     }
 
-    private void replay(Events.Event event) {
-        if (event.kind() == Events.Kind.HIT || event.kind() == Events.Kind.MISS) {
+    private void replay(TrafficBuffer.Event event) {
+        if (event.kind() == TrafficBuffer.Kind.HIT || event.kind() == TrafficBuffer.Kind.MISS) {
             samples++;
-            sampledMisses += event.kind() == Events.Kind.MISS ? 1 << halvings : 0;
-        } else if (event.kind() == Events.Kind.INSERT) {
-            sampledMicros += Cost.micros(event.cost()) * (1 << halvings);
+            sampledMisses += event.kind() == TrafficBuffer.Kind.MISS ? 1 << halvings : 0;
+        } else if (event.kind() == TrafficBuffer.Kind.INSERT) {
+            sampledMicros += MissCost.micros(event.cost()) * (1 << halvings);
         }
-        for (Miniature miniature : miniatures) {
+        for (SimulatedKeyspace miniature : miniatures) {
             miniature.apply(event);
         }
     }
 
     private void rebuild() {
         miniatures.replaceAll(old -> {
-            Miniature smaller = new Miniature(engine, old.factor(), 1.0 / (1 << halvings), settings);
+            SimulatedKeyspace smaller = new SimulatedKeyspace(engine, old.factor(), 1.0 / (1 << halvings), settings);
             smaller.inherit(old, id -> place(id) < 1 << (MOST_HALVINGS - halvings));
             return smaller;
         });
@@ -227,7 +233,7 @@ public final class Advisor implements TrafficObserver {
         if (samples >= ENOUGH_READS && recordedReads > 0) {
             ratios.put(1.0, hits / reads);
             times.put(1.0, micros / reads);
-            for (Miniature miniature : miniatures) {
+            for (SimulatedKeyspace miniature : miniatures) {
                 double saved = (sampledMisses - miniature.misses()) / recordedReads;
                 ratios.put(miniature.factor(), Math.max(0, Math.min(1, hits / reads + saved)));
                 double savedMicros = (sampledMicros - miniature.micros()) / recordedReads;

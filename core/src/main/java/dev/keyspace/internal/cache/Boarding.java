@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
 /** A {@link Seat}: the flight that its caller leads, or the result that it waits for, or neither if it loads the key unseen. */
 record Boarding(
         Loading loading,
-        @Nullable Flight flight,
+        @Nullable InFlightLoad flight,
         @Nullable CompletableFuture<Optional<Supplier<@Nullable Object>>> awaited)
         implements Seat {
     @Override

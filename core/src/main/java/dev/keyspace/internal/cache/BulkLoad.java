@@ -2,8 +2,8 @@ package dev.keyspace.internal.cache;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.keyspace.internal.spi.FillGuard;
 import dev.keyspace.internal.spi.Seat;
-import dev.keyspace.internal.spi.Ticket;
 import dev.keyspace.internal.spi.Write;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -64,7 +64,7 @@ public final class BulkLoad {
         try {
             Seat first = null;
             for (Object key : keys) {
-                Seat seat = cache.board(key, Ticket.NOW, first, ABSENT);
+                Seat seat = cache.board(key, FillGuard.NOW, first, ABSENT);
                 if (seat.awaited() != null) {
                     others.put(key, seat.awaited());
                 } else {
@@ -90,14 +90,15 @@ public final class BulkLoad {
     }
 
     private void load(Seat first, Map<Object, Seat> own) throws Exception {
-        List<Ticket> tickets =
-                own.keySet().stream().map(key -> cache.ticket(key, Ticket.NOW)).toList();
+        List<FillGuard> tickets = own.keySet().stream()
+                .map(key -> cache.ticket(key, FillGuard.NOW))
+                .toList();
         try {
             Map<?, ?> loaded = requireNonNull(
                     first.lead(() -> loader.apply(new LinkedHashSet<>(own.keySet()))),
                     "The loader returned null, not a map");
             long share = tickets.get(0).elapsedNanos() / tickets.size();
-            for (Ticket ticket : tickets) {
+            for (FillGuard ticket : tickets) {
                 Seat seat = requireNonNull(own.get(ticket.key()));
                 Object value = loaded.get(ticket.key());
                 if (value == null) {
@@ -111,7 +112,7 @@ public final class BulkLoad {
                 }
             }
         } finally {
-            tickets.forEach(Ticket::close);
+            tickets.forEach(FillGuard::close);
         }
     }
 

@@ -2,8 +2,8 @@ package dev.keyspace.internal.cache;
 
 import dev.keyspace.internal.log.Text;
 import dev.keyspace.internal.spi.CacheAccess;
+import dev.keyspace.internal.spi.FillGuard;
 import dev.keyspace.internal.spi.Seat;
-import dev.keyspace.internal.spi.Ticket;
 import dev.keyspace.internal.spi.Write;
 import dev.keyspace.internal.table.Entry;
 import java.util.Optional;
@@ -17,19 +17,19 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Runs the loaders of one cache, blocking and asynchronous alike, as one {@link Flight} for each key at a time. A flight
+ * Runs the loaders of one cache, blocking and asynchronous alike, as one {@link InFlightLoad} for each key at a time. A flight
  * stores its value, then lands, and only then gives anyone its result or its failure.
  */
 @SuppressWarnings("FutureReturnValueIgnored") // The callbacks handle completion, so their futures are not needed.
 final class Loading {
     private final LocalCache cache;
-    private final Writing writing;
+    private final CacheWriter writing;
     private final String name;
-    private final Tickets tickets;
+    private final FillGuards tickets;
     private final WaitGraph waits;
-    private final AwaitedFlights awaited;
+    private final AwaitedLoads awaited;
 
-    Loading(LocalCache cache, Writing writing, Tickets tickets, WaitGraph waits, AwaitedFlights awaited) {
+    Loading(LocalCache cache, CacheWriter writing, FillGuards tickets, WaitGraph waits, AwaitedLoads awaited) {
         this.awaited = awaited;
         this.cache = cache;
         this.writing = writing;
@@ -42,8 +42,8 @@ final class Loading {
     @Nullable
     Object load(Object key, long since, CacheAccess.Loader loader) throws ExecutionException {
         while (true) {
-            Flight flight = new Flight(tickets.issue(key, since, null), name);
-            Flight other = flight.takeOff();
+            InFlightLoad flight = new InFlightLoad(tickets.issue(key, since, null), name);
+            InFlightLoad other = flight.takeOff();
             if (other != null && waits.isLoading(other)) {
                 flight = apart(key);
                 other = null;
@@ -75,14 +75,14 @@ final class Loading {
     }
 
     /** A loader of several keys may well call the method for one of them. That gets a flight which nobody can join. */
-    private Flight apart(Object key) {
-        return new Flight(tickets.issue(key, Ticket.NOW, null), name);
+    private InFlightLoad apart(Object key) {
+        return new InFlightLoad(tickets.issue(key, FillGuard.NOW, null), name);
     }
 
     Seat board(Object key, long since, @Nullable Seat first, Object absent) {
-        Flight flight = new Flight(tickets.issue(key, since, null), name);
+        InFlightLoad flight = new InFlightLoad(tickets.issue(key, since, null), name);
         flight.flyWith(first instanceof Boarding boarded ? boarded.flight() : null);
-        Flight other = flight.takeOff();
+        InFlightLoad other = flight.takeOff();
         if (other == null) {
             Found present = landIfPresent(flight);
             return present == null
@@ -98,8 +98,8 @@ final class Loading {
                         : join(other).thenApply(result -> other.isLeftOut() ? Optional.of(() -> absent) : result));
     }
 
-    <T extends @Nullable Object> T inFlight(Flight flight, Callable<T> loader) throws Exception {
-        Flight outer = waits.enter(flight, name);
+    <T extends @Nullable Object> T inFlight(InFlightLoad flight, Callable<T> loader) throws Exception {
+        InFlightLoad outer = waits.enter(flight, name);
         try {
             return loader.call();
         } finally {
@@ -108,7 +108,7 @@ final class Loading {
     }
 
     /** Ends a flight whose caller has made the write itself. */
-    void land(Flight flight, Write written) {
+    void land(InFlightLoad flight, Write written) {
         if (cache.isOvertaken(written.tags())) {
             flight.sendWaitersBack();
             return;
@@ -117,14 +117,14 @@ final class Loading {
         flight.result().complete(Optional.of(cache.freeze(written.value())));
     }
 
-    private @Nullable Object lead(Flight flight, CacheAccess.Loader loader) throws ExecutionException {
+    private @Nullable Object lead(InFlightLoad flight, CacheAccess.Loader loader) throws ExecutionException {
         Write write;
         try {
             Found present = landIfPresent(flight);
             if (present != null) {
                 return present.value();
             }
-            Flight outer = waits.enter(flight, name);
+            InFlightLoad outer = waits.enter(flight, name);
             try {
                 write = loader.load(flight.ticket());
             } finally {
@@ -142,9 +142,9 @@ final class Loading {
 
     /** Starts or joins the load of a missing key. Cancelling the returned future affects no other caller. */
     CompletableFuture<@Nullable Object> loadAsync(
-            Object key, long since, Function<Ticket, CompletableFuture<Write>> loader) {
-        Flight flight = new Flight(tickets.issue(key, since, null), name);
-        Flight other = flight.takeOff();
+            Object key, long since, Function<FillGuard, CompletableFuture<Write>> loader) {
+        InFlightLoad flight = new InFlightLoad(tickets.issue(key, since, null), name);
+        InFlightLoad other = flight.takeOff();
         if (other != null && waits.isLoading(other)) {
             flight = apart(key);
             other = null;
@@ -164,14 +164,14 @@ final class Loading {
     }
 
     private CompletableFuture<Supplier<@Nullable Object>> leadAsync(
-            Flight flight, Function<Ticket, CompletableFuture<Write>> loader, boolean refresh) {
+            InFlightLoad flight, Function<FillGuard, CompletableFuture<Write>> loader, boolean refresh) {
         CompletableFuture<Write> loading;
         try {
             Found present = refresh ? null : landIfPresent(flight);
             if (present != null) {
                 return CompletableFuture.completedFuture(present::value);
             }
-            Flight outer = waits.enter(flight, name);
+            InFlightLoad outer = waits.enter(flight, name);
             try {
                 loading = loader.apply(flight.ticket());
             } finally {
@@ -192,8 +192,8 @@ final class Loading {
     }
 
     /** Reloads an entry as a flight, which callers who miss meanwhile can join. The future tells only how it ended. */
-    CompletableFuture<?> reload(Entry due, Function<Ticket, CompletableFuture<Write>> loader) {
-        Flight flight = new Flight(tickets.issue(due.key(), Ticket.NOW, due), name);
+    CompletableFuture<?> reload(Entry due, Function<FillGuard, CompletableFuture<Write>> loader) {
+        InFlightLoad flight = new InFlightLoad(tickets.issue(due.key(), FillGuard.NOW, due), name);
         if (flight.takeOff() == null) {
             try {
                 if (due.value() != null) {
@@ -213,7 +213,7 @@ final class Loading {
      * The previous flight may have stored its value between this caller's miss and now. Waiters are not given that
      * value, since they may have come after a removal of it.
      */
-    private @Nullable Found landIfPresent(Flight flight) {
+    private @Nullable Found landIfPresent(InFlightLoad flight) {
         Found present = cache.peek(flight.ticket().key());
         if (present != null) {
             flight.sendWaitersBack();
@@ -221,12 +221,12 @@ final class Loading {
         return present;
     }
 
-    private CompletableFuture<Optional<Supplier<@Nullable Object>>> join(Flight other) {
+    private CompletableFuture<Optional<Supplier<@Nullable Object>>> join(InFlightLoad other) {
         if (other.isOver()) {
             other.sendWaitersBack();
             return CompletableFuture.completedFuture(Optional.empty());
         }
-        if (AwaitedFlights.isOverdue(other)) {
+        if (AwaitedLoads.isOverdue(other)) {
             other.ticket().watch().overtake();
             return CompletableFuture.completedFuture(Optional.empty());
         }
@@ -236,7 +236,7 @@ final class Loading {
     }
 
     /** If the write is refused with an exception, only the caller that loaded gets that; the waiters get the value. */
-    private Supplier<@Nullable Object> fill(Flight flight, Write write) {
+    private Supplier<@Nullable Object> fill(InFlightLoad flight, Write write) {
         Supplier<@Nullable Object> copies = write::value;
         try {
             Object stored = writing.encode(write);
@@ -252,7 +252,7 @@ final class Loading {
         }
     }
 
-    static void fail(Flight flight, Throwable failure) {
+    static void fail(InFlightLoad flight, Throwable failure) {
         if (isAboutTheCaller(failure)) {
             // An asynchronous waiter starts its own loader on this thread, and must not inherit the interrupt.
             boolean interrupted = Thread.interrupted();

@@ -1,7 +1,7 @@
 package dev.keyspace.internal.cache;
 
-import static dev.keyspace.internal.store.Outcome.Settled.STORED;
-import static dev.keyspace.internal.store.Outcome.Settled.UNMET;
+import static dev.keyspace.internal.store.WriteOutcome.Settled.STORED;
+import static dev.keyspace.internal.store.WriteOutcome.Settled.UNMET;
 import static java.util.Objects.requireNonNull;
 
 import dev.keyspace.CacheSettings;
@@ -9,15 +9,15 @@ import dev.keyspace.Codec;
 import dev.keyspace.RefusalReason;
 import dev.keyspace.TtlFunction;
 import dev.keyspace.internal.spi.CacheAccess;
+import dev.keyspace.internal.spi.FillGuard;
 import dev.keyspace.internal.spi.Refresh;
 import dev.keyspace.internal.spi.Seat;
-import dev.keyspace.internal.spi.Tagging;
-import dev.keyspace.internal.spi.Ticket;
 import dev.keyspace.internal.spi.Write;
+import dev.keyspace.internal.spi.WriteTags;
 import dev.keyspace.internal.store.Engine;
 import dev.keyspace.internal.store.Nulls;
-import dev.keyspace.internal.store.Outcome;
 import dev.keyspace.internal.store.Store;
+import dev.keyspace.internal.store.WriteOutcome;
 import dev.keyspace.internal.table.WideEntry;
 import dev.keyspace.internal.time.Clock;
 import java.util.Collection;
@@ -34,8 +34,8 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One cache, on top of its {@link Store}. Every read goes through {@link #get}, and every write through {@link Writing}. Callers see
- * only values; a store sees only what the {@link Encoding} made of them.
+ * One cache, on top of its {@link Store}. Every read goes through {@link #get}, and every write through {@link CacheWriter}. Callers see
+ * only values; a store sees only what the {@link ValueEncoder} made of them.
  */
 public final class LocalCache implements CacheAccess {
     private static final Object ABSENT = new Object();
@@ -43,42 +43,42 @@ public final class LocalCache implements CacheAccess {
     private final Store store;
 
     private final Services services;
-    private final Encoding encoding;
+    private final ValueEncoder encoding;
     private final boolean serialized;
-    private final Tickets tickets;
+    private final FillGuards tickets;
 
     private final Loading loading;
     private final Refreshing refreshing;
     private final AtomicReference<@Nullable Object> adapter = new AtomicReference<>();
-    private final Refusals refusals;
-    private final Writing writing;
+    private final RefusedWrites refusals;
+    private final CacheWriter writing;
     private final @Nullable StaleValues stale;
 
     /** What the caches of a keyspace have in common. */
     public record Services(
             Engine engine,
             WaitGraph waits,
-            AwaitedFlights awaited,
+            AwaitedLoads awaited,
             RecentChanges changes,
             TagEvictions tags,
             Executor refresher,
             @Nullable TtlFunction ttlFunction,
             @Nullable Codec codec,
-            @Nullable Notifier notifier,
+            @Nullable RemovalNotifier notifier,
             @Nullable BiFunction<RefusalReason, String, RuntimeException> refusalException) {}
 
     public LocalCache(String name, CacheSettings settings, Services services) {
-        Notifier notifier = services.notifier();
+        RemovalNotifier notifier = services.notifier();
         this.services = services;
         Clock clock = services.engine().clock();
 
         this.serialized = settings.serialized() && services.codec() != null;
-        this.encoding = new Encoding(name, serialized ? services.codec() : null, clock);
-        this.refusals = new Refusals(name, services.engine(), services.refusalException());
+        this.encoding = new ValueEncoder(name, serialized ? services.codec() : null, clock);
+        this.refusals = new RefusedWrites(name, services.engine(), services.refusalException());
         this.store = services.engine()
                 .newStore(name, settings, notifier == null ? null : notifier.about(name, stored -> copy(stored, null)));
-        this.tickets = new Tickets(clock, store.table(), services.changes());
-        this.writing = new Writing(store, services, encoding, tickets, refusals);
+        this.tickets = new FillGuards(clock, store.table(), services.changes());
+        this.writing = new CacheWriter(store, services, encoding, tickets, refusals);
         this.stale = store.lifetime().staleIfError() == 0 ? null : new StaleValues(this, clock);
         this.loading = new Loading(this, writing, tickets, services.waits(), services.awaited());
         this.refreshing = new Refreshing(this, tickets, loading, services.refresher(), clock);
@@ -184,7 +184,7 @@ public final class LocalCache implements CacheAccess {
     }
 
     @Override
-    public boolean isOvertaken(Tagging tags) {
+    public boolean isOvertaken(WriteTags tags) {
         return services.tags().haveOvertaken(tags);
     }
 
@@ -200,7 +200,7 @@ public final class LocalCache implements CacheAccess {
 
     @Override
     public CompletableFuture<@Nullable Object> loadAsync(
-            Object key, long since, Function<Ticket, CompletableFuture<Write>> loader) {
+            Object key, long since, Function<FillGuard, CompletableFuture<Write>> loader) {
         return loading.loadAsync(key, since, loader);
     }
 
@@ -222,7 +222,7 @@ public final class LocalCache implements CacheAccess {
 
     @Override
     public void replaceOrRemove(Write write) {
-        Ticket ticket = requireNonNull(write.ticket());
+        FillGuard ticket = requireNonNull(write.ticket());
         boolean stored = false;
         try {
             stored = write(write.when(Write.Condition.ALWAYS).withCost(Write.UNMEASURED));
@@ -246,7 +246,7 @@ public final class LocalCache implements CacheAccess {
             Object stored = writing.encode(conditional);
             if (stored == null
                     || writing.place(conditional, stored) != UNMET
-                    || Writing.isVoid(write)
+                    || CacheWriter.isVoid(write)
                     || isOvertaken(write.tags())) {
                 return absent;
             }
@@ -260,8 +260,8 @@ public final class LocalCache implements CacheAccess {
 
     /** Gives a present key a new life, and returns whether that worked. */
     public boolean retime(Object key, long life) {
-        Outcome outcome = store.retime(key, writing.deadline(life));
-        if (outcome instanceof Outcome.Refused refused) {
+        WriteOutcome outcome = store.retime(key, writing.deadline(life));
+        if (outcome instanceof WriteOutcome.Refused refused) {
             refusals.report(refused);
         }
         return outcome == STORED;
@@ -287,7 +287,7 @@ public final class LocalCache implements CacheAccess {
     }
 
     @Override
-    public Ticket ticket(Object key, long since) {
+    public FillGuard ticket(Object key, long since) {
         return tickets.issue(key, since, null);
     }
 

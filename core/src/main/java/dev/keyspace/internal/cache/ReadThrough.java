@@ -1,10 +1,10 @@
 package dev.keyspace.internal.cache;
 
 import dev.keyspace.internal.spi.CacheAccess;
+import dev.keyspace.internal.spi.FillGuard;
 import dev.keyspace.internal.spi.Internals;
 import dev.keyspace.internal.spi.Refresh;
 import dev.keyspace.internal.spi.Stale;
-import dev.keyspace.internal.spi.Ticket;
 import dev.keyspace.internal.spi.Write;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
@@ -26,10 +26,11 @@ public record ReadThrough(LocalCache cache) {
                             .join();
         }
         value = cache.staleUntilRetry(key, ABSENT);
-        return value != ABSENT ? value : Stale.or(cache, key, () -> cache.load(key, Ticket.NOW, loader));
+        return value != ABSENT ? value : Stale.or(cache, key, () -> cache.load(key, FillGuard.NOW, loader));
     }
 
-    public CompletableFuture<@Nullable Object> getAsync(Object key, Function<Ticket, CompletableFuture<Write>> loader) {
+    public CompletableFuture<@Nullable Object> getAsync(
+            Object key, Function<FillGuard, CompletableFuture<Write>> loader) {
         Object value = cache.get(key, ABSENT);
         if (value != ABSENT) {
             Refresh refresh = cache.claimRefresh(key);
@@ -40,6 +41,6 @@ public record ReadThrough(LocalCache cache) {
         value = cache.staleUntilRetry(key, ABSENT);
         return value != ABSENT
                 ? CompletableFuture.completedFuture(value)
-                : Stale.orAsync(cache, key, () -> cache.loadAsync(key, Ticket.NOW, loader));
+                : Stale.orAsync(cache, key, () -> cache.loadAsync(key, FillGuard.NOW, loader));
     }
 }

@@ -2,8 +2,8 @@ package dev.keyspace.internal.cache;
 
 import dev.keyspace.internal.log.Text;
 import dev.keyspace.internal.log.Warnings;
+import dev.keyspace.internal.spi.FillGuard;
 import dev.keyspace.internal.spi.Refresh;
-import dev.keyspace.internal.spi.Ticket;
 import dev.keyspace.internal.spi.Write;
 import dev.keyspace.internal.store.Store;
 import dev.keyspace.internal.table.TrackedEntry;
@@ -19,13 +19,13 @@ import org.jspecify.annotations.Nullable;
 final class Refreshing {
     private final LocalCache cache;
     private final Store store;
-    private final Tickets tickets;
+    private final FillGuards tickets;
     private final Loading loading;
     private final Executor executor;
     private final Clock clock;
     private final Warnings failures;
 
-    Refreshing(LocalCache cache, Tickets tickets, Loading loading, Executor executor, Clock clock) {
+    Refreshing(LocalCache cache, FillGuards tickets, Loading loading, Executor executor, Clock clock) {
         this.cache = cache;
         this.store = cache.store();
         this.tickets = tickets;
@@ -49,12 +49,12 @@ final class Refreshing {
 
     /** Reloads where the settings say, and gives what the caller is to get: the new value only if it ran the loader. */
     CompletableFuture<@Nullable Object> run(
-            Refresh refresh, @Nullable Object old, Function<Ticket, CompletableFuture<Write>> loader) {
+            Refresh refresh, @Nullable Object old, Function<FillGuard, CompletableFuture<Write>> loader) {
         if (!store.settings().refreshInCaller()) {
             refresh.runInBackground(loader);
             return CompletableFuture.completedFuture(old);
         }
-        Ticket ticket = refresh.ticket(Ticket.NOW);
+        FillGuard ticket = refresh.ticket(FillGuard.NOW);
         CompletableFuture<@Nullable Object> reloaded = CompletableFuture.completedFuture(ticket)
                 .thenCompose(loader)
                 .thenApply(write -> {
@@ -78,7 +78,7 @@ final class Refreshing {
         }
 
         @Override
-        public Ticket ticket(long since) {
+        public FillGuard ticket(long since) {
             return tickets.issue(due.key(), since, due);
         }
 
@@ -95,7 +95,7 @@ final class Refreshing {
 
         /** Until the task runs it is no flight, so nobody waits for the executor. */
         @Override
-        public void runInBackground(Function<Ticket, CompletableFuture<Write>> loader) {
+        public void runInBackground(Function<FillGuard, CompletableFuture<Write>> loader) {
             try {
                 executor.execute(() -> CompletableFuture.completedFuture(due)
                         .thenCompose(entry -> loading.reload(entry, loader))

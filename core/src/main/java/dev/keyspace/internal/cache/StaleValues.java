@@ -18,7 +18,7 @@ final class StaleValues {
     private final LocalCache cache;
     private final Store store;
     private final Clock clock;
-    private final Outages outages;
+    private final OutageClassifier outages;
     private final long retryMillis;
     private final LongAdder served = new LongAdder();
     private final Warnings warnings;
@@ -27,7 +27,7 @@ final class StaleValues {
         this.cache = cache;
         this.store = cache.store();
         this.clock = clock;
-        this.outages = new Outages(store.settings().staleOn());
+        this.outages = new OutageClassifier(store.settings().staleOn());
         this.retryMillis = Math.min(Clock.toMillis(store.settings().retryAfter()), Clock.NEVER / 4);
         this.warnings = new Warnings(clock::millis);
     }

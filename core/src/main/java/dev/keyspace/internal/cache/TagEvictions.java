@@ -1,6 +1,6 @@
 package dev.keyspace.internal.cache;
 
-import dev.keyspace.internal.spi.Tagging;
+import dev.keyspace.internal.spi.WriteTags;
 import dev.keyspace.internal.store.TagIndex;
 import dev.keyspace.internal.table.Table;
 import java.util.Collection;
@@ -27,7 +27,7 @@ public final class TagEvictions {
         return tags.stream().mapToLong(tag -> index.evict(tag, caches)).sum();
     }
 
-    boolean haveOvertaken(Tagging tags) {
+    boolean haveOvertaken(WriteTags tags) {
         return !tags.names().isEmpty()
                 && recent.isStarted()
                 && tags.names().stream()

@@ -11,12 +11,12 @@ import org.jspecify.annotations.Nullable;
 /** Tracks which loads wait for which, across the caches of a keyspace, and turns a deadlock into an error. */
 public final class WaitGraph {
     @SuppressWarnings("ThreadLocalUsage") // One per keyspace, and always removed.
-    private final ThreadLocal<Flight> running = new ThreadLocal<>();
+    private final ThreadLocal<InFlightLoad> running = new ThreadLocal<>();
 
     /** Notes that the calling thread runs the loader of {@code flight}, and returns what to pass to {@link #leave}. */
     @Nullable
-    Flight enter(Flight flight, String cache) {
-        Flight outer = running.get();
+    InFlightLoad enter(InFlightLoad flight, String cache) {
+        InFlightLoad outer = running.get();
         if (outer != null) {
             link(outer, flight, cache);
         }
@@ -24,7 +24,7 @@ public final class WaitGraph {
         return outer;
     }
 
-    void leave(@Nullable Flight outer) {
+    void leave(@Nullable InFlightLoad outer) {
         if (outer == null) {
             running.remove();
         } else {
@@ -33,8 +33,8 @@ public final class WaitGraph {
     }
 
     /** Whether the calling thread is running this flight's own loader. */
-    boolean isRunning(Flight flight) {
-        Flight own = running.get();
+    boolean isRunning(InFlightLoad flight) {
+        InFlightLoad own = running.get();
         if (own == null) {
             running.remove();
         }
@@ -42,14 +42,14 @@ public final class WaitGraph {
     }
 
     /** Whether the calling thread is running the loader of several keys that includes this flight's. */
-    boolean isLoading(Flight flight) {
-        Flight first = flight.first();
+    boolean isLoading(InFlightLoad flight) {
+        InFlightLoad first = flight.first();
         return first != null && isRunning(first);
     }
 
     /** Notes that the calling thread is about to wait for {@code flight}, or throws if that could never end. */
-    void beforeJoining(Flight flight, String cache) {
-        Flight own = running.get();
+    void beforeJoining(InFlightLoad flight, String cache) {
+        InFlightLoad own = running.get();
         if (own == null) {
             running.remove();
         } else {
@@ -57,11 +57,11 @@ public final class WaitGraph {
         }
     }
 
-    private synchronized void link(Flight waiter, Flight needed, String cache) {
-        Set<Flight> seen = new HashSet<>();
-        Deque<Flight> pending = new ArrayDeque<>(List.of(needed));
+    private synchronized void link(InFlightLoad waiter, InFlightLoad needed, String cache) {
+        Set<InFlightLoad> seen = new HashSet<>();
+        Deque<InFlightLoad> pending = new ArrayDeque<>(List.of(needed));
         while (!pending.isEmpty()) {
-            Flight flight = pending.pop();
+            InFlightLoad flight = pending.pop();
             if (flight == waiter) {
                 throw new IllegalStateException("Circular load in cache " + Text.quote(cache)
                         + ": a loader asked for a key whose load is waiting for that same loader");

@@ -34,7 +34,7 @@ public final class Turnstile {
     }
 
     /** Makes a change inside the gate, in its turn if there is a queue. */
-    public <T> T pass(Gate gate, Supplier<T> change) {
+    public <T> T pass(MutationTracker gate, Supplier<T> change) {
         Queue current = queue;
         if (current != null) {
             return passInTurn(current, gate, change);
@@ -53,7 +53,7 @@ public final class Turnstile {
         return Thread.currentThread().getClass().getName().equals("java.lang.VirtualThread");
     }
 
-    private <T> T passInTurn(Queue current, Gate gate, Supplier<T> change) {
+    private <T> T passInTurn(Queue current, MutationTracker gate, Supplier<T> change) {
         if (!current.tryLock() && !await(current)) {
             return gate.pass(change);
         }
@@ -72,7 +72,7 @@ public final class Turnstile {
 
     private boolean await(Queue current) {
         int before = current.passed;
-        boolean locked = Pause.inQueue(current);
+        boolean locked = ThreadWait.inQueue(current);
         if (!locked && current.passed == before) {
             // The holder is stuck, or had no stack left to unlock.
             queue = null;

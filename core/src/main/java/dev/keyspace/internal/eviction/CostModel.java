@@ -10,7 +10,7 @@ import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What the next miss of an entry in one cache can be expected to cost, given the {@link Cost} of its last one.
+ * What the next miss of an entry in one cache can be expected to cost, given the {@link MissCost} of its last one.
  *
  * <p>One measurement may be noise: a cold start, a pause, a time-out. So costs are sorted into bands, each four times as
  * high as the last, and two kinds of evidence correct a band:
@@ -26,16 +26,16 @@ import org.jspecify.annotations.Nullable;
  */
 public final class CostModel {
     /** Below this, differences are mostly scheduling and the processor's caches. */
-    private static final int FLOOR = Cost.ofNanos(100_000);
+    private static final int FLOOR = MissCost.ofNanos(100_000);
 
-    private static final int BAND_WIDTH = 2 * Cost.DOUBLING;
+    private static final int BAND_WIDTH = 2 * MissCost.DOUBLING;
     private static final int RECENT = 31;
 
     /** A reload moves its band's correction this share of the way. */
     private static final float LEARNING_RATE = 1 / 8f;
 
     /** An entry that has been hit keeps this much above the usual cost, unless reloads show that it was noise. */
-    private static final int KEPT_IF_REUSED = 4 * Cost.DOUBLING;
+    private static final int KEPT_IF_REUSED = 4 * MissCost.DOUBLING;
 
     /** A band with fewer loads takes too little room to be worth a trial. */
     private static final int TRIED_FROM = 128;
@@ -48,7 +48,7 @@ public final class CostModel {
     private final LongSupplier clock;
     private final AtomicInteger usualInKeyspace;
     private final short[] recent = new short[RECENT];
-    private final @Nullable Band[] bands = new Band[Cost.HIGHEST / BAND_WIDTH + 1];
+    private final @Nullable Band[] bands = new Band[MissCost.HIGHEST / BAND_WIDTH + 1];
     private long loads;
     private int usual;
     private double totalMicros;
@@ -77,13 +77,13 @@ public final class CostModel {
 
     /** A {@code fixed} cost of zero is none. A cache that has measured nothing borrows {@code usualInKeyspace}. */
     public CostModel(Duration fixed, LongSupplier clock, AtomicInteger usualInKeyspace) {
-        this.fixed = fixed.isZero() ? Cost.UNKNOWN : Cost.ofNanos(TimeUnit.NANOSECONDS.convert(fixed));
+        this.fixed = fixed.isZero() ? MissCost.UNKNOWN : MissCost.ofNanos(TimeUnit.NANOSECONDS.convert(fixed));
         this.clock = clock;
         this.usualInKeyspace = usualInKeyspace;
         this.usual = this.fixed;
     }
 
-    /** The median of the last loads, or {@link Cost#UNKNOWN} before the first. */
+    /** The median of the last loads, or {@link MissCost#UNKNOWN} before the first. */
     public int usual() {
         return usual;
     }
@@ -95,8 +95,8 @@ public final class CostModel {
 
     /** Takes in a measurement, and returns the cost that its entry is to keep. */
     public int onLoad(int cost) {
-        totalMicros += Cost.micros(fixed == Cost.UNKNOWN ? cost : fixed);
-        if (fixed != Cost.UNKNOWN) {
+        totalMicros += MissCost.micros(fixed == MissCost.UNKNOWN ? cost : fixed);
+        if (fixed != MissCost.UNKNOWN) {
             return fixed;
         }
         long count = ++loads;
@@ -125,7 +125,7 @@ public final class CostModel {
         Arrays.sort(sorted);
         usual = sorted[(sorted.length - 1) / 2];
         int shared = usualInKeyspace.getPlain();
-        usualInKeyspace.setPlain(shared == Cost.UNKNOWN ? usual : shared + (usual - shared) / 4);
+        usualInKeyspace.setPlain(shared == MissCost.UNKNOWN ? usual : shared + (usual - shared) / 4);
         long now = clock.getAsLong();
         for (Band band : bands) {
             if (band != null) {
@@ -134,7 +134,7 @@ public final class CostModel {
                 float gaps = (count - band.lastLoad) / Math.max(FEWEST_LOADS, 4 * band.longestGap);
                 float turnovers = (float) Stamp.ticksSince(band.lastLoadAt, now) / AccessClock.TICKS_PER_TURNOVER;
                 float overdue = Math.max(0, Math.min(gaps, turnovers) - 1);
-                band.doubt = (int) Math.min(Cost.HIGHEST, overdue * 4 * Cost.DOUBLING);
+                band.doubt = (int) Math.min(MissCost.HIGHEST, overdue * 4 * MissCost.DOUBLING);
             }
         }
     }
@@ -158,7 +158,7 @@ public final class CostModel {
 
     /** The microseconds that a miss of an entry with this cost would take. A {@code witness} may stand trial for its band. */
     float expectedMicros(int cost, boolean reused, boolean witness) {
-        int expected = cost != Cost.UNKNOWN ? cost : usual != Cost.UNKNOWN ? usual : usualInKeyspace.getPlain();
+        int expected = cost != MissCost.UNKNOWN ? cost : usual != MissCost.UNKNOWN ? usual : usualInKeyspace.getPlain();
         Band band = bands[expected / BAND_WIDTH];
         if (band != null) {
             expected = Math.max(expected, FLOOR) + (int) band.correction;
@@ -168,6 +168,6 @@ public final class CostModel {
             int undoubted = Math.max(usual, FLOOR) + (reused ? KEPT_IF_REUSED : 0);
             expected = Math.max(Math.min(expected, undoubted), expected - band.doubt);
         }
-        return Cost.micros(Math.max(expected, FLOOR));
+        return MissCost.micros(Math.max(expected, FLOOR));
     }
 }

@@ -9,11 +9,11 @@ import org.jspecify.annotations.Nullable;
  * <p>A candidate is numbers only (table, hash code and position), so the pool keeps no object alive and shifting it
  * costs no garbage-collector barrier.
  */
-final class EvictionPool extends Turn {
+final class EvictionPool extends TryLock {
     static final int SIZE = 16;
 
     /** Scratch space for the positions of one sample. */
-    final int[] sample = new int[2 * VictimRule.MAX_SAMPLES];
+    final int[] sample = new int[2 * EvictionRule.MAX_SAMPLES];
 
     /** Never read; storing it keeps the compiler from dropping the loads that produced it. */
     long fetched;
@@ -31,11 +31,11 @@ final class EvictionPool extends Turn {
     private final long[] names = new long[SIZE];
     private final int[] positions = new int[SIZE];
     private int size;
-    private @Nullable VictimRule scoredUnder;
+    private @Nullable EvictionRule scoredUnder;
 
     /** Forgets candidates that were scored under other settings. */
     @SuppressWarnings("ReferenceEquality")
-    void use(VictimRule rule) {
+    void use(EvictionRule rule) {
         if (scoredUnder != rule) {
             scoredUnder = rule;
             size = 0;

@@ -2,9 +2,9 @@ package dev.keyspace.internal.eviction;
 
 import dev.keyspace.EvictionPolicy;
 import dev.keyspace.internal.table.Entry;
-import dev.keyspace.internal.table.Population;
-import dev.keyspace.internal.table.SamplingFrame;
 import dev.keyspace.internal.table.Segment;
+import dev.keyspace.internal.table.SegmentSampler;
+import dev.keyspace.internal.table.SegmentSamplers;
 import dev.keyspace.internal.table.Table;
 import dev.keyspace.internal.time.AccessClock;
 import dev.keyspace.internal.time.Clock;
@@ -35,11 +35,11 @@ public final class Evictor {
     private static final int LONGEST_UNSAMPLED = 4;
     private static final int SPARE_POOLS = 128;
     private static final int BATCH = 4;
-    private static final int BATCHED_SAMPLES = VictimRule.MAX_SAMPLES / BATCH;
+    private static final int BATCHED_SAMPLES = EvictionRule.MAX_SAMPLES / BATCH;
     private static final int BATCHED_FROM = 512;
 
-    private final SamplingFrame frame;
-    private final IntFunction<Ranking> rankings;
+    private final SegmentSamplers frame;
+    private final IntFunction<CacheScoring> rankings;
     private final Clock clock;
 
     private final LongSupplier random;
@@ -54,7 +54,7 @@ public final class Evictor {
     /** An entry to evict, perhaps only because it has {@code expired}. Another thread may get to it first. */
     public record Victim(Table table, Entry entry, boolean expired) {}
 
-    public Evictor(SamplingFrame frame, IntFunction<Ranking> rankings, Clock clock, LongSupplier random) {
+    public Evictor(SegmentSamplers frame, IntFunction<CacheScoring> rankings, Clock clock, LongSupplier random) {
 
         this.frame = frame;
         this.rankings = rankings;
@@ -72,7 +72,7 @@ public final class Evictor {
     }
 
     /** The next victim under a limit of this many bytes: an expired entry, or else the policy's choice if it has one. */
-    public @Nullable Victim choose(VictimRule rule, long limitBytes) {
+    public @Nullable Victim choose(EvictionRule rule, long limitBytes) {
         Victim expired = clock.isPast(frame.expiring().earliestDeadline()) ? expired() : null;
         if (expired != null || rule.policy() == EvictionPolicy.NOEVICTION) {
             return expired;
@@ -131,10 +131,10 @@ public final class Evictor {
      * Makes each entry that leaves the window a candidate, so that a scan passes through without displacing much. While samples keep
      * finding nothing worse than those, fewer are taken: one that is worse than all of a well-filled pool is then the victim at once.
      */
-    private @Nullable Victim advance(AdmissionWindow current, EvictionPool pool, VictimRule rule, long limitBytes) {
+    private @Nullable Victim advance(AdmissionWindow current, EvictionPool pool, EvictionRule rule, long limitBytes) {
         long entries = (rule.expiringOnly() ? frame.expiring() : frame.all()).estimate();
         for (long name = current.poll(entries, limitBytes); name != NOBODY; name = current.poll(entries, limitBytes)) {
-            Ranking ranking = rankings.apply((int) (name >>> 32));
+            CacheScoring ranking = rankings.apply((int) (name >>> 32));
             Entry entry = ranking.table().resolve((int) name, Segment.BY_HASH);
             if (entry != null && isEligible(entry, rule)) {
                 long score = score(entry, rule, ranking);
@@ -148,9 +148,9 @@ public final class Evictor {
         return null;
     }
 
-    private boolean fill(EvictionPool pool, VictimRule rule) {
+    private boolean fill(EvictionPool pool, EvictionRule rule) {
         boolean expiringOnly = rule.expiringOnly();
-        Population population = expiringOnly ? frame.expiring() : frame.all();
+        SegmentSampler population = expiringOnly ? frame.expiring() : frame.all();
         if (pool.prepaid > 0 && !pool.isEmpty()) {
             pool.prepaid--;
             return true;
@@ -168,7 +168,7 @@ public final class Evictor {
                 return false;
             }
             int found = segment.sample(expiringOnly, true, random, wanted, pool.sample);
-            Ranking ranking = rankings.apply(segment.table().id());
+            CacheScoring ranking = rankings.apply(segment.table().id());
             pool.fetched = evictions > 1 ? fetch(segment, pool.sample, found) : 0;
             Scorer scorer = ranking.scorer(rule.scorer());
             long now = ranking.now();
@@ -194,9 +194,9 @@ public final class Evictor {
         return sum;
     }
 
-    private @Nullable Victim takeBest(EvictionPool pool, VictimRule rule, @Nullable AdmissionWindow spared) {
+    private @Nullable Victim takeBest(EvictionPool pool, EvictionRule rule, @Nullable AdmissionWindow spared) {
         for (int tries = 0; tries < 2 * EvictionPool.SIZE && !pool.isEmpty(); tries++) {
-            Ranking ranking = rankings.apply(pool.bestTable());
+            CacheScoring ranking = rankings.apply(pool.bestTable());
             Table table = ranking.table();
             int position = pool.bestPosition();
             Entry entry = table.resolve(pool.bestHash(), position);
@@ -219,17 +219,17 @@ public final class Evictor {
         return null;
     }
 
-    private boolean isSpared(AdmissionWindow spared, Entry entry, Ranking ranking) {
+    private boolean isSpared(AdmissionWindow spared, Entry entry, CacheScoring ranking) {
         return Stamp.ticksSince(entry.stamp(), ranking.now()) <= WINDOW_TICKS
                 && !clock.isPast(entry.deadline())
                 && spared.holds(EvictionPool.name(ranking.table().id(), entry.hash()));
     }
 
-    private static boolean isEligible(Entry entry, VictimRule rule) {
+    private static boolean isEligible(Entry entry, EvictionRule rule) {
         return entry.value() != null && (!rule.expiringOnly() || entry.deadline() != Clock.NEVER);
     }
 
-    private long score(Entry entry, VictimRule rule, Ranking ranking) {
+    private long score(Entry entry, EvictionRule rule, CacheScoring ranking) {
         return clock.isPast(entry.deadline())
                 ? EXPIRED
                 : ranking.scorer(rule.scorer()).score(ranking, entry, ranking.now());

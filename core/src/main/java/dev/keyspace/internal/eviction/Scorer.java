@@ -1,7 +1,7 @@
 package dev.keyspace.internal.eviction;
 
 import dev.keyspace.internal.table.Entry;
-import dev.keyspace.internal.table.Population;
+import dev.keyspace.internal.table.SegmentSampler;
 import dev.keyspace.internal.time.Stamp;
 
 /**
@@ -12,21 +12,21 @@ import dev.keyspace.internal.time.Stamp;
  * stamps to the next one.
  */
 public interface Scorer {
-    /** The stamp of a new entry. {@code measured} is the {@link Cost} of its load, if it had one. */
-    default long onInsert(Ranking cache, long id, int measured, long now) {
+    /** The stamp of a new entry. {@code measured} is the {@link MissCost} of its load, if it had one. */
+    default long onInsert(CacheScoring cache, long id, int measured, long now) {
         return Stamp.withState(now, LfuCounter.INITIAL);
     }
 
     /** The stamp after a hit. Unless {@link #countsEveryHit}, it is called only if the clock has moved. */
-    default long onRead(Ranking cache, long stamp, long now) {
+    default long onRead(CacheScoring cache, long stamp, long now) {
         return Stamp.withState(now, Stamp.state(stamp));
     }
 
-    default long onOverwrite(Ranking cache, long stamp, long now) {
+    default long onOverwrite(CacheScoring cache, long stamp, long now) {
         return onRead(cache, stamp, now);
     }
 
-    default void onEvict(Ranking cache, Entry entry, long now) {}
+    default void onEvict(CacheScoring cache, Entry entry, long now) {}
 
     /** Called by a writer when the access clock may have advanced. */
     default void onTick(long now) {}
@@ -42,7 +42,7 @@ public interface Scorer {
     }
 
     /** The entry with the highest score goes first. Scoring changes nothing. */
-    long score(Ranking cache, Entry entry, long now);
+    long score(CacheScoring cache, Entry entry, long now);
 
     /** Whether an overwrite advances the access clock, as an insertion does. */
     default boolean ordersOverwrites() {
@@ -58,8 +58,8 @@ public interface Scorer {
         return configured;
     }
 
-    /** The policy for a cache that evicts at its own cap; see {@link Ranking}. */
-    default Scorer forCappedCache(Population entries, long now) {
+    /** The policy for a cache that evicts at its own cap; see {@link CacheScoring}. */
+    default Scorer forCappedCache(SegmentSampler entries, long now) {
         return this;
     }
 

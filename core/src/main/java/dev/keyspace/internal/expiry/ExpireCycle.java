@@ -1,8 +1,8 @@
 package dev.keyspace.internal.expiry;
 
 import dev.keyspace.internal.table.Entry;
-import dev.keyspace.internal.table.Population;
 import dev.keyspace.internal.table.Segment;
+import dev.keyspace.internal.table.SegmentSampler;
 import dev.keyspace.internal.table.Table;
 import dev.keyspace.internal.time.Clock;
 import java.util.Comparator;
@@ -24,7 +24,7 @@ public final class ExpireCycle {
     private static final double STALE_WEIGHT = 0.05;
 
     private final Clock clock;
-    private final Population expiring;
+    private final SegmentSampler expiring;
     private final Remover remover;
     private final ToLongFunction<Table> keptFor;
     private final AtomicLong nanosSpent = new AtomicLong();
@@ -52,7 +52,7 @@ public final class ExpireCycle {
     }
 
     /** {@code keptFor} gives the milliseconds for which a table keeps what has expired, unless the room is needed. */
-    public ExpireCycle(Clock clock, Population expiring, Remover remover, ToLongFunction<Table> keptFor) {
+    public ExpireCycle(Clock clock, SegmentSampler expiring, Remover remover, ToLongFunction<Table> keptFor) {
         this.keptFor = keptFor;
         this.clock = clock;
         this.expiring = expiring;

@@ -24,13 +24,14 @@ final class BlockReader {
 
     BlockReader(FileChannel in) throws IOException {
         this.in = in;
-        ByteBuffer header = read(0, Frames.HEADER_BYTES);
-        if (header.limit() < Long.BYTES || header.getLong(0) != Frames.MAGIC) {
+        ByteBuffer header = read(0, FileFormat.HEADER_BYTES);
+        if (header.limit() < Long.BYTES || header.getLong(0) != FileFormat.MAGIC) {
             fault = "it is not a Keyspace snapshot";
-        } else if (header.limit() < Frames.HEADER_BYTES) {
+        } else if (header.limit() < FileFormat.HEADER_BYTES) {
             fault = "it is cut short";
-        } else if (header.getInt(8) > Frames.VERSION) {
-            fault = "it has format version " + header.getInt(8) + ", and this release reads up to " + Frames.VERSION;
+        } else if (header.getInt(8) > FileFormat.VERSION) {
+            fault = "it has format version " + header.getInt(8) + ", and this release reads up to "
+                    + FileFormat.VERSION;
         } else if (!isChecked(header)) {
             fault = "its header is damaged";
         }
@@ -51,7 +52,7 @@ final class BlockReader {
 
     void forEach(Visitor visitor) throws IOException {
         long entries = 0;
-        for (long position = Frames.HEADER_BYTES; readable && position < in.size(); ) {
+        for (long position = FileFormat.HEADER_BYTES; readable && position < in.size(); ) {
             ByteBuffer payload = block(position);
             if (payload == null) {
                 long next = search(position + 1);
@@ -62,9 +63,9 @@ final class BlockReader {
                 position = next;
                 continue;
             }
-            position += Frames.BLOCK_HEADER_BYTES + payload.limit();
+            position += FileFormat.BLOCK_HEADER_BYTES + payload.limit();
             try {
-                if (payload.get() == Frames.END) {
+                if (payload.get() == FileFormat.END) {
                     if (payload.getLong() != entries || position != in.size()) {
                         note("parts of it are missing or have been added");
                     }
@@ -90,17 +91,17 @@ final class BlockReader {
 
     /** The header has a checksum of its own, so a damaged length is never allocated. */
     private @Nullable ByteBuffer block(long position) throws IOException {
-        ByteBuffer header = read(position, Frames.BLOCK_HEADER_BYTES);
-        if (header.limit() < Frames.BLOCK_HEADER_BYTES || header.getLong(0) != marker || !isChecked(header)) {
+        ByteBuffer header = read(position, FileFormat.BLOCK_HEADER_BYTES);
+        if (header.limit() < FileFormat.BLOCK_HEADER_BYTES || header.getLong(0) != marker || !isChecked(header)) {
             return null;
         }
         int length = header.getInt(8);
-        long start = position + Frames.BLOCK_HEADER_BYTES;
-        if (length < 1 || length > Frames.MAX_BLOCK_BYTES || length > in.size() - start) {
+        long start = position + FileFormat.BLOCK_HEADER_BYTES;
+        if (length < 1 || length > FileFormat.MAX_BLOCK_BYTES || length > in.size() - start) {
             return null;
         }
         ByteBuffer payload = read(start, length);
-        return Frames.checksum(payload, length) == header.getInt(12) ? payload : null;
+        return FileFormat.checksum(payload, length) == header.getInt(12) ? payload : null;
     }
 
     /** The position of the next marker, or the end of the file. */
@@ -118,7 +119,7 @@ final class BlockReader {
 
     private static boolean isChecked(ByteBuffer header) {
         int length = header.limit() - Integer.BYTES;
-        return Frames.checksum(header, length) == header.getInt(length);
+        return FileFormat.checksum(header, length) == header.getInt(length);
     }
 
     private ByteBuffer read(long position, int length) throws IOException {

@@ -22,16 +22,16 @@ final class BlockWriter {
         this.withTags = withTags;
         this.out = out;
         this.marker = marker;
-        ByteBuffer header = ByteBuffer.allocate(Frames.HEADER_BYTES);
-        writeChecked(header.putLong(Frames.MAGIC)
-                .putInt(withTags ? Frames.VERSION : 1)
+        ByteBuffer header = ByteBuffer.allocate(FileFormat.HEADER_BYTES);
+        writeChecked(header.putLong(FileFormat.MAGIC)
+                .putInt(withTags ? FileFormat.VERSION : 1)
                 .putLong(savedAt)
                 .putLong(marker));
     }
 
     void startCache(String name, long ttl) throws IOException {
         flush();
-        FileEntry.putText(block.clear().put(Frames.ENTRIES).putLong(ttl), name);
+        FileEntry.putText(block.clear().put(FileFormat.ENTRIES).putLong(ttl), name);
         prefix = block.position();
     }
 
@@ -53,7 +53,7 @@ final class BlockWriter {
     /** Ends the file with the number of its entries, and returns that. */
     long finish() throws IOException {
         flush();
-        writeBlock(block.clear().put(Frames.END).putLong(entries));
+        writeBlock(block.clear().put(FileFormat.END).putLong(entries));
         return entries;
     }
 
@@ -66,15 +66,15 @@ final class BlockWriter {
 
     private void writeBlock(ByteBuffer payload) throws IOException {
         int length = payload.position();
-        writeChecked(ByteBuffer.allocate(Frames.BLOCK_HEADER_BYTES)
+        writeChecked(ByteBuffer.allocate(FileFormat.BLOCK_HEADER_BYTES)
                 .putLong(marker)
                 .putInt(length)
-                .putInt(Frames.checksum(payload, length)));
+                .putInt(FileFormat.checksum(payload, length)));
         write(payload);
     }
 
     private void writeChecked(ByteBuffer header) throws IOException {
-        write(header.putInt(Frames.checksum(header, header.position())));
+        write(header.putInt(FileFormat.checksum(header, header.position())));
     }
 
     private void write(ByteBuffer bytes) throws IOException {

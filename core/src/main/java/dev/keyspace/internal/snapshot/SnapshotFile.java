@@ -38,7 +38,7 @@ public final class SnapshotFile {
 
     /** Reads or writes a whole file. */
     public interface Transfer {
-        Tally run(FileChannel channel) throws IOException;
+        SnapshotCounts run(FileChannel channel) throws IOException;
     }
 
     public SnapshotFile(Path file) {
@@ -47,7 +47,7 @@ public final class SnapshotFile {
         this.name = this.file.getFileName().toString();
     }
 
-    public Tally replace(Transfer writer) throws IOException {
+    public SnapshotCounts replace(Transfer writer) throws IOException {
         if (mustKeep) {
             setAside();
             mustKeep = false;
@@ -58,7 +58,7 @@ public final class SnapshotFile {
         Path partial = Files.createTempFile(folder, name + ".", PARTIAL);
         try (FileChannel out = FileChannel.open(partial, StandardOpenOption.WRITE)) {
             tryLock(out);
-            Tally tally = writer.run(out);
+            SnapshotCounts tally = writer.run(out);
             out.force(true);
             Files.move(partial, file, StandardCopyOption.ATOMIC_MOVE);
             syncFolder();
@@ -68,16 +68,16 @@ public final class SnapshotFile {
         }
     }
 
-    public Tally read(Transfer reader) throws IOException {
+    public SnapshotCounts read(Transfer reader) throws IOException {
         removeLeftovers();
 
         mustKeep = true;
         Object identity = identity();
-        Tally tally;
+        SnapshotCounts tally;
         try (FileChannel in = FileChannel.open(file)) {
             tally = reader.run(in);
         } catch (NoSuchFileException firstStart) {
-            tally = new Tally(0, 0, null);
+            tally = new SnapshotCounts(0, 0, null);
         }
         // Another process may have saved a good file meanwhile.
         if (tally.fault() != null && Objects.equals(identity, identity())) {

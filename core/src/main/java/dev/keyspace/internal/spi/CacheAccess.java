@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 public interface CacheAccess {
     /** Answers a miss. */
     interface Loader {
-        Write load(Ticket ticket) throws Exception;
+        Write load(FillGuard ticket) throws Exception;
     }
 
     /** The value, or {@code absent} if there is none, counted as a hit or a miss. */
@@ -28,9 +28,9 @@ public interface CacheAccess {
 
     /**
      * Call this after the miss, and before asking the source. If the source will answer as it was at an earlier
-     * {@link System#nanoTime}, as a transaction may, pass that as {@code since}; or else {@link Ticket#NOW}.
+     * {@link System#nanoTime}, as a transaction may, pass that as {@code since}; or else {@link FillGuard#NOW}.
      */
-    Ticket ticket(Object key, long since);
+    FillGuard ticket(Object key, long since);
 
     /** Warns early of entries that a snapshot with this codec would leave out. */
     void rehearse(Codec snapshotCodec);
@@ -82,7 +82,7 @@ public interface CacheAccess {
     List<String> tagsOf(Object key);
 
     /** Whether one of these tags may have been evicted since their time. */
-    boolean isOvertaken(Tagging tags);
+    boolean isOvertaken(WriteTags tags);
 
     /** Acts on the chosen caches of the whole keyspace, and returns how many entries it removed. */
     long evictTags(Collection<String> tags, Predicate<String> caches);
@@ -92,5 +92,5 @@ public interface CacheAccess {
     Object load(Object key, long since, Loader loader) throws ExecutionException;
 
     CompletableFuture<@Nullable Object> loadAsync(
-            Object key, long since, Function<Ticket, CompletableFuture<Write>> loader);
+            Object key, long since, Function<FillGuard, CompletableFuture<Write>> loader);
 }

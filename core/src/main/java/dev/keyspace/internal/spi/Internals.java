@@ -1,7 +1,7 @@
 package dev.keyspace.internal.spi;
 
 import dev.keyspace.internal.advisor.Advisor;
-import dev.keyspace.internal.concurrent.Pause;
+import dev.keyspace.internal.concurrent.ThreadWait;
 import dev.keyspace.internal.concurrent.Workers;
 import dev.keyspace.internal.memory.sizing.SerialForm;
 import dev.keyspace.internal.table.Entry;
@@ -25,7 +25,7 @@ public final class Internals {
     public static final List<Class<?>> ENTRY_TYPES = List.of(Entry.class, TimedEntry.class, TrackedEntry.class);
 
     /** Its method {@code step} is where a write waits for another. */
-    public static final Class<?> PAUSE = Pause.class;
+    public static final Class<?> PAUSE = ThreadWait.class;
 
     private Internals() {}
 

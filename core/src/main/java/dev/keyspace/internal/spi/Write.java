@@ -15,8 +15,8 @@ public record Write(
         long life,
         Condition condition,
         long costNanos,
-        @Nullable Ticket ticket,
-        Tagging tags) {
+        @Nullable FillGuard ticket,
+        WriteTags tags) {
     /** The life that the cache's settings give. */
     public static final long CONFIGURED = Long.MIN_VALUE;
 
@@ -35,13 +35,13 @@ public record Write(
     }
 
     public static Write put(Object key, @Nullable Object value) {
-        return new Write(key, value, CONFIGURED, Condition.ALWAYS, UNMEASURED, null, Tagging.NONE);
+        return new Write(key, value, CONFIGURED, Condition.ALWAYS, UNMEASURED, null, WriteTags.NONE);
     }
 
     /** The answer to a miss. */
-    public static Write fill(Ticket ticket, @Nullable Object value) {
+    public static Write fill(FillGuard ticket, @Nullable Object value) {
         return new Write(
-                ticket.key(), value, CONFIGURED, Condition.IF_ABSENT, ticket.elapsedNanos(), ticket, Tagging.NONE);
+                ticket.key(), value, CONFIGURED, Condition.IF_ABSENT, ticket.elapsedNanos(), ticket, WriteTags.NONE);
     }
 
     public Write withLife(long millis) {
@@ -57,7 +57,7 @@ public record Write(
     }
 
     @SuppressWarnings("ReferenceEquality")
-    public Write withTags(Tagging other) {
+    public Write withTags(WriteTags other) {
         return other == tags ? this : new Write(key, value, life, condition, costNanos, ticket, other);
     }
 }

@@ -2,17 +2,17 @@ package dev.keyspace.internal.store;
 
 import dev.keyspace.CacheSettings;
 import dev.keyspace.KeyspaceSettings;
-import dev.keyspace.internal.concurrent.Gate;
-import dev.keyspace.internal.eviction.Adaptive;
+import dev.keyspace.internal.concurrent.MutationTracker;
+import dev.keyspace.internal.eviction.AdaptiveScorer;
+import dev.keyspace.internal.eviction.CacheScoring;
+import dev.keyspace.internal.eviction.EvictionRule;
 import dev.keyspace.internal.eviction.Evictor;
-import dev.keyspace.internal.eviction.Ranking;
 import dev.keyspace.internal.eviction.Scorer;
-import dev.keyspace.internal.eviction.VictimRule;
 import dev.keyspace.internal.expiry.ExpireCycle;
-import dev.keyspace.internal.expiry.Lifetime;
+import dev.keyspace.internal.expiry.ExpirySettings;
 import dev.keyspace.internal.memory.Budget;
-import dev.keyspace.internal.memory.sizing.Layout;
-import dev.keyspace.internal.table.SamplingFrame;
+import dev.keyspace.internal.memory.sizing.ObjectLayout;
+import dev.keyspace.internal.table.SegmentSamplers;
 import dev.keyspace.internal.time.AccessClock;
 import dev.keyspace.internal.time.Clock;
 import java.util.Arrays;
@@ -31,22 +31,22 @@ public final class Engine {
     private final AccessClock accessClock;
     private final LongSupplier random;
     private final Budget budget = new Budget(Budget.UNLIMITED);
-    private final SamplingFrame frame = SamplingFrame.ofKeyspace();
+    private final SegmentSamplers frame = SegmentSamplers.ofKeyspace();
     private final TagIndex tags = new TagIndex();
-    private final Gate gate = new Gate();
+    private final MutationTracker gate = new MutationTracker();
     private final Recount recount = new Recount(this);
     private final AtomicInteger usualCost = new AtomicInteger();
-    private final SharedObjects sharedObjects = new SharedObjects();
+    private final CommonObjects sharedObjects = new CommonObjects();
     private final Evictor evictor;
     private final EntrySizes sizes;
     private final ExpireCycle expireCycle;
     private final List<Store> stores = new CopyOnWriteArrayList<>();
 
-    private final Map<Lifetime, Lifetime> lifetimes = new HashMap<>();
+    private final Map<ExpirySettings, ExpirySettings> lifetimes = new HashMap<>();
     /** Those of the stores, one step nearer. Among thousands of caches each step is a miss in the processor's cache. */
-    private volatile Ranking[] rankings = new Ranking[16];
+    private volatile CacheScoring[] rankings = new CacheScoring[16];
 
-    private volatile VictimRule rule;
+    private volatile EvictionRule rule;
     private volatile ExpireCycle.Effort effort;
     private volatile boolean closed;
     private @Nullable TrafficObserver observer;
@@ -63,14 +63,14 @@ public final class Engine {
                 frame.expiring(),
                 (table, entry, now) -> stores.get(table.id()).departures().expireInCycle(entry, now),
                 table -> stores.get(table.id()).lifetime().staleIfError());
-        this.sizes = new EntrySizes(Layout.current(), sizer);
+        this.sizes = new EntrySizes(ObjectLayout.current(), sizer);
         configure(settings, Budget.limitOf(settings.maxmemory()));
     }
 
     /** Applies settings, but takes the budget from {@code bytes}, since the advisor tries budgets above the heap. */
     public synchronized void configure(KeyspaceSettings settings, long bytes) {
         maxmemory = bytes;
-        rule = VictimRule.of(settings, accessClock, random, this::adaptive);
+        rule = EvictionRule.of(settings, accessClock, random, this::adaptive);
         accessClock.markEveryHit(rule.scorer().countsEveryHit());
         effort = ExpireCycle.Effort.of(settings.hz(), settings.activeExpireEffort());
         budget.limit(Math.min(maxmemory, heapCeiling));
@@ -78,22 +78,22 @@ public final class Engine {
 
     /** What has been learnt outlasts a change of the other settings. */
     private Scorer adaptive() {
-        return rule != null && rule.scorer() instanceof Adaptive learnt
+        return rule != null && rule.scorer() instanceof AdaptiveScorer learnt
                 ? learnt
-                : new Adaptive(frame.all(), this::ranking, random, accessClock.now());
+                : new AdaptiveScorer(frame.all(), this::ranking, random, accessClock.now());
     }
 
-    Evictor newEvictor(SamplingFrame from) {
+    Evictor newEvictor(SegmentSamplers from) {
         return new Evictor(from, this::ranking, clock, random);
     }
 
-    private Ranking ranking(int store) {
+    private CacheScoring ranking(int store) {
         return rankings[store];
     }
 
-    public synchronized Store newStore(String name, CacheSettings settings, @Nullable Removals removals) {
+    public synchronized Store newStore(String name, CacheSettings settings, @Nullable RemovalSink removals) {
         Store store = new Store(this, name, settings, removals);
-        Ranking[] all = stores.size() < rankings.length ? rankings : Arrays.copyOf(rankings, 2 * rankings.length);
+        CacheScoring[] all = stores.size() < rankings.length ? rankings : Arrays.copyOf(rankings, 2 * rankings.length);
         all[stores.size()] = store.ranking();
         rankings = all;
         stores.add(store);
@@ -102,8 +102,8 @@ public final class Engine {
     }
 
     /** Caches with like settings share one. */
-    synchronized Lifetime lifetime(CacheSettings settings) {
-        return lifetimes.computeIfAbsent(Lifetime.of(settings), same -> same);
+    synchronized ExpirySettings lifetime(CacheSettings settings) {
+        return lifetimes.computeIfAbsent(ExpirySettings.of(settings), same -> same);
     }
 
     /** Must be called before the first store is added. */
@@ -145,7 +145,7 @@ public final class Engine {
         return budget;
     }
 
-    public SamplingFrame frame() {
+    public SegmentSamplers frame() {
         return frame;
     }
 
@@ -170,7 +170,7 @@ public final class Engine {
         return tags;
     }
 
-    Gate gate() {
+    MutationTracker gate() {
         return gate;
     }
 
@@ -178,11 +178,11 @@ public final class Engine {
         return recount;
     }
 
-    SharedObjects sharedObjects() {
+    CommonObjects sharedObjects() {
         return sharedObjects;
     }
 
-    VictimRule rule() {
+    EvictionRule rule() {
         return rule;
     }
 

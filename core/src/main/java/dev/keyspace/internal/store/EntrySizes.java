@@ -1,8 +1,8 @@
 package dev.keyspace.internal.store;
 
-import dev.keyspace.internal.expiry.Lifetime;
+import dev.keyspace.internal.expiry.ExpirySettings;
 import dev.keyspace.internal.memory.sizing.DeepSizer;
-import dev.keyspace.internal.memory.sizing.Layout;
+import dev.keyspace.internal.memory.sizing.ObjectLayout;
 import dev.keyspace.internal.table.Entry;
 import dev.keyspace.internal.table.TimedEntry;
 import dev.keyspace.internal.table.TrackedEntry;
@@ -16,14 +16,14 @@ final class EntrySizes {
     /** A slot with its tag at a table's usual load, in addition to the reference itself. */
     private static final int SLOT_EXTRA = 2;
 
-    private final Layout layout;
+    private final ObjectLayout layout;
     private final DeepSizer sizer;
     private final long plain;
     private final long timed;
     private final long tracked;
     private final long spill;
 
-    EntrySizes(Layout layout, @Nullable ToLongFunction<Object> customSizer) {
+    EntrySizes(ObjectLayout layout, @Nullable ToLongFunction<Object> customSizer) {
         this.layout = layout;
         this.sizer = new DeepSizer(layout, customSizer);
         // Tables are between three eighths and three quarters full, and each entry is charged the average share.
@@ -43,12 +43,12 @@ final class EntrySizes {
         return tracked + 2 * layout.object(2, 0) + 2L * Long.BYTES + (groups > 2 ? layout.references(groups) : 0);
     }
 
-    long overhead(Lifetime lifetime, long deadline) {
+    long overhead(ExpirySettings lifetime, long deadline) {
         return lifetime.isTracked() ? tracked : deadline == Clock.NEVER ? plain : timed;
     }
 
     /** The extra bytes of an entry with these tags: its wider type, its listing, and for each tag the text and a pair in a skip list. */
-    long tags(List<String> names, Lifetime lifetime, long deadline) {
+    long tags(List<String> names, ExpirySettings lifetime, long deadline) {
         long bytes = tracked
                 - overhead(lifetime, deadline)
                 + 2L * Long.BYTES

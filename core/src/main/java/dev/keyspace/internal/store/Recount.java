@@ -1,6 +1,6 @@
 package dev.keyspace.internal.store;
 
-import dev.keyspace.internal.concurrent.Gate;
+import dev.keyspace.internal.concurrent.MutationTracker;
 import dev.keyspace.internal.table.Segment;
 import dev.keyspace.internal.table.WideEntry;
 import java.util.HashMap;
@@ -10,7 +10,7 @@ import java.util.concurrent.TimeUnit;
 
 /**
  * Sets the accounts right after a change has ended in an exception, from what the tables really hold. Writers wait at the
- * {@link Gate} meanwhile, and readers go on. It takes one step for each segment, and one for each entry of a cache whose
+ * {@link MutationTracker} meanwhile, and readers go on. It takes one step for each segment, and one for each entry of a cache whose
  * entries share objects or have tags.
  */
 final class Recount {
@@ -67,18 +67,18 @@ final class Recount {
 
     /** Gives each group its true holders, forgets those without any, and returns the bytes that each store owes. */
     private static Map<Store, Long> countSharedObjects(List<Store> stores) {
-        Map<SharedGroup, Integer> holders = new HashMap<>();
+        Map<CommonGroup, Integer> holders = new HashMap<>();
         for (Store store : stores) {
             if (store.sharing().hasFound()) {
                 store.table().forEach(entry -> {
-                    if (WideEntry.sharesOf(entry) instanceof SharingWatch.Held held) {
+                    if (WideEntry.sharesOf(entry) instanceof CommonObjectSampler.Held held) {
                         held.groups().forEach(group -> holders.merge(group, 1, Integer::sum));
                     }
                     return true;
                 });
             }
         }
-        for (SharedGroup group : SharedGroup.closure(holders.keySet())) {
+        for (CommonGroup group : CommonGroup.closure(holders.keySet())) {
             group.needs().forEach(needed -> holders.merge(needed, 1, Integer::sum));
         }
         stores.stream()

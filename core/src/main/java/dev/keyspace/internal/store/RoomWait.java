@@ -1,7 +1,7 @@
 package dev.keyspace.internal.store;
 
-import dev.keyspace.internal.concurrent.Gate;
-import dev.keyspace.internal.concurrent.Pause;
+import dev.keyspace.internal.concurrent.MutationTracker;
+import dev.keyspace.internal.concurrent.ThreadWait;
 import java.util.concurrent.TimeUnit;
 
 /**
@@ -15,7 +15,7 @@ final class RoomWait {
 
     private final Engine engine;
     private final long start = System.nanoTime();
-    private long step = Pause.SLEEPS - 2;
+    private long step = ThreadWait.SLEEPS - 2;
     private int alone;
 
     RoomWait(Engine engine) {
@@ -24,13 +24,13 @@ final class RoomWait {
 
     /** Waits a moment if there is anyone to wait for, and returns whether to try again. */
     boolean await() {
-        Gate gate = engine.gate();
+        MutationTracker gate = engine.gate();
         if (gate.isInDoubt()) {
             engine.recount().runIfDue();
         } else if (!gate.hasOthersInside()) {
             return ++alone <= TRIES_ALONE;
         }
-        Pause.step(step++);
+        ThreadWait.step(step++);
         return !engine.isClosed() && System.nanoTime() - start < LONGEST_NANOS;
     }
 }

@@ -1,15 +1,15 @@
 package dev.keyspace.internal.store;
 
 import dev.keyspace.CacheSettings;
-import dev.keyspace.internal.concurrent.Counters;
-import dev.keyspace.internal.eviction.Cost;
+import dev.keyspace.internal.concurrent.CacheCounters;
+import dev.keyspace.internal.eviction.CacheScoring;
 import dev.keyspace.internal.eviction.CostModel;
-import dev.keyspace.internal.eviction.Ranking;
+import dev.keyspace.internal.eviction.MissCost;
 import dev.keyspace.internal.eviction.Scorer;
-import dev.keyspace.internal.expiry.Lifetime;
+import dev.keyspace.internal.expiry.ExpirySettings;
 import dev.keyspace.internal.table.Entry;
-import dev.keyspace.internal.table.SamplingFrame;
 import dev.keyspace.internal.table.Segment;
+import dev.keyspace.internal.table.SegmentSamplers;
 import dev.keyspace.internal.table.Table;
 import dev.keyspace.internal.table.TimedEntry;
 import dev.keyspace.internal.table.TrackedEntry;
@@ -22,7 +22,7 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The entries of one cache: how they are read. They come in through a {@link Placement} and leave through {@link Departures}. A store
+ * The entries of one cache: how they are read. They come in through a {@link PutOperation} and leave through {@link EntryRemover}. A store
  * does not look into what is <em>stored</em>, which is a value, its bytes, or {@link Nulls#NULL}.
  *
  * <p>A hit loads the directory, a control word, a slot and the entry. It writes the calling thread's own counter, and
@@ -33,17 +33,17 @@ public final class Store {
     private final Clock clock;
     private final String name;
     private final CacheSettings settings;
-    private final Lifetime lifetime;
+    private final ExpirySettings lifetime;
     private final Table table;
-    private final Ranking ranking;
+    private final CacheScoring ranking;
     private final CostModel costs;
-    private final SharingWatch sharing;
-    private final Ledger ledger;
-    private final Counters counters;
+    private final CommonObjectSampler sharing;
+    private final MemoryAccount ledger;
+    private final CacheCounters counters;
     private final @Nullable TrafficObserver observer;
-    private final Departures departures;
+    private final EntryRemover departures;
 
-    Store(Engine engine, String name, CacheSettings settings, @Nullable Removals removals) {
+    Store(Engine engine, String name, CacheSettings settings, @Nullable RemovalSink removals) {
         int id = engine.stores().size();
         this.engine = engine;
         this.clock = engine.clock();
@@ -52,20 +52,20 @@ public final class Store {
         this.lifetime = engine.lifetime(settings);
         this.observer = engine.observer();
 
-        this.counters = new Counters(id);
-        this.ledger = new Ledger(engine, this, settings);
-        Ledger.Caps caps = ledger.caps();
-        SamplingFrame own = caps == null ? engine.frame() : caps.frame();
+        this.counters = new CacheCounters(id);
+        this.ledger = new MemoryAccount(engine, this, settings);
+        MemoryAccount.Caps caps = ledger.caps();
+        SegmentSamplers own = caps == null ? engine.frame() : caps.frame();
         long seed = engine.random().getAsLong();
         this.table = caps == null ? new Table(id, seed, own) : new Table(id, seed, engine.frame(), own);
         // What a capped store is charged must go when its own entries do, so it shares with no other.
-        this.sharing = new SharingWatch(
+        this.sharing = new CommonObjectSampler(
                 this,
-                caps == null ? engine.sharedObjects() : new SharedObjects(),
+                caps == null ? engine.sharedObjects() : new CommonObjects(),
                 engine.sizes().sizer());
         this.costs = new CostModel(settings.cost(), () -> ranking().now(), engine.usualCost());
-        this.ranking = new Ranking(table, costs, engine.accessClock(), own.all(), engine.random());
-        this.departures = new Departures(this, counters, removals);
+        this.ranking = new CacheScoring(table, costs, engine.accessClock(), own.all(), engine.random());
+        this.departures = new EntryRemover(this, counters, removals);
     }
 
     /** What is stored or null, counted as a hit or a miss. */
@@ -96,7 +96,7 @@ public final class Store {
                 mark(entry);
             }
             int cost = entry.cost();
-            counters.hit(Cost.micros(cost == Cost.UNKNOWN ? costs.usual() : cost));
+            counters.hit(MissCost.micros(cost == MissCost.UNKNOWN ? costs.usual() : cost));
             observe(hash, entry);
             return stored;
         }
@@ -104,7 +104,7 @@ public final class Store {
 
     private void countMiss(int hash, boolean counting) {
         if (counting) {
-            counters.increment(Counters.MISSES);
+            counters.increment(CacheCounters.MISSES);
             observe(hash, null);
         }
     }
@@ -209,15 +209,15 @@ public final class Store {
     }
 
     /** Gives a present key another deadline. */
-    public Outcome retime(Object key, long deadline) {
+    public WriteOutcome retime(Object key, long deadline) {
         for (Entry entry = find(key); entry != null; entry = find(key)) {
             Entry seen = entry;
             Object stored = seen.value();
             int size = seen.size();
             EntrySizes sizes = engine.sizes();
-            Outcome outcome = stored == null
-                    ? Outcome.Settled.UNMET
-                    : new Placement(this, key, stored, deadline)
+            WriteOutcome outcome = stored == null
+                    ? WriteOutcome.Settled.UNMET
+                    : new PutOperation(this, key, stored, deadline)
                             .sized(
                                     WideEntry.tagsOf(seen) != null
                                             ? size
@@ -227,11 +227,11 @@ public final class Store {
                             .onlyIf(now -> now == seen && seen.value() == stored && seen.size() == size)
                             .notAUse()
                             .run();
-            if (outcome != Outcome.Settled.UNMET) {
+            if (outcome != WriteOutcome.Settled.UNMET) {
                 return outcome;
             }
         }
-        return Outcome.Settled.UNMET;
+        return WriteOutcome.Settled.UNMET;
     }
 
     /** Charges an entry with this hash code what it would be charged now, and changes nothing else about it. */
@@ -242,7 +242,7 @@ public final class Store {
             return;
         }
         long deadline = seen.writeDeadline();
-        Placement again = new Placement(this, seen.key(), stored, deadline)
+        PutOperation again = new PutOperation(this, seen.key(), stored, deadline)
                 .tagged(WideEntry.tagNamesOf(seen))
                 .onlyIf(now -> now == seen && seen.value() == stored && seen.writeDeadline() == deadline)
                 .notAUse();
@@ -279,7 +279,7 @@ public final class Store {
     }
 
     void onPut(boolean overwrote) {
-        counters.increment(Counters.PUTS);
+        counters.increment(CacheCounters.PUTS);
         Scorer shared = engine.rule().scorer();
         if (!overwrote || shared.ordersOverwrites()) {
             ranking.onWrite(shared);
@@ -294,7 +294,7 @@ public final class Store {
         counters.releaseEndedThreads();
     }
 
-    /** One of the counts that {@link Counters} names. */
+    /** One of the counts that {@link CacheCounters} names. */
     public long total(int kind) {
         return counters.sum(kind);
     }
@@ -325,7 +325,7 @@ public final class Store {
         return settings;
     }
 
-    public Lifetime lifetime() {
+    public ExpirySettings lifetime() {
         return lifetime;
     }
 
@@ -333,7 +333,7 @@ public final class Store {
         return table;
     }
 
-    public Ranking ranking() {
+    public CacheScoring ranking() {
         return ranking;
     }
 
@@ -341,15 +341,15 @@ public final class Store {
         return engine;
     }
 
-    SharingWatch sharing() {
+    CommonObjectSampler sharing() {
         return sharing;
     }
 
-    Departures departures() {
+    EntryRemover departures() {
         return departures;
     }
 
-    Ledger ledger() {
+    MemoryAccount ledger() {
         return ledger;
     }
 }

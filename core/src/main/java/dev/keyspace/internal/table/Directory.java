@@ -7,7 +7,7 @@ import java.util.function.ToLongFunction;
 
 /**
  * Finds the {@link Segment} of a hash prefix (extendible hashing, Fagin and others, 1979), and keeps the segments listed in
- * their {@link SamplingFrame frames}. It is the superclass of {@link Table} so that a hit follows no further reference.
+ * their {@link SegmentSamplers frames}. It is the superclass of {@link Table} so that a hit follows no further reference.
  */
 class Directory {
     static final int MAX_DEPTH = 24;
@@ -15,10 +15,10 @@ class Directory {
     /** The number of hash prefixes; a cursor over the table runs from 0 to here. */
     public static final long PREFIXES = 1L << MAX_DEPTH;
 
-    private final SamplingFrame[] frames;
+    private final SegmentSamplers[] frames;
     private volatile Segment[] directory = {};
 
-    Directory(SamplingFrame[] frames) {
+    Directory(SegmentSamplers[] frames) {
         this.frames = frames.clone();
     }
 
@@ -72,7 +72,7 @@ class Directory {
             }
         }
         for (Segment segment : old) {
-            for (SamplingFrame frame : frames) {
+            for (SegmentSamplers frame : frames) {
                 frame.all().retire(segment);
                 frame.expiring().retire(segment);
             }
@@ -119,7 +119,7 @@ class Directory {
 
     private void setListed(Segment locked, boolean listed) {
         locked.state.listed = false;
-        for (SamplingFrame frame : frames) {
+        for (SegmentSamplers frame : frames) {
             frame.all().roster().put(locked, listed ? 0 : Clock.NEVER);
         }
         locked.state.listed = listed;
@@ -128,7 +128,7 @@ class Directory {
     final void schedule(Segment locked, long due) {
         // If this is cut short, the next deadline is listed again.
         locked.state.due = Clock.NEVER;
-        for (SamplingFrame frame : frames) {
+        for (SegmentSamplers frame : frames) {
             frame.expiring().roster().put(locked, due);
         }
         locked.state.due = due;

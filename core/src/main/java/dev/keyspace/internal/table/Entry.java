@@ -1,6 +1,6 @@
 package dev.keyspace.internal.table;
 
-import dev.keyspace.internal.concurrent.Handles;
+import dev.keyspace.internal.concurrent.VarHandles;
 import dev.keyspace.internal.time.Clock;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
@@ -13,7 +13,7 @@ public class Entry {
     /** From this size on, an entry is a {@link WideEntry}. */
     public static final int LARGE = -1 >>> COST_BITS;
 
-    private static final VarHandle VALUE = Handles.field(MethodHandles.lookup(), "value", Object.class);
+    private static final VarHandle VALUE = VarHandles.field(MethodHandles.lookup(), "value", Object.class);
 
     private final Object key;
     private final int hash;

@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  * <p>A <em>position</em> names an entry for sampling without holding on to it: a slot, then a place in the spill, or
  * the complement of a place among the deadlines. Positions go stale, so whoever keeps one checks the hash code.
  */
-public final class Segment extends Groups {
+public final class Segment extends SlotGroups {
     /** The position that stands for "any entry with this hash code". */
     public static final int BY_HASH = Integer.MIN_VALUE;
 
@@ -25,16 +25,16 @@ public final class Segment extends Groups {
     final int depth;
     final long start;
     final State state = new State();
-    /** One more than this segment's index on each {@link Roster}, or 0. That roster guards it. */
-    final int[] places = new int[Roster.KINDS];
+    /** One more than this segment's index on each {@link SegmentHeap}, or 0. That roster guards it. */
+    final int[] places = new int[SegmentHeap.KINDS];
     /** The entry whose change was cut short by an exception. Until the segment is rebuilt, only its slots can be trusted. */
     @Nullable
     Entry suspect;
 
-    private volatile @Nullable Spill spill;
+    private volatile @Nullable CollisionOverflow spill;
 
     /** What writers change, kept apart from the fields that every reader loads. */
-    static final class State extends Deadlines {
+    static final class State extends ExpiringEntries {
         /** Where sampling resumes. Samplers race on it without the lock, which at worst repeats a sample. */
         int hand;
 
@@ -107,7 +107,7 @@ public final class Segment extends Groups {
         if (entry != null) {
             return entry;
         }
-        Spill spilled = spill;
+        CollisionOverflow spilled = spill;
         return spilled == null ? null : spilled.find(key, hash);
     }
 
@@ -127,9 +127,9 @@ public final class Segment extends Groups {
     void add(Entry entry, long spread) {
         state.reserve(entry);
         if (isCrowded(spread)) {
-            Spill spilled = spill;
+            CollisionOverflow spilled = spill;
             if (spilled == null) {
-                spilled = new Spill(table.spread(0));
+                spilled = new CollisionOverflow(table.spread(0));
                 spill = spilled;
             }
             spilled.add(entry);
@@ -178,7 +178,7 @@ public final class Segment extends Groups {
     /** All entries; the caller holds the lock. */
     List<Entry> entries() {
         List<Entry> entries = new ArrayList<>(Math.max(0, count()));
-        Spill spilled = spill;
+        CollisionOverflow spilled = spill;
         for (int position = 0, end = slots() + (spilled == null ? 0 : spilled.size()); position < end; position++) {
             Entry entry = at(position);
             if (entry != null) {
@@ -196,7 +196,7 @@ public final class Segment extends Groups {
         if (position < slots()) {
             return slot(position);
         }
-        Spill spilled = spill;
+        CollisionOverflow spilled = spill;
         return spilled == null ? null : spilled.get(position - slots());
     }
 
@@ -215,7 +215,7 @@ public final class Segment extends Groups {
             }
             return found;
         }
-        Spill spilled = spill;
+        CollisionOverflow spilled = spill;
         if (spilled != null && below(random.getAsLong(), count()) < spilled.size()) {
             int found = spreadOver(spilled.size(), bits, wanted, out);
             for (int i = 0; i < found; i++) {

@@ -1,7 +1,7 @@
 package dev.keyspace.internal.table;
 
-import dev.keyspace.internal.concurrent.Handles;
-import dev.keyspace.internal.concurrent.Pause;
+import dev.keyspace.internal.concurrent.ThreadWait;
+import dev.keyspace.internal.concurrent.VarHandles;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 
@@ -13,7 +13,7 @@ import java.lang.invoke.VarHandle;
  * writes {@code lock.held = false} there, which cannot fail.
  */
 class SpinLock {
-    private static final VarHandle HELD = Handles.field(MethodHandles.lookup(), "held", boolean.class);
+    private static final VarHandle HELD = VarHandles.field(MethodHandles.lookup(), "held", boolean.class);
 
     volatile boolean held;
 
@@ -27,14 +27,14 @@ class SpinLock {
         }
     }
 
-    /** Waits for at most this many steps of a {@link Pause}. */
+    /** Waits for at most this many steps of a {@link ThreadWait}. */
     final boolean tryLock(long steps) {
         return tryLock() || await(steps);
     }
 
     private boolean await(long steps) {
         for (long step = 0; step < steps; step++) {
-            Pause.step(step);
+            ThreadWait.step(step);
             if (!held && tryLock()) {
                 return true;
             }

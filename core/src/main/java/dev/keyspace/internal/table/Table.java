@@ -1,6 +1,6 @@
 package dev.keyspace.internal.table;
 
-import dev.keyspace.internal.concurrent.Pause;
+import dev.keyspace.internal.concurrent.ThreadWait;
 import dev.keyspace.internal.concurrent.Turnstile;
 import dev.keyspace.internal.time.Clock;
 import java.util.ArrayList;
@@ -31,7 +31,7 @@ public final class Table extends Directory {
     private volatile boolean onlyIds = true;
 
     /** The table's segments are listed in each of {@code frames} while they have entries. */
-    public Table(int id, long seed, SamplingFrame... frames) {
+    public Table(int id, long seed, SegmentSamplers... frames) {
         super(frames);
         this.id = id;
         this.seed = seed;
@@ -148,7 +148,7 @@ public final class Table extends Directory {
 
     /**
      * Removes an entry if it is still present and {@code condition} holds under the lock, and returns its value; or else
-     * null. It gives up if the lock stays taken for {@code patience} steps of a {@link Pause}.
+     * null. It gives up if the lock stays taken for {@code patience} steps of a {@link ThreadWait}.
      */
     public @Nullable Object remove(Entry entry, Predicate<Entry> condition, long patience) {
         long spread = spread(entry.hash());
@@ -184,7 +184,7 @@ public final class Table extends Directory {
      * segment is no longer due.
      */
     public @Nullable Entry nextExpired(Segment segment, long now) {
-        if (!segment.state.tryLock(Pause.SPINS)) {
+        if (!segment.state.tryLock(ThreadWait.SPINS)) {
             return null;
         }
         try {
@@ -228,21 +228,21 @@ public final class Table extends Directory {
 
     /** Gives back the memory of a hash code's segment if that has become mostly empty. The caller holds no lock. */
     public void trim(int hash) {
-        Rebuilds.trim(segmentAt(prefix(spread(hash))));
+        SegmentRebuilds.trim(segmentAt(prefix(spread(hash))));
     }
 
     /** Trims all segments, merges neighbours that have become small, and unlists empty ones. It waits for no lock. */
     public void compact() {
         for (long cursor = 0; cursor < PREFIXES; ) {
             Segment segment = segmentAt(cursor);
-            if (Rebuilds.mergeWithPrevious(segment)) {
+            if (SegmentRebuilds.mergeWithPrevious(segment)) {
                 continue;
             }
             if ((segment.state.listed && segment.count() == 0)
                     || (segment.state.due != Clock.NEVER && segment.expiring() == 0)) {
                 setRight(segment, 0);
             }
-            Rebuilds.trim(segment);
+            SegmentRebuilds.trim(segment);
             cursor = segment.end();
         }
         shrinkDirectory();
@@ -250,7 +250,7 @@ public final class Table extends Directory {
 
     /** Mends and lists all segments after a failed change, or returns false if the lock of a damaged one stays taken. */
     public boolean repair() {
-        return sum(segment -> setRight(segment, Pause.SLEEPS) || segment.suspect == null ? 0 : 1) == 0;
+        return sum(segment -> setRight(segment, ThreadWait.SLEEPS) || segment.suspect == null ? 0 : 1) == 0;
     }
 
     private boolean setRight(Segment segment, long patience) {
@@ -271,7 +271,7 @@ public final class Table extends Directory {
     private static boolean isUsable(Segment locked) {
         Entry suspect = locked.suspect;
         if (suspect != null && !locked.isRetired()) {
-            Rebuilds.mend(locked, suspect);
+            SegmentRebuilds.mend(locked, suspect);
         }
         return !locked.isRetired();
     }
@@ -292,7 +292,7 @@ public final class Table extends Directory {
                 if (!inserting || !segment.isFull()) {
                     return action.apply(segment);
                 }
-                Rebuilds.grow(segment);
+                SegmentRebuilds.grow(segment);
             } finally {
                 segment.state.held = false;
             }

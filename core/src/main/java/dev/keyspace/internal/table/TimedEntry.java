@@ -1,14 +1,14 @@
 package dev.keyspace.internal.table;
 
-import dev.keyspace.internal.concurrent.Handles;
+import dev.keyspace.internal.concurrent.VarHandles;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 
 /** An entry with a deadline: 48 bytes with compressed pointers. */
 public class TimedEntry extends Entry {
-    static final VarHandle DEADLINE = Handles.field(MethodHandles.lookup(), "deadline", long.class);
+    static final VarHandle DEADLINE = VarHandles.field(MethodHandles.lookup(), "deadline", long.class);
 
-    /** The place in its segment's {@link Deadlines}. */
+    /** The place in its segment's {@link ExpiringEntries}. */
     int index;
 
     private volatile long deadline;

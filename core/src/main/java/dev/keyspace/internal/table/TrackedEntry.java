@@ -1,13 +1,13 @@
 package dev.keyspace.internal.table;
 
-import dev.keyspace.internal.concurrent.Handles;
+import dev.keyspace.internal.concurrent.VarHandles;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 
 /** An entry of a cache with max-idle, refresh-after or stale-if-error. It is replaced by a write, never updated in place. */
 public class TrackedEntry extends TimedEntry {
     private static final VarHandle REFRESH_QUEUED =
-            Handles.field(MethodHandles.lookup(), "refreshQueuedUntil", long.class);
+            VarHandles.field(MethodHandles.lookup(), "refreshQueuedUntil", long.class);
 
     /** An executor may drop a task without a word, so a refresh counts as queued for this long at most. */
     private static final long QUEUED_MILLIS = 60_000;

@@ -1,6 +1,6 @@
 package dev.keyspace.internal.time;
 
-import dev.keyspace.internal.concurrent.Handles;
+import dev.keyspace.internal.concurrent.VarHandles;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.util.function.LongSupplier;
@@ -18,7 +18,7 @@ public final class AccessClock {
 
     private static final int RESCALE_EVERY = 32;
     private static final int TENTHS_PER_SECOND = 10;
-    private static final VarHandle NOW = Handles.field(MethodHandles.lookup(), "now", long.class);
+    private static final VarHandle NOW = VarHandles.field(MethodHandles.lookup(), "now", long.class);
 
     private final Clock clock;
     private final LongSupplier random;

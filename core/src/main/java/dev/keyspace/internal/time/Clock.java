@@ -1,6 +1,6 @@
 package dev.keyspace.internal.time;
 
-import dev.keyspace.internal.concurrent.Handles;
+import dev.keyspace.internal.concurrent.VarHandles;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.time.Duration;
@@ -10,7 +10,7 @@ import java.util.function.LongSupplier;
  * Milliseconds since the keyspace started, on a monotonic source.
  *
  * <p>Reading the system clock costs more than a whole cache hit. So there is a horizon a few seconds ahead, and a deadline
- * beyond it is taken to be in the future. Every real reading keeps the horizon ahead, and a {@link Ticker} makes sure of one
+ * beyond it is taken to be in the future. Every real reading keeps the horizon ahead, and a {@link ClockThread} makes sure of one
  * each second. Neither takes a lock.
  */
 public final class Clock {
@@ -20,14 +20,14 @@ public final class Clock {
     private static final long HORIZON_MILLIS = 5_000;
 
     private static final long MOVED_EVERY_MILLIS = 100;
-    private static final VarHandle HORIZON = Handles.field(MethodHandles.lookup(), "horizon", long.class);
+    private static final VarHandle HORIZON = VarHandles.field(MethodHandles.lookup(), "horizon", long.class);
 
     private final LongSupplier nanos;
     private final long origin;
 
     private volatile long horizon;
 
-    /** Pass {@code cached} only if a {@link Ticker} will run. */
+    /** Pass {@code cached} only if a {@link ClockThread} will run. */
     public Clock(LongSupplier nanos, boolean cached) {
         this.nanos = nanos;
         this.origin = nanos.getAsLong();

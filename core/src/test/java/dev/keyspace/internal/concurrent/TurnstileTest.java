@@ -18,7 +18,7 @@ import org.junit.jupiter.api.Timeout;
 class TurnstileTest {
     private static final int CROWD = 4 * Runtime.getRuntime().availableProcessors() + 1;
 
-    private final Gate gate = new Gate();
+    private final MutationTracker gate = new MutationTracker();
     private final Turnstile turnstile = new Turnstile();
     private final ExecutorService threads = Executors.newCachedThreadPool();
     private final CompletableFuture<Boolean> released = new CompletableFuture<>();

@@ -20,9 +20,9 @@ public final class EngineAudit {
     }
 
     public static void audit(Engine engine) {
-        Set<SharedGroup> groups = SharedGroup.closure(engine.stores().stream()
+        Set<CommonGroup> groups = CommonGroup.closure(engine.stores().stream()
                 .flatMap(store -> store.table().first(Integer.MAX_VALUE).stream())
-                .flatMap(entry -> WideEntry.sharesOf(entry) instanceof SharingWatch.Held held
+                .flatMap(entry -> WideEntry.sharesOf(entry) instanceof CommonObjectSampler.Held held
                         ? held.groups().stream()
                         : Stream.empty())
                 .toList());
@@ -37,10 +37,10 @@ public final class EngineAudit {
             long own = entries.stream().mapToLong(entry -> entry.size()).sum()
                     + groups.stream()
                             .filter(group -> group.owner() == store)
-                            .mapToLong(SharedGroup::bytes)
+                            .mapToLong(CommonGroup::bytes)
                             .sum();
             assertThat(store.usedMemory()).as("bytes of " + store.name()).isEqualTo(own);
-            Ledger.Caps caps = store.ledger().caps();
+            MemoryAccount.Caps caps = store.ledger().caps();
             if (caps != null) {
                 assertThat(caps.bytes().used())
                         .isEqualTo(own)

@@ -1,7 +1,7 @@
 package dev.keyspace.spring.internal.annotation;
 
 import dev.keyspace.internal.log.Text;
-import dev.keyspace.internal.spi.Tagging;
+import dev.keyspace.internal.spi.WriteTags;
 import dev.keyspace.spring.internal.call.BatchItem;
 import dev.keyspace.spring.internal.call.TagSource;
 import java.lang.reflect.Method;
@@ -57,7 +57,7 @@ record TagExpressions(Method method, List<MethodExpression> expressions) impleme
     }
 
     @Override
-    public Tagging tagsOf(CacheOperationInvocationContext<?> call, @Nullable Object value, long since) {
+    public WriteTags tagsOf(CacheOperationInvocationContext<?> call, @Nullable Object value, long since) {
         Map<String, @Nullable Object> values = new HashMap<>();
         values.put(MethodExpression.RESULT, value);
         if (call instanceof BatchItem item) {
@@ -65,6 +65,6 @@ record TagExpressions(Method method, List<MethodExpression> expressions) impleme
         }
         List<String> faults = new ArrayList<>(0);
         List<String> tags = evaluate(call.getTarget(), call.getArgs(), values, faults::add);
-        return faults.isEmpty() ? Tagging.of(tags, since) : Tagging.failed(faults.get(0));
+        return faults.isEmpty() ? WriteTags.of(tags, since) : WriteTags.failed(faults.get(0));
     }
 }

@@ -1,11 +1,11 @@
 package dev.keyspace.spring.internal.cache;
 
 import dev.keyspace.internal.spi.CacheAccess;
+import dev.keyspace.internal.spi.FillGuard;
 import dev.keyspace.internal.spi.Refresh;
 import dev.keyspace.internal.spi.Seat;
-import dev.keyspace.internal.spi.Tagging;
-import dev.keyspace.internal.spi.Ticket;
 import dev.keyspace.internal.spi.Write;
+import dev.keyspace.internal.spi.WriteTags;
 import dev.keyspace.spring.internal.call.Call;
 import dev.keyspace.spring.internal.call.Transaction;
 import dev.keyspace.spring.internal.tier.SharedTier;
@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 final class Miss implements Call.Miss {
     private final Parts parts;
     private final Call call;
-    private final Ticket ticket;
+    private final FillGuard ticket;
     private final boolean local;
     private final boolean refreshing;
     /** Whether the caller's transaction has changed the key, so that the tier's value is of no use. */
@@ -53,7 +53,7 @@ final class Miss implements Call.Miss {
         Transaction transaction = call.transaction();
         this.parts = parts;
         this.call = call;
-        this.local = parts.backing instanceof LocalBacking;
+        this.local = parts.backing instanceof NoRemoteTier;
         this.ticket = refresh == null ? parts.access.ticket(key, call.since()) : refresh.ticket(call.since());
         this.refreshing = refresh != null || call.isRefreshing();
         this.hidden = transaction != null && transaction.hides(parts.participant, key);
@@ -177,7 +177,7 @@ final class Miss implements Call.Miss {
     public void fill(@Nullable Object value) {
         filled = true;
         long cost = ticket.elapsedNanos() / call.sharers();
-        Tagging tags = call.tagsOf(value);
+        WriteTags tags = call.tagsOf(value);
         Transaction transaction = call.transaction();
         if (transaction != null && call.isWriting() && !call.wasRolledBack()) {
             Supplier<@Nullable Object> frozen = parts.access.freeze(value);
@@ -202,7 +202,7 @@ final class Miss implements Call.Miss {
         }
     }
 
-    private void store(@Nullable Object value, Tagging tags, long cost, boolean waitAtTheEnd) {
+    private void store(@Nullable Object value, WriteTags tags, long cost, boolean waitAtTheEnd) {
         Seat taken = seat;
         try (ticket) {
             if (!ticket.isOvertaken()) {

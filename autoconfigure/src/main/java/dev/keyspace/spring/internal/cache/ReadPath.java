@@ -4,14 +4,14 @@ import dev.keyspace.KeyspaceCache;
 import dev.keyspace.WriteRefusedException;
 import dev.keyspace.internal.log.Warnings;
 import dev.keyspace.internal.spi.CacheAccess;
+import dev.keyspace.internal.spi.FillGuard;
 import dev.keyspace.internal.spi.Internals;
 import dev.keyspace.internal.spi.Refresh;
 import dev.keyspace.internal.spi.Stale;
-import dev.keyspace.internal.spi.Tagging;
-import dev.keyspace.internal.spi.Ticket;
 import dev.keyspace.internal.spi.Write;
+import dev.keyspace.internal.spi.WriteTags;
 import dev.keyspace.spring.internal.call.Call;
-import dev.keyspace.spring.internal.call.Replay;
+import dev.keyspace.spring.internal.call.RefreshInvocation;
 import dev.keyspace.spring.internal.call.Transaction;
 import dev.keyspace.spring.internal.tier.SharedTier;
 import java.lang.System.Logger.Level;
@@ -51,7 +51,7 @@ final class ReadPath {
         this.backing = backing;
         this.participant = participant;
         this.loadTimes = loadTimes;
-        this.local = backing instanceof LocalBacking;
+        this.local = backing instanceof NoRemoteTier;
         this.servesStale = !cache.settings().staleIfError().isZero();
         this.parts = new Miss.Parts(cache.name(), access, backing, participant, loadTimes);
         this.refreshes = !cache.settings().refreshAfter().isZero();
@@ -148,7 +148,7 @@ final class ReadPath {
     /** A lookup with a loader. Callers share one load, except those whose transaction may have changed the source. */
     @Nullable
     Object load(Object key, Callable<?> loader, Call call) throws ExecutionException {
-        Replay replay = call.replay();
+        RefreshInvocation replay = call.replay();
         if (replay != null) {
             CompletableFuture<@Nullable Object> done = replay.onLookup(cache, key, () -> blocking(loader));
             Throwable failure = done.handle((value, thrown) -> thrown).join();
@@ -202,7 +202,7 @@ final class ReadPath {
 
     CompletableFuture<@Nullable Object> loadAsync(
             Object key, Supplier<CompletableFuture<@Nullable Object>> loader, Call call) {
-        Replay replay = call.replay();
+        RefreshInvocation replay = call.replay();
         if (replay != null) {
             return replay.onLookup(cache, key, loader);
         }
@@ -235,7 +235,7 @@ final class ReadPath {
 
     /** Offers the value of a shared load to the tier, and gives its local write. */
     private static Write offer(
-            Ticket ticket, SharedTier.Lookup lookup, @Nullable Object value, Call call, boolean reactive) {
+            FillGuard ticket, SharedTier.Lookup lookup, @Nullable Object value, Call call, boolean reactive) {
         if (call.isWriting()) {
             lookup.abandon();
             return Write.fill(ticket, value).when(Write.Condition.NEVER);
@@ -244,7 +244,7 @@ final class ReadPath {
     }
 
     private static Write offer(
-            Ticket ticket, SharedTier.Lookup lookup, @Nullable Object value, Tagging tags, boolean reactive) {
+            FillGuard ticket, SharedTier.Lookup lookup, @Nullable Object value, WriteTags tags, boolean reactive) {
         if (ticket.isOvertaken()) {
             lookup.abandon();
             return Write.fill(ticket, value).withTags(tags).when(Write.Condition.NEVER);

@@ -40,7 +40,7 @@ public final class SpringCache extends Call.Target implements Cache {
             WrappedCache.Passage passage) {}
 
     public SpringCache(KeyspaceCache<Object, Object> cache, Transactions transactions, LoadObservations observations) {
-        this(cache, transactions, observations, new LocalBacking(cache));
+        this(cache, transactions, observations, new NoRemoteTier(cache));
     }
 
     private SpringCache(
@@ -58,7 +58,7 @@ public final class SpringCache extends Call.Target implements Cache {
                 transactions,
                 new WrappedCache.Passage());
         this.call = null;
-        this.local = backing instanceof LocalBacking ? cache : null;
+        this.local = backing instanceof NoRemoteTier ? cache : null;
         Internals.access(cache).adapter().set(this);
     }
 

@@ -2,10 +2,10 @@ package dev.keyspace.spring.internal.cache;
 
 import dev.keyspace.KeyspaceCache;
 import dev.keyspace.internal.spi.CacheAccess;
+import dev.keyspace.internal.spi.FillGuard;
 import dev.keyspace.internal.spi.Internals;
-import dev.keyspace.internal.spi.Tagging;
-import dev.keyspace.internal.spi.Ticket;
 import dev.keyspace.internal.spi.Write;
+import dev.keyspace.internal.spi.WriteTags;
 import dev.keyspace.spring.internal.call.Call;
 import dev.keyspace.spring.internal.call.Transaction;
 import dev.keyspace.spring.internal.tier.SharedTier;
@@ -25,7 +25,7 @@ final class WritePath implements Transaction.Participant {
         this.cache = cache;
         this.access = Internals.access(cache);
         this.backing = backing;
-        this.local = backing instanceof LocalBacking;
+        this.local = backing instanceof NoRemoteTier;
     }
 
     void put(Object key, @Nullable Object value, Call call) {
@@ -35,7 +35,7 @@ final class WritePath implements Transaction.Participant {
         }
         if (call.wasRolledBack()) {
             backing.evict(key, reactive(call));
-        } else if (call.putSince() == Ticket.NOW) {
+        } else if (call.putSince() == FillGuard.NOW) {
             backing.put(key, value, call.tagsOf(value), reactive(call));
         } else {
             putUnlessChanged(key, value, call);
@@ -49,8 +49,8 @@ final class WritePath implements Transaction.Participant {
      */
     private boolean putOnCommit(Object key, @Nullable Object value, Call call, Transaction transaction) {
         Supplier<@Nullable Object> frozen = access.freeze(value);
-        Ticket ticket = access.ticket(key, transaction.hasEvictedEarly(this, key) ? Ticket.NOW : call.since());
-        Tagging tags = call.tagsOf(value);
+        FillGuard ticket = access.ticket(key, transaction.hasEvictedEarly(this, key) ? FillGuard.NOW : call.since());
+        WriteTags tags = call.tagsOf(value);
         Consumer<@Nullable Object> put = backing.preparePut(ticket, tags, reactive(call));
         boolean waiting = transaction.put(
                 this, key, new Transaction.Pending(frozen, ticket, tags, () -> put.accept(frozen.get())));
@@ -62,7 +62,7 @@ final class WritePath implements Transaction.Participant {
 
     /** The method's own transaction has committed already, so a later one may have overtaken it. */
     private void putUnlessChanged(Object key, @Nullable Object value, Call call) {
-        try (Ticket ticket = access.ticket(key, call.putSince())) {
+        try (FillGuard ticket = access.ticket(key, call.putSince())) {
             backing.preparePut(ticket, call.tagsOf(value), reactive(call)).accept(value);
         }
     }
@@ -93,13 +93,13 @@ final class WritePath implements Transaction.Participant {
         if (hit != ReadPath.ABSENT) {
             return hit;
         }
-        try (Ticket ticket = access.ticket(key, Ticket.NOW)) {
+        try (FillGuard ticket = access.ticket(key, FillGuard.NOW)) {
             SharedTier.Lookup lookup = backing.look(ticket, SharedTier.Purpose.FILL, reactive);
             Write found = lookup.found();
             if (found != null) {
                 return ReadPath.keep(access, found);
             }
-            SharedTier.Fill fill = lookup.fill(value, Tagging.NONE);
+            SharedTier.Fill fill = lookup.fill(value, WriteTags.NONE);
             SharedTier.Verdict verdict = fill.await(reactive);
             // If the tier declined, the key was filled or evicted meanwhile, so look again.
             Write winner = verdict == SharedTier.Verdict.DECLINED

@@ -40,7 +40,7 @@ import org.springframework.expression.spel.support.StandardEvaluationContext;
 
 /**
  * A key or a condition that needs nothing but a call's arguments, such as {@code 'u:' + #user.name} or {@code #id > 0}, for a
- * {@link Shortcut}.
+ * {@link FastHit}.
  */
 final class ArgumentExpression {
     private final SpelExpression expression;

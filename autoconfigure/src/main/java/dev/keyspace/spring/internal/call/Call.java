@@ -2,9 +2,9 @@ package dev.keyspace.spring.internal.call;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.keyspace.internal.spi.FillGuard;
 import dev.keyspace.internal.spi.Seat;
-import dev.keyspace.internal.spi.Tagging;
-import dev.keyspace.internal.spi.Ticket;
+import dev.keyspace.internal.spi.WriteTags;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import java.util.function.Function;
@@ -23,7 +23,7 @@ import org.springframework.cache.support.SimpleValueWrapper;
  */
 public final class Call {
     /** Stands for code that uses a cache by hand outside a transaction. Its puts are all overwrites. */
-    public static final Call BY_HAND = new Call(null, null, null, Ticket.NOW);
+    public static final Call BY_HAND = new Call(null, null, null, FillGuard.NOW);
 
     private final @Nullable CacheOperationInvocationContext<?> context;
     private final @Nullable Frame frame;
@@ -89,12 +89,12 @@ public final class Call {
                 context,
                 context instanceof BatchItem ? null : sites.frameOf(context),
                 transactions.current(),
-                guardedPut ? System.nanoTime() : Ticket.NOW);
+                guardedPut ? System.nanoTime() : FillGuard.NOW);
         call.sites = sites;
         call.target = target;
         call.endings = call.frame;
         call.tagger = sites.taggerOf(context);
-        call.taggedSince = call.tagger == null ? Ticket.NOW : Math.min(System.nanoTime(), call.since());
+        call.taggedSince = call.tagger == null ? FillGuard.NOW : Math.min(System.nanoTime(), call.since());
         if (context instanceof BatchItem item) {
             call.endings = item.endings;
             item.call = call;
@@ -104,7 +104,7 @@ public final class Call {
 
     public static Call byHand(Transactions transactions) {
         Transaction current = transactions.current();
-        return current == null ? BY_HAND : new Call(null, null, current, Ticket.NOW);
+        return current == null ? BY_HAND : new Call(null, null, current, FillGuard.NOW);
     }
 
     private @Nullable Site site() {
@@ -145,7 +145,7 @@ public final class Call {
 
     /** The time whose data the caller may see, for its tickets. */
     public long since() {
-        return transaction == null ? Ticket.NOW : transaction.startedAt();
+        return transaction == null ? FillGuard.NOW : transaction.startedAt();
     }
 
     /** Whether what this call loads may include work that is not committed. */
@@ -160,12 +160,12 @@ public final class Call {
 
     /** When a {@code @CachePut} method began, if a change of its key since then is to defeat its put. */
     public long putSince() {
-        Site site = startedAt == Ticket.NOW ? null : site();
-        return site == null || site.evictsFirst() ? Ticket.NOW : startedAt;
+        Site site = startedAt == FillGuard.NOW ? null : site();
+        return site == null || site.evictsFirst() ? FillGuard.NOW : startedAt;
     }
 
     /** The background refresh that this call is part of, if any. */
-    public @Nullable Replay replay() {
+    public @Nullable RefreshInvocation replay() {
         return frame == null ? null : frame.replay();
     }
 
@@ -214,7 +214,7 @@ public final class Call {
         if (wrapper == null) {
             return plain;
         }
-        Call answering = new Call(null, null, null, Ticket.NOW);
+        Call answering = new Call(null, null, null, FillGuard.NOW);
         answering.answer = plain;
         return wrapper.apply(answering);
     }
@@ -225,8 +225,8 @@ public final class Call {
     }
 
     /** The tags for a value that this call has produced. */
-    public Tagging tagsOf(@Nullable Object value) {
-        return tagger == null || context == null ? Tagging.NONE : tagger.tagsOf(context, value, taggedSince);
+    public WriteTags tagsOf(@Nullable Object value) {
+        return tagger == null || context == null ? WriteTags.NONE : tagger.tagsOf(context, value, taggedSince);
     }
 
     /** Whether the call is one id of many. Its fill then waits for the shared tier only at the end. */
@@ -274,6 +274,6 @@ public final class Call {
                         || !site.refreshesInBackground()
                         || !(frame.invocation() instanceof ProxyMethodInvocation proxied)
                 ? null
-                : new Replay(frame.advice(), proxied, site, cache, key)::start;
+                : new RefreshInvocation(frame.advice(), proxied, site, cache, key)::start;
     }
 }

@@ -16,7 +16,7 @@ import org.springframework.cache.interceptor.CacheInterceptor;
 import org.springframework.cache.interceptor.CacheOperation;
 
 /**
- * Stands around Spring's cache interceptor. It answers simple hits through a {@link Shortcut}. And it knows what a cache is not told:
+ * Stands around Spring's cache interceptor. It answers simple hits through a {@link FastHit}. And it knows what a cache is not told:
  * which invocation is running, so that it can be made again, how it ended, and which transaction began in it. That part does nothing
  * until a cache needs it, loads are observed, or the manager is transaction-aware.
  */
@@ -33,7 +33,7 @@ final class CallAdvice implements MethodInterceptor {
     /** For a method without an early eviction, the class of its target; for any other, {@code void.class}. */
     private final Map<Method, Class<?>> plainFor = new ConcurrentHashMap<>();
 
-    private final Map<Method, Shortcut> shortcuts = new ConcurrentHashMap<>();
+    private final Map<Method, FastHit> shortcuts = new ConcurrentHashMap<>();
 
     private volatile boolean started;
     private volatile boolean watchingAll;
@@ -98,9 +98,9 @@ final class CallAdvice implements MethodInterceptor {
 
     /** Hands this thread's next invocation of the replay's method to that replay, and returns the previous one. */
     @Nullable
-    Replay expect(@Nullable Replay replay) {
+    RefreshInvocation expect(@Nullable RefreshInvocation replay) {
         @Nullable Object[] own = state.get();
-        Replay previous = (Replay) own[EXPECTED];
+        RefreshInvocation previous = (RefreshInvocation) own[EXPECTED];
         own[EXPECTED] = replay;
         return previous;
     }
@@ -108,7 +108,7 @@ final class CallAdvice implements MethodInterceptor {
     @Override
     public @Nullable Object invoke(MethodInvocation invocation) throws Throwable {
         Object hit = shortcut(invocation);
-        if (hit != Shortcut.NONE) {
+        if (hit != FastHit.NONE) {
             return hit;
         }
         return intercept(invocation);
@@ -117,16 +117,16 @@ final class CallAdvice implements MethodInterceptor {
     private @Nullable Object shortcut(MethodInvocation invocation) {
         Object target = invocation.getThis();
         if (!started || target == null) {
-            return Shortcut.NONE;
+            return FastHit.NONE;
         }
-        Shortcut first = shortcuts.get(invocation.getMethod());
-        for (Shortcut known = first; known != null; known = known.next()) {
+        FastHit first = shortcuts.get(invocation.getMethod());
+        for (FastHit known = first; known != null; known = known.next()) {
             if (known.targetClass() == target.getClass()) {
                 return known.hit(invocation.getArguments());
             }
         }
-        shortcuts.put(invocation.getMethod(), Shortcut.of(invocation, target, interceptor, first));
-        return Shortcut.NONE;
+        shortcuts.put(invocation.getMethod(), FastHit.of(invocation, target, interceptor, first));
+        return FastHit.NONE;
     }
 
     private @Nullable Object intercept(MethodInvocation invocation) throws Throwable {
@@ -134,7 +134,7 @@ final class CallAdvice implements MethodInterceptor {
             return interceptor.invoke(invocation);
         }
         @Nullable Object[] own = state.get();
-        if (own[EXPECTED] instanceof Replay replay && replay.isFor(invocation)) {
+        if (own[EXPECTED] instanceof RefreshInvocation replay && replay.isFor(invocation)) {
             return replay.intercept(invocation);
         }
         Frame frame = new Frame(this, invocation, null, (Frame) own[FRAME]);
@@ -158,7 +158,7 @@ final class CallAdvice implements MethodInterceptor {
     }
 
     @Nullable
-    Object run(MethodInvocation invocation, Replay replay) throws Throwable {
+    Object run(MethodInvocation invocation, RefreshInvocation replay) throws Throwable {
         return run(new Frame(this, invocation, replay, current()), state.get());
     }
 

@@ -11,12 +11,12 @@ import org.jspecify.annotations.Nullable;
 final class Frame extends Endings implements MethodInvocation {
     private final CallAdvice advice;
     private final MethodInvocation invocation;
-    private final @Nullable Replay replay;
+    private final @Nullable RefreshInvocation replay;
     private final @Nullable Frame outer;
     private volatile LoadObservations.@Nullable Step load;
     private List<Consumer<Transaction>> earlyEvictions = List.of();
 
-    Frame(CallAdvice advice, MethodInvocation invocation, @Nullable Replay replay, @Nullable Frame outer) {
+    Frame(CallAdvice advice, MethodInvocation invocation, @Nullable RefreshInvocation replay, @Nullable Frame outer) {
         this.outer = outer;
         this.advice = advice;
         this.invocation = invocation;
@@ -32,7 +32,7 @@ final class Frame extends Endings implements MethodInvocation {
     }
 
     @Nullable
-    Replay replay() {
+    RefreshInvocation replay() {
         return replay;
     }
 

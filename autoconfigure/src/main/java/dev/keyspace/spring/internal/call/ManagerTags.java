@@ -1,7 +1,7 @@
 package dev.keyspace.spring.internal.call;
 
 import dev.keyspace.internal.spi.CacheAccess;
-import dev.keyspace.internal.spi.Tagging;
+import dev.keyspace.internal.spi.WriteTags;
 import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
@@ -40,7 +40,7 @@ public final class ManagerTags {
     /** Throws {@link IllegalArgumentException} for a tag that no entry can have, after evicting the others. */
     public void evict(List<String> given, boolean reactive) {
         List<String> tags = given.stream()
-                .filter(tag -> Tagging.faultOf(tag) == null)
+                .filter(tag -> WriteTags.faultOf(tag) == null)
                 .distinct()
                 .toList();
         Transaction transaction = transactions.current();
@@ -52,7 +52,7 @@ public final class ManagerTags {
             }
         }
         given.stream()
-                .map(Tagging::faultOf)
+                .map(WriteTags::faultOf)
                 .filter(Objects::nonNull)
                 .findFirst()
                 .ifPresent(fault -> {

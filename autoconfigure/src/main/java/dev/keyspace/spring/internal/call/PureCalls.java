@@ -23,7 +23,7 @@ import org.springframework.util.ReflectionUtils;
 import org.springframework.util.StringUtils;
 
 /**
- * Keeps an expression to calls that change nothing. After a {@link Shortcut} has missed, Spring evaluates the expression again, and
+ * Keeps an expression to calls that change nothing. After a {@link FastHit} has missed, Spring evaluates the expression again, and
  * one that consumes a stream or takes a permit must run only once.
  */
 final class PureCalls {

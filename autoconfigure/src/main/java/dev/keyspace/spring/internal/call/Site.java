@@ -19,7 +19,7 @@ final class Site {
     private final Method method;
     private final boolean reactive;
     private final AtomicBoolean inBackground;
-    private final Set<Replay> replays = ConcurrentHashMap.newKeySet();
+    private final Set<RefreshInvocation> replays = ConcurrentHashMap.newKeySet();
     private volatile boolean evictsFirst;
     private volatile boolean puts;
     private volatile @Nullable LastTagger lastTagger;
@@ -68,7 +68,7 @@ final class Site {
     }
 
     /** The background refreshes that are running. */
-    Set<Replay> replays() {
+    Set<RefreshInvocation> replays() {
         return replays;
     }
 

@@ -1,6 +1,6 @@
 package dev.keyspace.spring.internal.call;
 
-import dev.keyspace.internal.spi.Tagging;
+import dev.keyspace.internal.spi.WriteTags;
 import java.lang.reflect.Method;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cache.interceptor.CacheOperationInvocationContext;
@@ -15,6 +15,6 @@ public interface TagSource {
 
     /** The tags of one method. */
     interface Tagger {
-        Tagging tagsOf(CacheOperationInvocationContext<?> call, @Nullable Object value, long since);
+        WriteTags tagsOf(CacheOperationInvocationContext<?> call, @Nullable Object value, long since);
     }
 }

@@ -1,7 +1,7 @@
 package dev.keyspace.spring.internal.call;
 
-import dev.keyspace.internal.spi.Tagging;
-import dev.keyspace.internal.spi.Ticket;
+import dev.keyspace.internal.spi.FillGuard;
+import dev.keyspace.internal.spi.WriteTags;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.IdentityHashMap;
@@ -45,7 +45,7 @@ public final class Transaction {
     }
 
     /** A value that waits for the commit. {@code store} is to check the ticket. */
-    public record Pending(Supplier<@Nullable Object> value, Ticket ticket, Tagging tags, Runnable store) {}
+    public record Pending(Supplier<@Nullable Object> value, FillGuard ticket, WriteTags tags, Runnable store) {}
 
     /** What has happened to a key, and the value that the transaction sees under it, if any. */
     private record Change(Kind kind, @Nullable Pending pending) {}

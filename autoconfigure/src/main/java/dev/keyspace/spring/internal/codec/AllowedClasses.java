@@ -9,14 +9,14 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.springframework.aop.SpringProxy;
 import org.springframework.util.ClassUtils;
 
-/** The classes that may be read back, which are the application's and the {@link Vetted} ones, and how to tell whether one has changed. It needs no Kryo. */
+/** The classes that may be read back, which are the application's and the {@link BuiltInAllowList} ones, and how to tell whether one has changed. It needs no Kryo. */
 public final class AllowedClasses {
     private static final String PROPERTY = "keyspace.serialization.allowed-packages";
 
     private final List<String> packages;
     private final ClassLoader loader;
     private final Map<String, Class<?>> resolved = new ConcurrentHashMap<>();
-    private final Map<Class<?>, Shape> shapes = new ConcurrentHashMap<>();
+    private final Map<Class<?>, ClassFields> shapes = new ConcurrentHashMap<>();
 
     public AllowedClasses(List<String> packages, ClassLoader loader) {
         this.packages = List.copyOf(packages);
@@ -29,7 +29,7 @@ public final class AllowedClasses {
         if (type != null) {
             return type;
         }
-        if (!Vetted.includes(name)
+        if (!BuiltInAllowList.includes(name)
                 && packages.stream()
                         .noneMatch(
                                 allowed -> allowed.isEmpty() ? !name.contains(".") : name.startsWith(allowed + "."))) {
@@ -66,11 +66,11 @@ public final class AllowedClasses {
     }
 
     /** Throws {@link IllegalArgumentException} unless this class is allowed. */
-    public Shape shape(Class<?> type) {
-        Shape shape = shapes.get(type);
+    public ClassFields shape(Class<?> type) {
+        ClassFields shape = shapes.get(type);
         if (shape == null) {
             check(type);
-            shape = new Shape(type);
+            shape = new ClassFields(type);
             shapes.put(type, shape);
         }
         return shape;

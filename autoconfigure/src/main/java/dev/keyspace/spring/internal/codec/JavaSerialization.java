@@ -35,8 +35,8 @@ final class JavaSerialization extends Serializer<Object> {
     private static final int SMALL_ARRAY = 1_024;
     private static final int MOST_CLASSES = 64;
 
-    private final Types types;
-    private final References references;
+    private final TypeResolver types;
+    private final BackReferences references;
 
     /** Stands for the next part. It refers to the object being read, which is the only way to learn of that in time. */
     private static final class Part implements Serializable {
@@ -50,14 +50,14 @@ final class JavaSerialization extends Serializer<Object> {
         }
     }
 
-    JavaSerialization(Types types, References references) {
+    JavaSerialization(TypeResolver types, BackReferences references) {
         this.types = types;
         this.references = references;
     }
 
     @Override
     public void write(Kryo kryo, Output out, Object standIn) {
-        StandIns.Serial serial = (StandIns.Serial) standIn;
+        WriteReplacements.Serial serial = (WriteReplacements.Serial) standIn;
         List<Class<?>> classes = new ArrayList<>();
         List<Object> parts = new ArrayList<>();
         ByteArrayOutputStream bytes = new ByteArrayOutputStream();

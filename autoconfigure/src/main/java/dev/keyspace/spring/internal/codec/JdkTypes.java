@@ -1,6 +1,6 @@
 package dev.keyspace.spring.internal.codec;
 
-import static dev.keyspace.spring.internal.codec.Container.fill;
+import static dev.keyspace.spring.internal.codec.ContainerType.fill;
 
 import dev.keyspace.internal.log.Text;
 import dev.keyspace.internal.spi.Internals;
@@ -107,11 +107,11 @@ final class JdkTypes {
     static final List<Class<?>> COMPONENTS =
             List.of(Object.class, Number.class, Comparable.class, Serializable.class, List.class, Set.class, Map.class);
 
-    private final Map<Class<?>, Container> containers = new LinkedHashMap<>();
+    private final Map<Class<?>, ContainerType> containers = new LinkedHashMap<>();
 
     private JdkTypes() {}
 
-    static Map<Class<?>, Container> containers() {
+    static Map<Class<?>, ContainerType> containers() {
         JdkTypes types = new JdkTypes();
         types.mutable();
         types.immutable();
@@ -137,7 +137,7 @@ final class JdkTypes {
                 ConcurrentHashMap::new,
                 Hashtable::new,
                 Properties::new);
-        factories.forEach(factory -> add(new Container.Mutable(factory), factory.get()));
+        factories.forEach(factory -> add(new ContainerType.Mutable(factory), factory.get()));
     }
 
     private void immutable() {
@@ -182,7 +182,7 @@ final class JdkTypes {
                 new TreeMap<>());
         for (Object constant :
                 List.of(Comparator.naturalOrder(), Comparator.reverseOrder(), String.CASE_INSENSITIVE_ORDER)) {
-            containers.put(constant.getClass(), new Container(comparator -> List.of(), parts -> constant));
+            containers.put(constant.getClass(), new ContainerType(comparator -> List.of(), parts -> constant));
         }
         // An empty EnumSet shows its type only through its complement.
         headed(
@@ -245,7 +245,7 @@ final class JdkTypes {
     }
 
     private <T> void of(Class<T> type, Function<T, Collection<?>> parts, Function<List<Object>, Object> build) {
-        containers.put(type, new Container(object -> parts.apply(type.cast(object)), build));
+        containers.put(type, new ContainerType(object -> parts.apply(type.cast(object)), build));
     }
 
     /** A view that comes back over its own kind of set or map, which decides how keys are compared. */
@@ -254,7 +254,7 @@ final class JdkTypes {
                 view -> view instanceof Map<?, ?> map ? new LinkedHashMap<>(map) : new LinkedHashSet<>((Set<?>) view);
         containers.put(
                 wrap.apply(example).getClass(),
-                new Container(
+                new ContainerType(
                         view -> List.of(Internals.wrappedBy(view).orElseGet(() -> copy.apply(view))),
                         parts -> wrap.apply(parts.get(0))));
     }
@@ -273,7 +273,7 @@ final class JdkTypes {
 
     private void add(Function<List<Object>, Object> build, Object... examples) {
         for (Object example : examples) {
-            containers.put(example.getClass(), new Container(JdkTypes::elements, build));
+            containers.put(example.getClass(), new ContainerType(JdkTypes::elements, build));
         }
     }
 
@@ -283,7 +283,7 @@ final class JdkTypes {
         for (Object example : examples) {
             containers.put(
                     example.getClass(),
-                    new Container(
+                    new ContainerType(
                             object -> {
                                 List<Object> parts = new ArrayList<>(elements(object));
                                 parts.add(0, head.apply(object));

@@ -23,7 +23,7 @@ public final class KryoCodec implements Codec {
     private static final int BUFFER_BYTES = 512;
     private static final int MOST_DOUBTFUL = 16;
 
-    private final Map<Class<?>, Container> containers = JdkTypes.containers();
+    private final Map<Class<?>, ContainerType> containers = JdkTypes.containers();
 
     /** The classes whose Java serialization has been seen to read back. */
     private final Set<Class<?>> proven = ConcurrentHashMap.newKeySet();
@@ -32,15 +32,15 @@ public final class KryoCodec implements Codec {
 
     /** A Kryo that writes stand-ins, and the state of one value. */
     static final class Session extends Kryo {
-        private final Types types;
-        private final References references;
-        private final StandIns standIns;
+        private final TypeResolver types;
+        private final BackReferences references;
+        private final WriteReplacements standIns;
 
-        Session(Types types, References references) {
+        Session(TypeResolver types, BackReferences references) {
             super(types, references);
             this.types = types;
             this.references = references;
-            this.standIns = new StandIns(types::hasFixedTag);
+            this.standIns = new WriteReplacements(types::hasFixedTag);
         }
 
         @Override
@@ -66,8 +66,8 @@ public final class KryoCodec implements Codec {
         this.pool = new Pool<>(true, false, 4 * Runtime.getRuntime().availableProcessors()) {
             @Override
             protected Session create() {
-                References references = new References();
-                Session session = new Session(new Types(allowed, references), references);
+                BackReferences references = new BackReferences();
+                Session session = new Session(new TypeResolver(allowed, references), references);
                 session.setRegistrationRequired(false);
                 session.setMaxDepth(MAX_DEPTH);
                 session.setAutoReset(false);

@@ -37,17 +37,17 @@ final class Serializers {
     }
 
     static final class OfContainer extends Serializer<Object> {
-        private final Container container;
-        private final References references;
+        private final ContainerType container;
+        private final BackReferences references;
 
-        OfContainer(Container container, References references) {
+        OfContainer(ContainerType container, BackReferences references) {
             this.container = container;
             this.references = references;
         }
 
         @Override
         public void write(Kryo kryo, Output out, Object object) {
-            references.enter(object, !(container.build() instanceof Container.Mutable));
+            references.enter(object, !(container.build() instanceof ContainerType.Mutable));
             writeParts(kryo, out, container.parts().apply(object).toArray());
             references.leave();
         }
@@ -55,7 +55,7 @@ final class Serializers {
         @Override
         public Object read(Kryo kryo, Input in, Class<?> type) {
             int count = in.readVarInt(true);
-            if (container.build() instanceof Container.Mutable mutable) {
+            if (container.build() instanceof ContainerType.Mutable mutable) {
                 Object object = mutable.create().get();
                 kryo.reference(object);
                 references.fill(object, readParts(kryo, in, count));
@@ -70,9 +70,9 @@ final class Serializers {
     }
 
     static final class OfArray extends Serializer<Object[]> {
-        private final References references;
+        private final BackReferences references;
 
-        OfArray(References references) {
+        OfArray(BackReferences references) {
             this.references = references;
         }
 
@@ -114,10 +114,10 @@ final class Serializers {
 
     /** Kryo's own field serializer uses Unsafe, for which Java 25 prints a warning. */
     static final class OfShape extends Serializer<Object> {
-        private final Shape shape;
-        private final References references;
+        private final ClassFields shape;
+        private final BackReferences references;
 
-        OfShape(Shape shape, References references) {
+        OfShape(ClassFields shape, BackReferences references) {
             this.shape = shape;
             this.references = references;
         }
@@ -152,20 +152,20 @@ final class Serializers {
 
     /** The stand-ins that are a few names. Each is read as the object that it stands for. */
     static final class OfName extends Serializer<Object> {
-        private final Types types;
+        private final TypeResolver types;
         private final AllowedClasses allowed;
 
-        OfName(Types types, AllowedClasses allowed) {
+        OfName(TypeResolver types, AllowedClasses allowed) {
             this.types = types;
             this.allowed = allowed;
         }
 
         @Override
         public void write(Kryo kryo, Output out, Object object) {
-            if (object instanceof StandIns.Constant constant) {
+            if (object instanceof WriteReplacements.Constant constant) {
                 types.writeType(out, constant.type());
                 out.writeString(constant.field());
-            } else if (object instanceof StandIns.Named named) {
+            } else if (object instanceof WriteReplacements.Named named) {
                 out.writeBoolean(named.path());
                 out.writeString(named.text());
             } else {
@@ -176,10 +176,10 @@ final class Serializers {
 
         @Override
         public Object read(Kryo kryo, Input in, Class<?> type) {
-            if (type == StandIns.Constant.class) {
+            if (type == WriteReplacements.Constant.class) {
                 return allowed.shape(types.readType(in)).constant(in.readString());
             }
-            if (type == StandIns.Named.class) {
+            if (type == WriteReplacements.Named.class) {
                 return in.readBoolean() ? Path.of(in.readString()) : Charset.forName(in.readString());
             }
             return types.readType(in);

@@ -9,7 +9,7 @@ public final class InvalidSettingException extends RuntimeException {
     private final String description;
     private final String action;
 
-    InvalidSettingException(Given given, String problem, String action) {
+    InvalidSettingException(RawProperty given, String problem, String action) {
         this(
                 "Property " + Text.quote(given.property()) + ", set to " + Text.quote(given.value()) + " in "
                         + given.origin() + ": " + problem + ".",

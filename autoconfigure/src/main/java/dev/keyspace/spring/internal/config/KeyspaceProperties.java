@@ -17,9 +17,9 @@ import org.springframework.core.env.ConfigurableEnvironment;
 
 /** All Keyspace properties of an environment, read and checked at once. */
 public final class KeyspaceProperties {
-    private final List<Mention> mentions;
+    private final List<PropertyPath> mentions;
     private final KeyspaceSettings settings;
-    private final Startup startup;
+    private final StartupSettings startup;
     private final CacheSettings defaults;
     private final Set<String> cacheNames = new LinkedHashSet<>();
 
@@ -28,17 +28,17 @@ public final class KeyspaceProperties {
 
     /** Throws {@link InvalidSettingException} for the first property that is wrong. */
     public KeyspaceProperties(ConfigurableEnvironment environment) {
-        mentions = ours(Sources.read(environment));
+        mentions = ours(PropertyScanner.read(environment));
         mentions.forEach(KeyspaceProperties::checkName);
-        settings = PropertyTable.apply(PropertyTable.LIVE, KeyspaceSettings.defaults(), in(Mention.Scope.GLOBAL));
-        startup = PropertyTable.apply(PropertyTable.FIXED, new Startup(), in(Mention.Scope.GLOBAL));
+        settings = PropertyTable.apply(PropertyTable.LIVE, KeyspaceSettings.defaults(), in(PropertyPath.Scope.GLOBAL));
+        startup = PropertyTable.apply(PropertyTable.FIXED, new StartupSettings(), in(PropertyPath.Scope.GLOBAL));
         defaults = PropertyTable.apply(
-                PropertyTable.PER_CACHE, new OtherProviders(environment).expiry(), in(Mention.Scope.DEFAULTS));
+                PropertyTable.PER_CACHE, new OtherProviders(environment).expiry(), in(PropertyPath.Scope.DEFAULTS));
         cacheNames.addAll(Binder.get(environment)
                 .bind("spring.cache.cache-names", Bindable.listOf(String.class))
                 .orElseGet(List::of));
-        in(Mention.Scope.CACHE).stream()
-                .sorted(Comparator.comparing(Mention::isLoose))
+        in(PropertyPath.Scope.CACHE).stream()
+                .sorted(Comparator.comparing(PropertyPath::isLoose))
                 .filter(mention -> cacheNames.stream().noneMatch(mention::isFor))
                 .forEachOrdered(mention -> {
                     cacheNames.add(mention.cache());
@@ -57,21 +57,21 @@ public final class KeyspaceProperties {
 
     /** Reads {@code keyspace.enabled} alone, so that nothing else is checked when Keyspace is off. */
     public static boolean isEnabled(ConfigurableEnvironment environment) {
-        List<Mention> mentions = Sources.read(environment).stream()
-                .filter(given -> Names.uniform(given.property()).equals("keyspaceenabled"))
-                .map(Mention::of)
+        List<PropertyPath> mentions = PropertyScanner.read(environment).stream()
+                .filter(given -> LooseNames.uniform(given.property()).equals("keyspaceenabled"))
+                .map(PropertyPath::of)
                 .toList();
-        return PropertyTable.ENABLED.apply(new Startup(), mentions).enabled;
+        return PropertyTable.ENABLED.apply(new StartupSettings(), mentions).enabled;
     }
 
     public static boolean areAnySet(ConfigurableEnvironment environment) {
-        return !ours(Sources.read(environment)).isEmpty();
+        return !ours(PropertyScanner.read(environment)).isEmpty();
     }
 
-    static List<Mention> ours(List<Given> properties) {
+    static List<PropertyPath> ours(List<RawProperty> properties) {
         return properties.stream()
-                .map(Mention::of)
-                .filter(Mention::isMeantForUs)
+                .map(PropertyPath::of)
+                .filter(PropertyPath::isMeantForUs)
                 .toList();
     }
 
@@ -79,7 +79,7 @@ public final class KeyspaceProperties {
         return settings;
     }
 
-    public Startup startup() {
+    public StartupSettings startup() {
         return startup;
     }
 
@@ -89,7 +89,7 @@ public final class KeyspaceProperties {
     }
 
     public boolean namesAnyCache() {
-        return !in(Mention.Scope.CACHE).isEmpty();
+        return !in(PropertyPath.Scope.CACHE).isEmpty();
     }
 
     public CacheSettings defaults() {
@@ -105,7 +105,7 @@ public final class KeyspaceProperties {
     }
 
     Sharing defaultSharing() {
-        return PropertyTable.SHARED.apply(Sharing.NONE, in(Mention.Scope.DEFAULTS));
+        return PropertyTable.SHARED.apply(Sharing.NONE, in(PropertyPath.Scope.DEFAULTS));
     }
 
     /** A setting that shares a cache, as text for a message; or null. */
@@ -138,28 +138,28 @@ public final class KeyspaceProperties {
         return null;
     }
 
-    List<Mention> of(String cache) {
-        return in(Mention.Scope.CACHE).stream()
+    List<PropertyPath> of(String cache) {
+        return in(PropertyPath.Scope.CACHE).stream()
                 .filter(mention -> mention.isFor(cache))
                 .toList();
     }
 
-    List<Mention> in(Mention.Scope scope) {
+    List<PropertyPath> in(PropertyPath.Scope scope) {
         return mentions.stream().filter(mention -> mention.scope() == scope).toList();
     }
 
-    private static void checkName(Mention mention) {
-        boolean global = mention.scope() == Mention.Scope.GLOBAL;
+    private static void checkName(PropertyPath mention) {
+        boolean global = mention.scope() == PropertyPath.Scope.GLOBAL;
         List<Setting<?>> valid = global ? PropertyTable.global() : PropertyTable.perCache();
         if (mention.isEmptySection() || PropertyTable.isAmong(mention.setting(), valid)) {
             return;
         }
         String nearest = global
                 ? nearestProperty(mention.setting())
-                : (mention.scope() == Mention.Scope.DEFAULTS
+                : (mention.scope() == PropertyPath.Scope.DEFAULTS
                                 ? "keyspace.defaults."
                                 : "keyspace.caches[" + Text.line(mention.cache()) + "].")
-                        + Names.nearest(mention.setting(), PropertyTable.names(valid));
+                        + LooseNames.nearest(mention.setting(), PropertyTable.names(valid));
         if (!global && PropertyTable.isAmong(mention.setting(), PropertyTable.global())) {
             nearest = nearestProperty(mention.setting());
         }
@@ -176,13 +176,14 @@ public final class KeyspaceProperties {
         int lastDot = typed.lastIndexOf('.');
         if (!PropertyTable.isAmong(typed, PropertyTable.global())
                 && PropertyTable.isPerCache(typed.substring(lastDot + 1))) {
-            String setting = Names.nearest(typed.substring(lastDot + 1), PropertyTable.names(PropertyTable.perCache()));
+            String setting =
+                    LooseNames.nearest(typed.substring(lastDot + 1), PropertyTable.names(PropertyTable.perCache()));
             if (lastDot < 0) {
                 return "keyspace.defaults." + setting;
             }
             String cache = typed.substring(typed.lastIndexOf('.', lastDot - 1) + 1, lastDot);
             candidates.add("keyspace.caches." + Text.line(cache) + "." + setting);
         }
-        return Names.nearest(Sources.PREFIX + typed, candidates);
+        return LooseNames.nearest(PropertyScanner.PREFIX + typed, candidates);
     }
 }

@@ -21,23 +21,23 @@ public final class LiveChange {
         if (changes.isEmpty()) {
             throw new InvalidSettingException("The request names no setting.", allowed);
         }
-        List<Mention> mentions = new ArrayList<>();
+        List<PropertyPath> mentions = new ArrayList<>();
         changes.forEach((key, value) -> {
             String name = key.toString().replaceFirst("^keyspace\\.", "");
-            Given given = new Given(key.toString(), String.valueOf(value), "the request", 0, false);
+            RawProperty given = new RawProperty(key.toString(), String.valueOf(value), "the request", 0, false);
             if (!PropertyTable.isAmong(name, PropertyTable.LIVE)) {
                 if (PropertyTable.isAmong(name, PropertyTable.global())
                         || PropertyTable.isPerCache(name.substring(name.lastIndexOf('.') + 1))) {
                     throw new InvalidSettingException(given, "this setting is fixed at start-up", allowed);
                 }
-                String nearest = Names.nearest(name, PropertyTable.names(PropertyTable.LIVE));
+                String nearest = LooseNames.nearest(name, PropertyTable.names(PropertyTable.LIVE));
                 throw new InvalidSettingException(
                         given, "there is no such setting", "The nearest valid name is " + nearest + ". " + allowed);
             }
             if (given.value().isBlank()) {
                 throw new InvalidSettingException(given, "it has no value", allowed);
             }
-            mentions.add(new Mention(given, Mention.Scope.GLOBAL, "", name));
+            mentions.add(new PropertyPath(given, PropertyPath.Scope.GLOBAL, "", name));
         });
         return PropertyTable.apply(PropertyTable.LIVE, settings, mentions);
     }
@@ -69,11 +69,11 @@ public final class LiveChange {
     }
 
     private static Map<String, String> fixed(KeyspaceProperties properties) {
-        return Stream.of(Mention.Scope.values())
+        return Stream.of(PropertyPath.Scope.values())
                 .flatMap(scope -> properties.in(scope).stream())
-                .filter(mention -> mention.scope() != Mention.Scope.GLOBAL
+                .filter(mention -> mention.scope() != PropertyPath.Scope.GLOBAL
                         || !PropertyTable.isAmong(mention.setting(), PropertyTable.LIVE))
-                .map(Mention::given)
-                .collect(Collectors.toMap(Given::property, Given::value, (winner, other) -> winner));
+                .map(PropertyPath::given)
+                .collect(Collectors.toMap(RawProperty::property, RawProperty::value, (winner, other) -> winner));
     }
 }

@@ -69,7 +69,7 @@ public final class OtherProviders {
     /** For Caffeine a life of 0 ends at once. */
     private static Duration life(Map<String, String> spec, String key) {
         try {
-            Duration life = Values.duration(spec.getOrDefault(key, "0"));
+            Duration life = ValueParsers.duration(spec.getOrDefault(key, "0"));
             return life.isZero() && spec.containsKey(key) ? Duration.ofMillis(1) : life;
         } catch (IllegalArgumentException e) {
             throw new InvalidSettingException(
@@ -139,7 +139,7 @@ public final class OtherProviders {
                         + (value.isEmpty()
                                 ? "<its expiry>"
                                 : value.matches("\\d+ns")
-                                        ? Display.duration(Values.duration(value))
+                                        ? SettingsDisplay.duration(ValueParsers.duration(value))
                                         : Text.line(value)));
             }
         });

@@ -21,110 +21,125 @@ final class PropertyTable {
     private static final String FLAG = "true or false";
 
     static final Setting<KeyspaceSettings> MAXMEMORY =
-            Setting.of("maxmemory", SIZE, Values::size, KeyspaceSettings::withMaxmemory);
+            Setting.of("maxmemory", SIZE, ValueParsers::size, KeyspaceSettings::withMaxmemory);
 
     /** Those that can change while the application runs. */
     static final List<Setting<KeyspaceSettings>> LIVE = List.of(
             MAXMEMORY,
-            Setting.of("policy", String.join(", ", Values.policyNames()), Values::policy, KeyspaceSettings::withPolicy)
+            Setting.of(
+                            "policy",
+                            String.join(", ", ValueParsers.policyNames()),
+                            ValueParsers::policy,
+                            KeyspaceSettings::withPolicy)
                     .alias("maxmemory-policy"),
-            Setting.of("samples", "1 to 64", Values::integer, KeyspaceSettings::withSamples)
+            Setting.of("samples", "1 to 64", ValueParsers::integer, KeyspaceSettings::withSamples)
                     .alias("maxmemory-samples"),
-            Setting.of("lfu-log-factor", "0 or more", Values::integer, KeyspaceSettings::withLfuLogFactor),
+            Setting.of("lfu-log-factor", "0 or more", ValueParsers::integer, KeyspaceSettings::withLfuLogFactor),
             Setting.of(
                     "lfu-decay-time",
                     "a number of minutes, or a duration such as 30s; 0 is never",
-                    Values::minutes,
+                    ValueParsers::minutes,
                     KeyspaceSettings::withLfuDecayTime),
-            Setting.of("hz", "1 to 500", Values::integer, KeyspaceSettings::withHz),
-            Setting.of("active-expire-effort", "1 to 10", Values::integer, KeyspaceSettings::withActiveExpireEffort));
+            Setting.of("hz", "1 to 500", ValueParsers::integer, KeyspaceSettings::withHz),
+            Setting.of(
+                    "active-expire-effort",
+                    "1 to 10",
+                    ValueParsers::integer,
+                    KeyspaceSettings::withActiveExpireEffort));
 
-    static final Setting<Startup> ENABLED = fixed("enabled", FLAG, Values::flag, (to, on) -> to.enabled = on);
+    static final Setting<StartupSettings> ENABLED =
+            fixed("enabled", FLAG, ValueParsers::flag, (to, on) -> to.enabled = on);
 
-    static final List<Setting<Startup>> FIXED = List.of(
+    static final List<Setting<StartupSettings>> FIXED = List.of(
             ENABLED,
             fixed(
                     "serialization.allowed-packages",
                     "package names, such as com.example.shop",
-                    Values::packages,
+                    ValueParsers::packages,
                     (to, names) -> to.allowedPackages = names),
-            fixed(SNAPSHOT_FILE, "the path of a file, or none", Values::file, (to, file) -> {
+            fixed(SNAPSHOT_FILE, "the path of a file, or none", ValueParsers::file, (to, file) -> {
                 to.snapshotFile = file.orElse(null);
                 to.snapshotsOff = file.isEmpty();
             }),
-            fixed("snapshot.interval", DURATION, Values::duration, (to, interval) -> to.snapshotInterval = interval),
+            fixed(
+                    "snapshot.interval",
+                    DURATION,
+                    ValueParsers::duration,
+                    (to, interval) -> to.snapshotInterval = interval),
             fixed(
                     "redis.prefix",
                     "any text that no other application uses",
-                    Values::text,
+                    ValueParsers::text,
                     (to, prefix) -> to.redisPrefix = prefix),
             fixed(
                     "redis.timeout",
                     "a duration from 1ms to 1m",
-                    text -> Values.positive(text, Duration.ofMinutes(1)),
+                    text -> ValueParsers.positive(text, Duration.ofMinutes(1)),
                     (to, timeout) -> to.redisTimeout = timeout),
             fixed(
                     "redis.local-ttl",
                     "a duration from 1ms to 365d",
-                    text -> Values.positive(text, Duration.ofDays(365)),
+                    text -> ValueParsers.positive(text, Duration.ofDays(365)),
                     (to, ttl) -> to.redisLocalTtl = ttl),
-            fixed("redis.load-wait", DURATION, Values::duration, (to, wait) -> {
+            fixed("redis.load-wait", DURATION, ValueParsers::duration, (to, wait) -> {
                 if (wait.compareTo(Duration.ofMinutes(5)) > 0) {
                     throw new IllegalArgumentException("it must be at most 5m");
                 }
                 to.redisLoadWait = wait;
             }),
-            fixed("advisor.enabled", FLAG, Values::flag, (to, on) -> to.advisor = on),
+            fixed("advisor.enabled", FLAG, ValueParsers::flag, (to, on) -> to.advisor = on),
             fixed(
                     "on-full",
                     "skip or throw",
-                    text -> Values.choice(text, List.of("skip", "throw")),
+                    text -> ValueParsers.choice(text, List.of("skip", "throw")),
                     (to, choice) -> to.throwWhenFull = choice.equals("throw")),
             fixed(
                     "transaction-aware",
                     FLAG + "; true needs the dependency org.springframework:spring-tx",
-                    Values::flag,
+                    ValueParsers::flag,
                     (to, on) -> {
                         if (on && !Transactions.areAvailable()) {
                             throw new IllegalArgumentException("spring-tx is not on the class path");
                         }
                         to.transactionAware = on;
                     }),
-            fixed("heap-limit", "a percentage such as 90%; 100% turns it off", Values::share, (to, share) -> {
+            fixed("heap-limit", "a percentage such as 90%; 100% turns it off", ValueParsers::share, (to, share) -> {
                 Keyspace.builder().heapLimit(share);
                 to.heapLimit = share;
             }));
 
     static final List<Setting<CacheSettings>> PER_CACHE = List.of(
-            Setting.of("ttl", DURATION, Values::duration, CacheSettings::withTtl),
-            Setting.of("max-idle", DURATION, Values::duration, CacheSettings::withMaxIdle),
-            Setting.of("null-ttl", DURATION, Values::duration, CacheSettings::withNullTtl),
-            Setting.of("ttl-jitter", "0% to 100%", Values::share, CacheSettings::withTtlJitter),
-            Setting.of("cache-null-values", FLAG, Values::flag, CacheSettings::withCacheNullValues),
-            Setting.of("maxmemory", SIZE, Values::size, CacheSettings::withMaxmemory),
-            Setting.of("max-entries", "a whole number; 0 is no limit", Values::count, CacheSettings::withMaxEntries),
-            Setting.of("refresh-after", DURATION, Values::duration, CacheSettings::withRefreshAfter),
+            Setting.of("ttl", DURATION, ValueParsers::duration, CacheSettings::withTtl),
+            Setting.of("max-idle", DURATION, ValueParsers::duration, CacheSettings::withMaxIdle),
+            Setting.of("null-ttl", DURATION, ValueParsers::duration, CacheSettings::withNullTtl),
+            Setting.of("ttl-jitter", "0% to 100%", ValueParsers::share, CacheSettings::withTtlJitter),
+            Setting.of("cache-null-values", FLAG, ValueParsers::flag, CacheSettings::withCacheNullValues),
+            Setting.of("maxmemory", SIZE, ValueParsers::size, CacheSettings::withMaxmemory),
+            Setting.of(
+                    "max-entries", "a whole number; 0 is no limit", ValueParsers::count, CacheSettings::withMaxEntries),
+            Setting.of("refresh-after", DURATION, ValueParsers::duration, CacheSettings::withRefreshAfter),
             Setting.of(
                     "refresh-in",
                     "background or caller",
-                    text -> Values.choice(text, List.of("background", "caller")).equals("caller"),
+                    text -> ValueParsers.choice(text, List.of("background", "caller"))
+                            .equals("caller"),
                     CacheSettings::withRefreshInCaller),
-            Setting.of("retry-after", DURATION, Values::duration, CacheSettings::withRetryAfter),
-            Setting.of("stale-if-error", DURATION, Values::duration, CacheSettings::withStaleIfError),
+            Setting.of("retry-after", DURATION, ValueParsers::duration, CacheSettings::withRetryAfter),
+            Setting.of("stale-if-error", DURATION, ValueParsers::duration, CacheSettings::withStaleIfError),
             Setting.of(
                     "stale-on",
                     "outages, or exception classes such as java.io.IOException, or both",
-                    Values::exceptions,
+                    ValueParsers::exceptions,
                     CacheSettings::withStaleOn),
             Setting.of(
                     "cost",
                     "measured, or a duration such as 200ms or 2s",
-                    text -> text.strip().equalsIgnoreCase("measured") ? Duration.ZERO : Values.duration(text),
+                    text -> text.strip().equalsIgnoreCase("measured") ? Duration.ZERO : ValueParsers.duration(text),
                     CacheSettings::withCost),
             Setting.of(
                     "store",
                     "reference or serialized",
-                    text -> Values.choice(text, List.of("reference", "serialized"))
+                    text -> ValueParsers.choice(text, List.of("reference", "serialized"))
                             .equals("serialized"),
                     CacheSettings::withSerialized));
 
@@ -132,8 +147,8 @@ final class PropertyTable {
     static final Setting<Sharing> SHARED = Setting.of(
             "shared",
             "none, invalidate or values",
-            text -> Sharing.valueOf(
-                    Values.choice(text, List.of("none", "invalidate", "values")).toUpperCase(Locale.ROOT)),
+            text -> Sharing.valueOf(ValueParsers.choice(text, List.of("none", "invalidate", "values"))
+                    .toUpperCase(Locale.ROOT)),
             (inherited, own) -> own);
 
     private PropertyTable() {}
@@ -170,11 +185,11 @@ final class PropertyTable {
                                 .flatMap(setting ->
                                         Stream.concat(Stream.of(setting.name()), setting.aliases().stream())),
                         names(perCache()).stream().map(name -> "defaults." + name))
-                .map(name -> Sources.PREFIX + "." + name)
+                .map(name -> PropertyScanner.PREFIX + "." + name)
                 .toList();
     }
 
-    static <T> T apply(List<Setting<T>> settings, T initial, List<Mention> mentions) {
+    static <T> T apply(List<Setting<T>> settings, T initial, List<PropertyPath> mentions) {
         T result = initial;
         for (Setting<T> setting : settings) {
             result = setting.apply(result, mentions);
@@ -182,9 +197,9 @@ final class PropertyTable {
         return result;
     }
 
-    private static <V> Setting<Startup> fixed(
-            String name, String allowed, Function<String, V> parse, BiConsumer<Startup, V> set) {
-        return Setting.of(name, allowed, parse, (Startup startup, V value) -> {
+    private static <V> Setting<StartupSettings> fixed(
+            String name, String allowed, Function<String, V> parse, BiConsumer<StartupSettings, V> set) {
+        return Setting.of(name, allowed, parse, (StartupSettings startup, V value) -> {
             set.accept(startup, value);
             return startup;
         });

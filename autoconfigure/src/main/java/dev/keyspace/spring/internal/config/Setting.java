@@ -28,30 +28,30 @@ record Setting<T>(String name, List<String> aliases, String allowed, Function<St
     /** The name or alias that {@code typed} spells, if any. */
     Optional<String> spelling(String typed) {
         return Stream.concat(Stream.of(name), aliases.stream())
-                .filter(spelling -> Names.uniform(spelling).equals(Names.uniform(typed)))
+                .filter(spelling -> LooseNames.uniform(spelling).equals(LooseNames.uniform(typed)))
                 .findFirst();
     }
 
     /** The mentions of this setting that count: those of the first source that has any. An empty value is none. */
-    List<Given> winners(List<Mention> mentions) {
-        List<Given> all = mentions.stream()
+    List<RawProperty> winners(List<PropertyPath> mentions) {
+        List<RawProperty> all = mentions.stream()
                 .filter(mention -> spelling(mention.setting()).isPresent())
-                .map(Mention::given)
+                .map(PropertyPath::given)
                 .filter(given -> !given.value().isBlank() || name.equals(PropertyTable.SNAPSHOT_FILE))
                 .toList();
-        int best = all.stream().mapToInt(Given::rank).min().orElse(0);
+        int best = all.stream().mapToInt(RawProperty::rank).min().orElse(0);
         return all.stream().filter(given -> given.rank() == best).toList();
     }
 
     /** Applies the value that wins. Two spellings in one source must agree. */
-    T apply(T target, List<Mention> mentions) {
-        List<Given> winners = winners(mentions);
+    T apply(T target, List<PropertyPath> mentions) {
+        List<RawProperty> winners = winners(mentions);
         if (winners.isEmpty()) {
             return target;
         }
-        Given first = winners.get(0);
+        RawProperty first = winners.get(0);
         Change<T> change = checked(first, () -> parser.apply(first.value()));
-        for (Given other : winners) {
+        for (RawProperty other : winners) {
             if (!checked(other, () -> parser.apply(other.value())).value().equals(change.value())) {
                 throw new InvalidSettingException(
                         first,
@@ -63,7 +63,7 @@ record Setting<T>(String name, List<String> aliases, String allowed, Function<St
         return checked(first, () -> change.apply().apply(target));
     }
 
-    private <R> R checked(Given given, Supplier<R> step) {
+    private <R> R checked(RawProperty given, Supplier<R> step) {
         if (given.value().contains("${")) {
             throw new InvalidSettingException(
                     given,

@@ -15,7 +15,7 @@ import org.springframework.boot.context.properties.source.MapConfigurationProper
 
 /**
  * The settings in force, for Actuator's configprops endpoint. Boot generates the metadata for IDEs from this record. The
- * properties are not bound to it, for the reasons given in {@link Sources}.
+ * properties are not bound to it, for the reasons given in {@link PropertyScanner}.
  *
  * @param enabled Whether Keyspace provides the cache manager. With false, caching is left to Boot.
  * @param maxmemory Bytes for all caches together, such as 256mb. A percentage is of the maximum heap; 0 is no
@@ -130,15 +130,16 @@ public record SettingsInForce(
             @DefaultValue("10s") String loadWait) {}
 
     public static SettingsInForce of(KeyspaceProperties properties, Optional<Keyspace> keyspace) {
-        Startup startup = properties.startup();
-        Map<String, Object> shown = Display.of(keyspace.map(Keyspace::settings).orElse(properties.settings()));
-        shown.putAll(Display.of(startup));
+        StartupSettings startup = properties.startup();
+        Map<String, Object> shown =
+                SettingsDisplay.of(keyspace.map(Keyspace::settings).orElse(properties.settings()));
+        shown.putAll(SettingsDisplay.of(startup));
         shown.put("serialization.allowed-packages", String.join(",", startup.allowedPackages()));
         shown.put("redis.prefix", startup.redisPrefix());
-        shown.put("redis.timeout", Display.duration(startup.redisTimeout()));
-        shown.put("redis.local-ttl", Display.duration(startup.redisLocalTtl()));
-        shown.put("redis.load-wait", Display.duration(startup.redisLoadWait()));
-        Display.of(properties.defaults()).forEach((name, value) -> shown.put("defaults." + name, value));
+        shown.put("redis.timeout", SettingsDisplay.duration(startup.redisTimeout()));
+        shown.put("redis.local-ttl", SettingsDisplay.duration(startup.redisLocalTtl()));
+        shown.put("redis.load-wait", SettingsDisplay.duration(startup.redisLoadWait()));
+        SettingsDisplay.of(properties.defaults()).forEach((name, value) -> shown.put("defaults." + name, value));
         shown.put("defaults.shared", properties.defaultSharing().toString());
         Set<String> caches = new LinkedHashSet<>(properties.cacheNames());
         // A variable's cache has its name only once it is used.
@@ -149,11 +150,12 @@ public record SettingsInForce(
                 .forEach(caches::add);
         for (String cache : caches) {
             String prefix = "caches[" + cache + "].";
-            Display.of(properties.cacheSettings(cache)).forEach((name, value) -> shown.put(prefix + name, value));
+            SettingsDisplay.of(properties.cacheSettings(cache))
+                    .forEach((name, value) -> shown.put(prefix + name, value));
             shown.put(prefix + "shared", properties.sharing(cache).toString());
         }
         MapConfigurationPropertySource source = new MapConfigurationPropertySource();
-        shown.forEach((name, value) -> source.put(Sources.PREFIX + "." + name, value));
-        return new Binder(source).bindOrCreate(Sources.PREFIX, SettingsInForce.class);
+        shown.forEach((name, value) -> source.put(PropertyScanner.PREFIX + "." + name, value));
+        return new Binder(source).bindOrCreate(PropertyScanner.PREFIX, SettingsInForce.class);
     }
 }

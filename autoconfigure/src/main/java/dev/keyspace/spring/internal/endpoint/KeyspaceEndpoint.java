@@ -6,9 +6,9 @@ import dev.keyspace.Keyspace;
 import dev.keyspace.KeyspaceSettings;
 import dev.keyspace.internal.log.Text;
 import dev.keyspace.spring.KeyspaceCacheManager;
-import dev.keyspace.spring.internal.config.Display;
 import dev.keyspace.spring.internal.config.InvalidSettingException;
 import dev.keyspace.spring.internal.config.LiveChange;
+import dev.keyspace.spring.internal.config.SettingsDisplay;
 import java.util.List;
 import java.util.Map;
 import java.util.StringJoiner;
@@ -30,14 +30,14 @@ public final class KeyspaceEndpoint {
     private static final Log LOG = LogFactory.getLog(KeyspaceCacheManager.class);
 
     private final Keyspace keyspace;
-    private final Info info;
+    private final KeyspaceInfo info;
     private final Map<String, Object> fixedSettings;
-    private final List<Section> sections;
+    private final List<EndpointSection> sections;
 
     public KeyspaceEndpoint(
-            Keyspace keyspace, Map<String, Object> fixedSettings, List<Section> sections, boolean showKeys) {
+            Keyspace keyspace, Map<String, Object> fixedSettings, List<EndpointSection> sections, boolean showKeys) {
         this.keyspace = keyspace;
-        this.info = new Info(keyspace, showKeys);
+        this.info = new KeyspaceInfo(keyspace, showKeys);
         this.fixedSettings = fixedSettings;
         this.sections = sections;
     }
@@ -45,7 +45,7 @@ public final class KeyspaceEndpoint {
     @ReadOperation
     public Map<String, Object> overview() {
         Map<String, Object> overview = info.overview(fixedSettings);
-        for (Section section : sections) {
+        for (EndpointSection section : sections) {
             Map<String, Object> part = section.describe();
             if (!part.isEmpty()) {
                 overview.put(section.name(), part);
@@ -67,7 +67,7 @@ public final class KeyspaceEndpoint {
                         error(WebEndpointResponse.STATUS_NOT_FOUND, "There is no cache " + Text.quote(name) + "."));
     }
 
-    /** {@code body} is the whole request, which {@link WholeBody} puts there. */
+    /** {@code body} is the whole request, which {@link RequestBodyMapper} puts there. */
     @WriteOperation
     public WebEndpointResponse<Map<String, Object>> change(Object body) {
         AtomicReference<KeyspaceSettings> before = new AtomicReference<>(keyspace.settings());
@@ -84,9 +84,9 @@ public final class KeyspaceEndpoint {
     }
 
     private static void log(KeyspaceSettings before, KeyspaceSettings after) {
-        Map<String, Object> old = Display.of(before);
+        Map<String, Object> old = SettingsDisplay.of(before);
         StringJoiner changes = new StringJoiner(", ").setEmptyValue("nothing");
-        Display.of(after).forEach((name, value) -> {
+        SettingsDisplay.of(after).forEach((name, value) -> {
             if (!value.equals(old.get(name)) || (name.equals("maxmemory") && before.maxmemory() != after.maxmemory())) {
                 changes.add(name + " from " + old.get(name) + " to " + value);
             }

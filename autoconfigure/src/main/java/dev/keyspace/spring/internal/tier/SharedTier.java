@@ -2,9 +2,9 @@ package dev.keyspace.spring.internal.tier;
 
 import dev.keyspace.Codec;
 import dev.keyspace.KeyspaceCache;
-import dev.keyspace.internal.spi.Tagging;
-import dev.keyspace.internal.spi.Ticket;
+import dev.keyspace.internal.spi.FillGuard;
 import dev.keyspace.internal.spi.Write;
+import dev.keyspace.internal.spi.WriteTags;
 import dev.keyspace.spring.internal.codec.AllowedClasses;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -26,24 +26,24 @@ public interface SharedTier {
      * included. For a {@code reactive} caller it never waits.
      */
     interface Backing {
-        Lookup look(Ticket ticket, Purpose purpose, boolean reactive);
+        Lookup look(FillGuard ticket, Purpose purpose, boolean reactive);
 
         /** For a caller that cannot ask. Its fill stays local. */
-        Lookup unasked(Ticket ticket);
+        Lookup unasked(FillGuard ticket);
 
         /** The future completes on a thread that may run the application's code. */
-        CompletableFuture<Lookup> lookAsync(Ticket ticket, Purpose purpose);
+        CompletableFuture<Lookup> lookAsync(FillGuard ticket, Purpose purpose);
 
         /** Whether the calling thread may wait for the tier. */
         boolean mayWait();
 
-        void put(Object key, @Nullable Object value, Tagging tags, boolean reactive);
+        void put(Object key, @Nullable Object value, WriteTags tags, boolean reactive);
 
         /**
          * Begins a put that is made later. If the key is changed in between, here or on another node, it cannot be told
          * which value is the newer one, and the put evicts.
          */
-        Consumer<@Nullable Object> preparePut(Ticket ticket, Tagging tags, boolean reactive);
+        Consumer<@Nullable Object> preparePut(FillGuard ticket, WriteTags tags, boolean reactive);
 
         /** Returns whether the key had a local value. */
         boolean evict(Object key, boolean reactive);
@@ -71,7 +71,7 @@ public interface SharedTier {
         Write found();
 
         /** Offers the tier the value that was loaded after this lookup. */
-        Fill fill(@Nullable Object value, Tagging tags);
+        Fill fill(@Nullable Object value, WriteTags tags);
 
         /** Says that no value will be offered. One that is offered all the same stays on this node. */
         default void abandon() {}

@@ -2,10 +2,10 @@ package dev.keyspace.spring.internal.wiring;
 
 import dev.keyspace.KeyspaceSettings;
 import dev.keyspace.spring.KeyspaceCacheManager;
-import dev.keyspace.spring.internal.config.Display;
 import dev.keyspace.spring.internal.config.InvalidSettingException;
 import dev.keyspace.spring.internal.config.KeyspaceProperties;
 import dev.keyspace.spring.internal.config.LiveChange;
+import dev.keyspace.spring.internal.config.SettingsDisplay;
 import java.util.List;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
@@ -42,7 +42,7 @@ public final class CloudRefresh implements SmartApplicationListener {
             if (!before.equals(now.settings())) {
                 factory.keyspace()
                         .ifPresent(keyspace -> LOG.info("Keyspace now runs with "
-                                + Display.of(keyspace.reconfigure(
+                                + SettingsDisplay.of(keyspace.reconfigure(
                                         current -> LiveChange.apply(current, before, now.settings())))));
                 lastRead = now.settings();
             }

@@ -11,12 +11,12 @@ import dev.keyspace.spring.KeyspaceCacheManager;
 import dev.keyspace.spring.KeyspaceCustomizer;
 import dev.keyspace.spring.internal.cache.SpringCache;
 import dev.keyspace.spring.internal.call.ManagerTags;
-import dev.keyspace.spring.internal.config.Display;
-import dev.keyspace.spring.internal.config.Doubts;
 import dev.keyspace.spring.internal.config.InvalidSettingException;
 import dev.keyspace.spring.internal.config.KeyspaceProperties;
+import dev.keyspace.spring.internal.config.PropertyWarnings;
+import dev.keyspace.spring.internal.config.SettingsDisplay;
 import dev.keyspace.spring.internal.config.Sharing;
-import dev.keyspace.spring.internal.config.Startup;
+import dev.keyspace.spring.internal.config.StartupSettings;
 import dev.keyspace.spring.internal.tier.SharedTier;
 import java.util.ArrayList;
 import java.util.List;
@@ -33,11 +33,11 @@ public final class ManagerFactory implements AutoCloseable {
     private static final Log LOG = LogFactory.getLog(KeyspaceCacheManager.class);
 
     private final KeyspaceProperties properties;
-    private final Snapshots snapshots;
+    private final SnapshotLifecycle snapshots;
     private final ApplicationContext context;
     private volatile @Nullable Keyspace made;
 
-    public ManagerFactory(KeyspaceProperties properties, Snapshots snapshots, ApplicationContext context) {
+    public ManagerFactory(KeyspaceProperties properties, SnapshotLifecycle snapshots, ApplicationContext context) {
         this.snapshots = snapshots;
         this.properties = properties;
         this.context = context;
@@ -60,7 +60,7 @@ public final class ManagerFactory implements AutoCloseable {
                     "The keyspace.* properties describe one cache manager, and it has been made already."
                             + " Use either KeyspaceConfiguration or one call of KeyspaceManagerFactory.create().");
         }
-        Startup startup = properties.startup();
+        StartupSettings startup = properties.startup();
         KeyspaceBuilder builder = Keyspace.builder()
                 .settings(properties.settings())
                 .cacheSettings(properties::cacheSettings)
@@ -69,7 +69,7 @@ public final class ManagerFactory implements AutoCloseable {
                 .heapLimit(startup.heapLimit());
         ListableBeanFactory beans = (ListableBeanFactory) context.getAutowireCapableBeanFactory();
         new ApplicationBeans(beans).connect(builder);
-        Codecs codecs = new Codecs(properties, context);
+        CodecFactory codecs = new CodecFactory(properties, context);
         Codec codec = codecs.find();
         if (codec != null) {
             builder.codec(codec);
@@ -117,8 +117,8 @@ public final class ManagerFactory implements AutoCloseable {
 
     private void report(KeyspaceCacheManager manager) {
         KeyspaceSettings settings = manager.keyspace().settings();
-        Map<String, Object> shown = Display.of(settings);
-        shown.putAll(Display.of(properties.startup()));
+        Map<String, Object> shown = SettingsDisplay.of(settings);
+        shown.putAll(SettingsDisplay.of(properties.startup()));
         shown.put("defaults", changes(properties.defaults(), CacheSettings.defaults()));
         shown.put(
                 "caches",
@@ -143,7 +143,7 @@ public final class ManagerFactory implements AutoCloseable {
                         + " never refreshes: its refresh-after is not below its ttl.");
             }
         }
-        Doubts.about(properties, settings.policy()).forEach(LOG::warn);
+        PropertyWarnings.about(properties, settings.policy()).forEach(LOG::warn);
     }
 
     private static boolean expires(CacheSettings settings) {
@@ -151,8 +151,8 @@ public final class ManagerFactory implements AutoCloseable {
     }
 
     private static Map<String, Object> changes(CacheSettings settings, CacheSettings base) {
-        Map<String, Object> shown = Display.of(settings);
-        shown.entrySet().removeAll(Display.of(base).entrySet());
+        Map<String, Object> shown = SettingsDisplay.of(settings);
+        shown.entrySet().removeAll(SettingsDisplay.of(base).entrySet());
         if (settings.nullTtl().equals(settings.ttl())) {
             shown.remove("null-ttl");
         }

@@ -3,8 +3,8 @@ package dev.keyspace.spring.internal.wiring;
 import dev.keyspace.KeyspaceCache;
 import dev.keyspace.internal.log.Text;
 import dev.keyspace.spring.KeyspaceCacheManager;
-import dev.keyspace.spring.internal.config.Display;
 import dev.keyspace.spring.internal.config.OtherProviders;
+import dev.keyspace.spring.internal.config.SettingsDisplay;
 import java.lang.reflect.Method;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -105,7 +105,7 @@ final class OtherProvidersBeans {
                     Pattern.compile("duration=(PT[\\dHMS.]+)").matcher(String.valueOf(call(bean, "getTtlFunction")));
             return "keyspace.defaults: {"
                     + (Boolean.TRUE.equals(call(bean, "isTimeToIdleEnabled")) ? "max-idle: " : "ttl: ")
-                    + (fixed.find() ? Display.duration(Duration.parse(fixed.group(1))) : "<its expiry>")
+                    + (fixed.find() ? SettingsDisplay.duration(Duration.parse(fixed.group(1))) : "<its expiry>")
                     + (Boolean.FALSE.equals(call(bean, "getAllowCacheNullValues"))
                             ? ", cache-null-values: false}"
                             : "}");

@@ -2,8 +2,8 @@ package dev.keyspace.spring.internal.wiring;
 
 import dev.keyspace.internal.log.Text;
 import dev.keyspace.spring.KeyspaceCacheManager;
-import dev.keyspace.spring.internal.config.Doubts;
 import dev.keyspace.spring.internal.config.KeyspaceProperties;
+import dev.keyspace.spring.internal.config.PropertyWarnings;
 import org.apache.commons.logging.LogFactory;
 import org.springframework.beans.factory.BeanFactoryUtils;
 import org.springframework.beans.factory.SmartInitializingSingleton;
@@ -22,7 +22,7 @@ public final class UnusedProperties implements SmartInitializingSingleton {
     @Override
     public void afterSingletonsInstantiated() {
         ConfigurableEnvironment environment = (ConfigurableEnvironment) context.getEnvironment();
-        Doubts.aboutPrefixes(environment).forEach(LogFactory.getLog(KeyspaceCacheManager.class)::warn);
+        PropertyWarnings.aboutPrefixes(environment).forEach(LogFactory.getLog(KeyspaceCacheManager.class)::warn);
         if (has(KeyspaceProperties.class)
                 || !KeyspaceProperties.isEnabled(environment)
                 || !KeyspaceProperties.areAnySet(environment)) {

@@ -26,11 +26,11 @@ class MetadataTest {
         Stream.of("caches", "defaults", "advisor", "serialization", "snapshot", "redis")
                 .forEach(group -> expected.add("keyspace." + group));
         assertThat(named).hasSameElementsAs(expected);
-        assertThat(Values.policyNames()).allMatch(name -> json.contains("\"value\": \"" + name + "\""));
+        assertThat(ValueParsers.policyNames()).allMatch(name -> json.contains("\"value\": \"" + name + "\""));
         assertThat(Arrays.stream(SettingsInForce.PerCache.class.getRecordComponents())
-                        .map(part -> Names.uniform(part.getName())))
+                        .map(part -> LooseNames.uniform(part.getName())))
                 .hasSameElementsAs(PropertyTable.names(PropertyTable.perCache()).stream()
-                        .map(Names::uniform)
+                        .map(LooseNames::uniform)
                         .toList());
     }
 }

@@ -17,15 +17,15 @@ public final class DeepSizer {
     /** The result for a collection that another thread kept changing under every attempt to read it. */
     public static final long CHANGING = -2;
 
-    private final Leaves leaves;
-    private final Plans plans;
-    private final BlindSpots blindSpots = new BlindSpots();
+    private final LeafSizes leaves;
+    private final PlanCache plans;
+    private final OpaqueObjects blindSpots = new OpaqueObjects();
     private final @Nullable ToLongFunction<Object> custom;
 
     /** {@code custom} gives the whole size of objects that it knows, and a negative number for others. */
-    public DeepSizer(Layout layout, @Nullable ToLongFunction<Object> custom) {
-        this.leaves = new Leaves(layout);
-        this.plans = new Plans(layout, leaves);
+    public DeepSizer(ObjectLayout layout, @Nullable ToLongFunction<Object> custom) {
+        this.leaves = new LeafSizes(layout);
+        this.plans = new PlanCache(layout, leaves);
         this.custom = custom;
     }
 
@@ -46,7 +46,7 @@ public final class DeepSizer {
     }
 
     private long walk(Object key, @Nullable Object value, long limit) {
-        Walk walk = new Walk(limit);
+        GraphWalk walk = new GraphWalk(limit);
         try {
             walk.visit(key);
             walk.visit(value);
@@ -58,7 +58,7 @@ public final class DeepSizer {
                 walk.add(bytes >= 0 ? bytes : plans.of(object.getClass()).measure(object, walk));
             }
             return blindSpots.settle(walk, limit);
-        } catch (Walk.Stop stop) {
+        } catch (GraphWalk.Stop stop) {
             return stop.result;
         }
     }
@@ -74,8 +74,8 @@ public final class DeepSizer {
     }
 
     /** Like {@link #sizeOf}, but it neither counts nor enters the objects that {@code stopAt} accepts. */
-    public Graph graphOf(List<@Nullable Object> roots, long limit, Predicate<Object> stopAt, Purpose purpose) {
-        Walk walk = new Walk(limit);
+    public ObjectGraph graphOf(List<@Nullable Object> roots, long limit, Predicate<Object> stopAt, Purpose purpose) {
+        GraphWalk walk = new GraphWalk(limit);
         List<Object> stops = new ArrayList<>(2);
         BitSet judged = new BitSet(0);
         if (purpose != Purpose.SIZE) {
@@ -96,8 +96,8 @@ public final class DeepSizer {
                 walk.add(bytes >= 0 ? bytes : plans.of(object.getClass()).measure(object, walk));
             }
             return walk.graph(purpose == Purpose.SHARED ? walk.bytes() : blindSpots.settle(walk, limit), stops, judged);
-        } catch (Walk.Stop stop) {
-            return new Graph(stop.result, List.of(), 0, new Object[0], null, null, judged);
+        } catch (GraphWalk.Stop stop) {
+            return new ObjectGraph(stop.result, List.of(), 0, new Object[0], null, null, judged);
         }
     }
 }

@@ -5,19 +5,19 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** An object's shallow size, the reference fields that reflection may read, and a plan for what it may not. */
-final class FieldPlan implements Plan {
+final class FieldPlan implements SizingPlan {
     private final long shallow;
     private final Field[] fields;
-    private final @Nullable Plan closed;
+    private final @Nullable SizingPlan closed;
 
-    FieldPlan(long shallow, List<Field> fields, @Nullable Plan closed) {
+    FieldPlan(long shallow, List<Field> fields, @Nullable SizingPlan closed) {
         this.shallow = shallow;
         this.fields = fields.toArray(Field[]::new);
         this.closed = closed;
     }
 
     @Override
-    public long measure(Object object, Walk walk) {
+    public long measure(Object object, GraphWalk walk) {
         try {
             for (Field field : fields) {
                 walk.visit(field.get(object));

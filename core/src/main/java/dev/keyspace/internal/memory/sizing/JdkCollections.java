@@ -12,25 +12,25 @@ import java.util.function.IntToLongFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Sizes the JDK's collections and maps by iterating them. Only those in {@link Storage} are iterated, because they
+ * Sizes the JDK's collections and maps by iterating them. Only those in {@link CollectionOverhead} are iterated, because they
  * keep their elements themselves and do not pass calls on to another collection.
  */
 final class JdkCollections {
     private static final int ATTEMPTS = 4;
 
-    private final Storage storage;
+    private final CollectionOverhead storage;
 
     private interface Elements {
         /** Visits the elements, or for a map each key and each value. */
-        void visit(Object collection, Walk walk) throws Throwable;
+        void visit(Object collection, GraphWalk walk) throws Throwable;
     }
 
     private interface Size {
         int of(Object collection) throws Throwable;
     }
 
-    JdkCollections(Layout layout) {
-        this.storage = new Storage(layout);
+    JdkCollections(ObjectLayout layout) {
+        this.storage = new CollectionOverhead(layout);
     }
 
     /** Whether this is a view that keeps a larger collection alive, of which only the view's part can be seen. */
@@ -43,7 +43,7 @@ final class JdkCollections {
     }
 
     @Nullable
-    Plan contents(Class<?> type) {
+    SizingPlan contents(Class<?> type) {
         IntToLongFunction inside = storage.of(type);
         if (inside == null) {
             return null;
@@ -73,7 +73,7 @@ final class JdkCollections {
 
     /** For an application's direct subclass of a JDK collection: calls the JDK's methods, bypassing any override. */
     @Nullable
-    Plan inherited(Class<?> subclass) {
+    SizingPlan inherited(Class<?> subclass) {
         Class<?> base = subclass.getSuperclass();
         IntToLongFunction inside = storage.of(base);
         if (inside == null) {
@@ -106,7 +106,7 @@ final class JdkCollections {
         }
     }
 
-    private static Plan plan(IntToLongFunction inside, int perElement, Size size, Elements elements) {
+    private static SizingPlan plan(IntToLongFunction inside, int perElement, Size size, Elements elements) {
         return (collection, walk) -> {
             for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
                 long before = walk.offered();
@@ -117,15 +117,15 @@ final class JdkCollections {
                     return inside.applyAsLong(seen);
                 }
             }
-            throw new Walk.Stop(DeepSizer.CHANGING);
+            throw new GraphWalk.Stop(DeepSizer.CHANGING);
         };
     }
 
-    private static boolean tryVisit(Elements elements, Object collection, Walk walk) {
+    private static boolean tryVisit(Elements elements, Object collection, GraphWalk walk) {
         try {
             elements.visit(collection, walk);
             return true;
-        } catch (Walk.Stop | Error e) {
+        } catch (GraphWalk.Stop | Error e) {
             throw e;
         } catch (Throwable changedMeanwhile) {
             return false;
@@ -140,14 +140,14 @@ final class JdkCollections {
         }
     }
 
-    private static BiConsumer<Object, Object> pairs(Walk walk) {
+    private static BiConsumer<Object, Object> pairs(GraphWalk walk) {
         return (key, value) -> {
             walk.visit(key);
             walk.visit(value);
         };
     }
 
-    private static void visitAll(Object[] elements, Walk walk) {
+    private static void visitAll(Object[] elements, GraphWalk walk) {
         for (Object element : elements) {
             walk.visit(element);
         }

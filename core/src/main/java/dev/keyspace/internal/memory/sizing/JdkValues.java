@@ -52,14 +52,14 @@ final class JdkValues {
     /** The digits that a BigDecimal keeps in a long instead of a BigInteger. */
     private static final int COMPACT_DIGITS = 18;
 
-    private final List<Map.Entry<Class<?>, Plan>> models = new ArrayList<>();
-    private final Layout layout;
+    private final List<Map.Entry<Class<?>, SizingPlan>> models = new ArrayList<>();
+    private final ObjectLayout layout;
 
     private interface Model<T> {
-        long measure(T object, Walk walk);
+        long measure(T object, GraphWalk walk);
     }
 
-    JdkValues(Layout layout, Leaves leaves) {
+    JdkValues(ObjectLayout layout, LeafSizes leaves) {
         this.layout = layout;
         numbers();
         times();
@@ -69,12 +69,12 @@ final class JdkValues {
     }
 
     @Nullable
-    Plan contents(Class<?> type) {
+    SizingPlan contents(Class<?> type) {
         if (Map.Entry.class.isAssignableFrom(type) && type.getName().startsWith("java.util.Collections$")) {
             // These wrap another entry, which may be the application's.
             return null;
         }
-        for (Map.Entry<Class<?>, Plan> model : models) {
+        for (Map.Entry<Class<?>, SizingPlan> model : models) {
             if (model.getKey().isAssignableFrom(type)) {
                 return model.getValue();
             }
@@ -145,7 +145,7 @@ final class JdkValues {
         });
     }
 
-    private void buffers(Leaves leaves) {
+    private void buffers(LeafSizes leaves) {
         model(StringBuilder.class, (text, walk) -> layout.array(text.capacity(), leaves.bytesPerChar(text.toString())));
         model(StringBuffer.class, (text, walk) -> layout.array(text.capacity(), leaves.bytesPerChar(text.toString())));
         model(StringJoiner.class, (text, walk) -> 2 * layout.array(text.length(), 1));
@@ -170,7 +170,7 @@ final class JdkValues {
         return buffer instanceof IntBuffer || buffer instanceof FloatBuffer ? 4 : 8;
     }
 
-    private void addresses(Leaves leaves) {
+    private void addresses(LeafSizes leaves) {
         model(URI.class, (uri, walk) -> {
             visit(walk, uri.toString(), uri.getScheme());
             visit(walk, uri.getRawFragment(), uri.isOpaque() ? uri.getRawSchemeSpecificPart() : uri.getRawPath());
@@ -205,7 +205,7 @@ final class JdkValues {
         models.add(Map.entry(type, (object, walk) -> model.measure(type.cast(object), walk)));
     }
 
-    private static long visit(Walk walk, @Nullable Object first, @Nullable Object second) {
+    private static long visit(GraphWalk walk, @Nullable Object first, @Nullable Object second) {
         walk.visit(first);
         walk.visit(second);
         return 0;

@@ -67,7 +67,7 @@ public final class SerialForm extends ObjectOutputStream {
 
     /** Whether an object of this class can be serialized without running a method of the application's. */
     static boolean canOpen(Class<?> type) {
-        for (Class<?> level = type; !Plans.isJdk(level); level = level.getSuperclass()) {
+        for (Class<?> level = type; !PlanCache.isJdk(level); level = level.getSuperclass()) {
             if (Arrays.stream(level.getDeclaredMethods())
                     .anyMatch(method -> method.getName().matches("write(Object|Replace|External)"))) {
                 return false;
@@ -76,8 +76,8 @@ public final class SerialForm extends ObjectOutputStream {
         return Serializable.class.isAssignableFrom(type);
     }
 
-    /** A {@link Plan} for the contents of a serializable object. */
-    static long visitParts(Object object, Walk walk) {
+    /** A {@link SizingPlan} for the contents of a serializable object. */
+    static long visitParts(Object object, GraphWalk walk) {
         long parsed = 0;
         SerialForm form = read(object);
         boolean view = object.getClass().getName().startsWith("java.util.Collections$Unmodifiable");
@@ -117,7 +117,7 @@ public final class SerialForm extends ObjectOutputStream {
             form.writeObject(object);
             return form;
         } catch (ConcurrentModificationException e) {
-            throw new Walk.Stop(DeepSizer.CHANGING);
+            throw new GraphWalk.Stop(DeepSizer.CHANGING);
         } catch (IOException | RuntimeException refusedPartWay) {
             return form;
         }

@@ -38,16 +38,17 @@ public record Generation(int mark, boolean swept, String servers) {
     }
 
     public boolean admits(byte[] cell) {
-        return Cell.isSigned(cell) ? Cell.mark(cell) == mark : swept;
+        return RedisValue.isSigned(cell) ? RedisValue.mark(cell) == mark : swept;
     }
 
     /** A copy of a value's cell with this mark. */
     public byte[] stamp(byte[] cell) {
-        return Cell.marked(cell.clone(), mark);
+        return RedisValue.marked(cell.clone(), mark);
     }
 
     /** The signature and the mark, as they stand in a cell. */
     public byte[] inCell() {
-        return Arrays.copyOfRange(stamp(new byte[Cell.HEADER_BYTES]), Cell.SIGNATURE_AT, Cell.SIGNATURE_AT + 5);
+        return Arrays.copyOfRange(
+                stamp(new byte[RedisValue.HEADER_BYTES]), RedisValue.SIGNATURE_AT, RedisValue.SIGNATURE_AT + 5);
     }
 }

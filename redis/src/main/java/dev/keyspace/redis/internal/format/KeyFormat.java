@@ -3,7 +3,7 @@ package dev.keyspace.redis.internal.format;
 import static java.util.Objects.requireNonNull;
 
 import dev.keyspace.spring.internal.codec.AllowedClasses;
-import dev.keyspace.spring.internal.codec.Shape;
+import dev.keyspace.spring.internal.codec.ClassFields;
 import dev.keyspace.spring.internal.codec.SimpleKeys;
 import java.lang.reflect.Array;
 import java.util.ArrayList;
@@ -37,7 +37,7 @@ public final class KeyFormat {
     private static final Pattern HEAD = Pattern.compile("(\\w+)(?:=([\\w.%-]*))?");
 
     private final AllowedClasses allowed;
-    private final Equality equality = new Equality();
+    private final KeyEquality equality = new KeyEquality();
 
     /** A key's text, and whether all keys that equal it have the same text. */
     public record Name(String text, boolean unique) {}
@@ -66,7 +66,7 @@ public final class KeyFormat {
         if (depth > MAX_DEPTH) {
             throw new IllegalArgumentException("the key is nested more than " + MAX_DEPTH + " deep");
         }
-        Scalar scalar = key == null ? null : Scalar.BY_TYPE.get(key.getClass());
+        ScalarKey scalar = key == null ? null : ScalarKey.BY_TYPE.get(key.getClass());
         String text = key == null
                 ? "null"
                 : scalar != null
@@ -110,7 +110,7 @@ public final class KeyFormat {
             enumType(type);
             return group("enum=" + Escapes.escape(type), Stream.of(part.apply(constant.name())));
         }
-        Shape shape = allowed.shape(key.getClass());
+        ClassFields shape = allowed.shape(key.getClass());
         String constant = shape.constantName(key);
         if (constant != null) {
             return group("constant=" + Escapes.escape(shape.type().getName()), Stream.of(part.apply(constant)));
@@ -152,7 +152,7 @@ public final class KeyFormat {
             if (!skip('(')) {
                 return tag.equals("null")
                         ? null
-                        : requireNonNull(Scalar.BY_TAG.get(tag), "unknown tag")
+                        : requireNonNull(ScalarKey.BY_TAG.get(tag), "unknown tag")
                                 .parse()
                                 .apply(detail);
             }
@@ -196,7 +196,7 @@ public final class KeyFormat {
                         .orElseThrow();
             case "constant" -> allowed.shape(allowed.resolve(detail)).constant((String) requireNonNull(parts.get(0)));
             case "object" -> {
-                Shape shape = allowed.shape(allowed.resolve(detail));
+                ClassFields shape = allowed.shape(allowed.resolve(detail));
                 if (shape.fields().size() != parts.size()) {
                     throw new IllegalArgumentException("class " + detail + " has changed");
                 }

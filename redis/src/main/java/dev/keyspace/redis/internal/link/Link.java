@@ -34,17 +34,17 @@ public final class Link {
     public static final Duration PATIENCE = Duration.ofSeconds(2);
 
     final String id = Message.newSender();
-    final Strikes strikes = new Strikes();
-    private final Client.Connections connections;
+    final FailureCounter strikes = new FailureCounter();
+    private final TierClient.Connections connections;
     private final String channel;
-    private final Denials denials;
+    private final RefusedCommands denials;
     private final BiConsumer<Link, String> distrust;
     private final ExecutorService sender = Executors.newSingleThreadExecutor(Internals.daemons("keyspace-redis-send"));
 
     /** On a cluster, a primary that answers. Lettuce would choose one by the channel's name, dead or alive. */
     private volatile RedisClusterAsyncCommands<String, byte[]> publisher;
 
-    private volatile Survey survey = Survey.NONE;
+    private volatile ServerInfo survey = ServerInfo.NONE;
     private volatile long repliedAt;
     private long published;
 
@@ -54,7 +54,11 @@ public final class Link {
     /** A server that holds keys. */
     public record Primary(CompletableFuture<? extends RedisClusterAsyncCommands<String, byte[]>> commands) {}
 
-    Link(Client.Connections connections, String channel, Denials denials, BiConsumer<Link, String> distrust) {
+    Link(
+            TierClient.Connections connections,
+            String channel,
+            RefusedCommands denials,
+            BiConsumer<Link, String> distrust) {
         this.connections = connections;
         this.channel = channel;
         this.denials = denials;
@@ -62,7 +66,7 @@ public final class Link {
         this.publisher = connections.commands();
     }
 
-    public Denials denials() {
+    public RefusedCommands denials() {
         return denials;
     }
 
@@ -90,7 +94,7 @@ public final class Link {
         return connections.cluster() != null;
     }
 
-    void adopt(Survey latest) {
+    void adopt(ServerInfo latest) {
         survey = latest;
         if (latest.oneShardOfMany()) {
             denials.onOneShardOfMany();
@@ -174,17 +178,17 @@ public final class Link {
     }
 
     private void note(String name, @Nullable Throwable failure) {
-        Trouble trouble = failure == null ? null : Trouble.of(failure);
-        if (trouble != Trouble.SILENT) {
+        FailureKind trouble = failure == null ? null : FailureKind.of(failure);
+        if (trouble != FailureKind.SILENT) {
             strikes.onSuccess();
             repliedAt = System.nanoTime();
         }
         if (failure == null) {
             denials.onSuccess(name);
-        } else if (trouble == Trouble.DEMOTED) {
+        } else if (trouble == FailureKind.DEMOTED) {
             distrust.accept(this, "the server has become a replica");
-        } else if (trouble != null && trouble != Trouble.SILENT) {
-            denials.onReply(name, trouble, Trouble.reason(failure));
+        } else if (trouble != null && trouble != FailureKind.SILENT) {
+            denials.onReply(name, trouble, FailureKind.reason(failure));
         }
     }
 

@@ -58,8 +58,8 @@ public final class Waits {
     }
 
     /** Why a command that is done has failed, or null. */
-    public static @Nullable Trouble troubleOf(CompletableFuture<?> done) {
-        return done.<@Nullable Trouble>handle((result, failure) -> failure == null ? null : Trouble.of(failure))
+    public static @Nullable FailureKind troubleOf(CompletableFuture<?> done) {
+        return done.<@Nullable FailureKind>handle((result, failure) -> failure == null ? null : FailureKind.of(failure))
                 .join();
     }
 }

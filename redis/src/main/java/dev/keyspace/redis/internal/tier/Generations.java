@@ -46,7 +46,7 @@ final class Generations {
         Generation ifNone = known != null && known.servers().equals(link.servers())
                 ? known
                 : serversChanged.getAsBoolean() ? afterOthers : afterOthers.asSwept();
-        CompletableFuture<byte[]> reply = Cells.eval(
+        CompletableFuture<byte[]> reply = ValueCommands.eval(
                 link,
                 READ,
                 ScriptOutputType.VALUE,
@@ -95,12 +95,12 @@ final class Generations {
     /** For a server that takes no new one. The next read after that begins one. Returns whether one was removed. */
     boolean remove(Link link) throws ExecutionException {
         last = null;
-        return Waits.result(Cells.remove(link, key), Link.PATIENCE) > 0;
+        return Waits.result(ValueCommands.remove(link, key), Link.PATIENCE) > 0;
     }
 
     void markSwept(Link link, Generation generation) throws ExecutionException {
         Waits.result(
-                Cells.eval(
+                ValueCommands.eval(
                         link,
                         SWAP,
                         ScriptOutputType.INTEGER,

@@ -1,6 +1,6 @@
 package dev.keyspace.redis.internal.tier;
 
-import dev.keyspace.internal.spi.Ticket;
+import dev.keyspace.internal.spi.FillGuard;
 import java.lang.ref.WeakReference;
 import java.nio.ByteBuffer;
 import java.util.Map;
@@ -20,9 +20,9 @@ final class Leases {
     private final Map<ByteBuffer, Held> held = new ConcurrentHashMap<>();
 
     /** The ticket is held weakly, since nobody may be left to close it. */
-    private record Held(String name, WeakReference<Ticket> ticket, long since) {}
+    private record Held(String name, WeakReference<FillGuard> ticket, long since) {}
 
-    void add(byte[] lease, String name, Ticket ticket) {
+    void add(byte[] lease, String name, FillGuard ticket) {
         held.put(ByteBuffer.wrap(lease), new Held(name, new WeakReference<>(ticket), System.nanoTime()));
     }
 
@@ -37,9 +37,9 @@ final class Leases {
 
     @SuppressWarnings({"FutureReturnValueIgnored", "ByteBufferBackingArray"
     }) // A lease that is not renewed only costs a fill.
-    void onBeat(Cells cells) {
+    void onBeat(ValueCommands cells) {
         held.forEach((lease, each) -> {
-            Ticket ticket = each.ticket.get();
+            FillGuard ticket = each.ticket.get();
             long age = System.nanoTime() - each.since;
             if (ticket == null || ticket.isOvertaken() || age > LONGEST_NANOS) {
                 held.remove(lease);

@@ -1,10 +1,10 @@
 package dev.keyspace.redis.internal.tier;
 
-import dev.keyspace.internal.spi.Tagging;
+import dev.keyspace.internal.spi.WriteTags;
 import dev.keyspace.redis.internal.format.Generation;
 import dev.keyspace.redis.internal.format.Message;
+import dev.keyspace.redis.internal.link.FailureKind;
 import dev.keyspace.redis.internal.link.Link;
-import dev.keyspace.redis.internal.link.Trouble;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -31,10 +31,10 @@ final class Outbox {
     /** A clear's caller gives the sweep this long, which empties a small database. */
     private static final long SWEEP_MILLIS = 50;
 
-    private final Remote remote;
-    private final Sweeper sweeper;
-    private final Backlog backlog = new Backlog();
-    private Map<String, Backlog.Item> sending = Map.of();
+    private final RedisCacheClient remote;
+    private final GenerationSweeper sweeper;
+    private final PendingChanges backlog = new PendingChanges();
+    private Map<String, PendingChanges.Item> sending = Map.of();
     private @Nullable Clear waitingClear;
     private @Nullable Clear sendingClear;
     private boolean clearRests;
@@ -45,8 +45,8 @@ final class Outbox {
      * is a removal too unless Redis still has that header.
      */
     @SuppressWarnings("ArrayRecordComponent")
-    record Change(byte @Nullable [] cell, long life, byte @Nullable [] replaces, Tagging tags) {
-        static final Change REMOVAL = new Change(null, 0, null, Tagging.NONE);
+    record Change(byte @Nullable [] cell, long life, byte @Nullable [] replaces, WriteTags tags) {
+        static final Change REMOVAL = new Change(null, 0, null, WriteTags.NONE);
     }
 
     /** Why a cache is cleared in Redis. Each includes the one before. */
@@ -72,9 +72,9 @@ final class Outbox {
         }
     }
 
-    Outbox(Remote remote) {
+    Outbox(RedisCacheClient remote) {
         this.remote = remote;
-        this.sweeper = new Sweeper(remote);
+        this.sweeper = new GenerationSweeper(remote);
     }
 
     /** Queues a change; {@link #send} must follow. The future completes when it has been applied or put off. */
@@ -167,7 +167,7 @@ final class Outbox {
         while (true) {
             Link link = remote.link();
             Clear clear;
-            List<Backlog.Item> window;
+            List<PendingChanges.Item> window;
             synchronized (this) {
                 draining = link != null && hasWork();
                 if (link == null || !draining) {
@@ -177,7 +177,7 @@ final class Outbox {
                 waitingClear = clear == null ? waitingClear : null;
                 window = clear == null ? backlog.takeWindow() : List.of();
                 sendingClear = clear;
-                sending = window.stream().collect(Collectors.toMap(Backlog.Item::name, item -> item));
+                sending = window.stream().collect(Collectors.toMap(PendingChanges.Item::name, item -> item));
             }
             if (clear != null) {
                 send(link, clear);
@@ -193,7 +193,7 @@ final class Outbox {
         boolean untold = clear.untold;
         try {
             swept = apply(link, clear.cause);
-            remote.count(Count.SENT).add(clear.cause == Cause.APPLICATION ? 1 : 0);
+            remote.count(TierCounter.SENT).add(clear.cause == Cause.APPLICATION ? 1 : 0);
         } catch (ExecutionException | RuntimeException failure) {
             remote.failed(link, failure);
             again = true;
@@ -213,7 +213,8 @@ final class Outbox {
 
     /** Begins a generation and starts its sweep. The future tells when the caller may go on. */
     private CompletableFuture<Void> apply(Link link, Cause cause) throws ExecutionException {
-        Sweeper.Reach reach = cause == Cause.OLD_PEER ? Sweeper.Reach.SIGNED : Sweeper.Reach.OUTDATED;
+        GenerationSweeper.Reach reach =
+                cause == Cause.OLD_PEER ? GenerationSweeper.Reach.SIGNED : GenerationSweeper.Reach.OUTDATED;
         boolean oldPeers = remote.mayHaveOldPeers();
         boolean any = true;
         try {
@@ -226,21 +227,22 @@ final class Outbox {
                                     cause == Cause.OLD_PEER && (last == null || last.swept()),
                                     !remote.holdsValues());
         } catch (ExecutionException failure) {
-            if (Trouble.of(failure).passes()) {
+            if (FailureKind.of(failure).passes()) {
                 throw failure;
             }
-            reach = Sweeper.Reach.EVERYTHING;
+            reach = GenerationSweeper.Reach.EVERYTHING;
             any = removeGeneration(link);
         }
         boolean announce = cause.compareTo(Cause.UNREMOVABLE) >= 0;
         boolean afterSweep = announce
-                && (reach == Sweeper.Reach.EVERYTHING || oldPeers)
+                && (reach == GenerationSweeper.Reach.EVERYTHING || oldPeers)
                 && (any || (link.takesKeys() && remote.hasHeardOldPeers()));
         if (announce && !afterSweep && !remote.announce(link, Message.Kind.CLEAR, List.of())) {
             throw new ExecutionException(new TimeoutException("The clear was not announced"));
         }
-        CompletableFuture<Void> swept =
-                any || afterSweep ? sweeper.request(any ? reach : Sweeper.Reach.EVERYTHING, afterSweep) : DONE;
+        CompletableFuture<Void> swept = any || afterSweep
+                ? sweeper.request(any ? reach : GenerationSweeper.Reach.EVERYTHING, afterSweep)
+                : DONE;
         return afterSweep ? swept : swept.copy().completeOnTimeout(null, SWEEP_MILLIS, TimeUnit.MILLISECONDS);
     }
 
@@ -249,34 +251,34 @@ final class Outbox {
         try {
             return remote.generations().remove(link) || remote.holdsValues();
         } catch (ExecutionException failure) {
-            if (remote.holdsValues() || Trouble.of(failure).passes()) {
+            if (remote.holdsValues() || FailureKind.of(failure).passes()) {
                 throw failure;
             }
             return false;
         }
     }
 
-    private void send(Link link, List<Backlog.Item> window) {
-        Map<String, Trouble> failed = new HashMap<>();
+    private void send(Link link, List<PendingChanges.Item> window) {
+        Map<String, FailureKind> failed = new HashMap<>();
         boolean told = false;
         try {
-            failed.putAll(new Window(remote, link).apply(window));
+            failed.putAll(new ChangeBatch(remote, link).apply(window));
             told = remote.announce(
                     link,
                     Message.Kind.DROP,
                     window.stream()
                             .filter(item -> !(item.announced() && failed.containsKey(item.name())))
-                            .map(Backlog.Item::name)
+                            .map(PendingChanges.Item::name)
                             .toList());
         } finally {
             synchronized (this) {
                 sending = Map.of();
-                for (Backlog.Item item : window) {
-                    Trouble trouble = failed.get(item.name());
+                for (PendingChanges.Item item : window) {
+                    FailureKind trouble = failed.get(item.name());
                     if (!told || (trouble != null && trouble.passes())) {
                         backlog.putOff(item, told);
                     } else {
-                        remote.count(Count.SENT).increment();
+                        remote.count(TierCounter.SENT).increment();
                     }
                 }
                 // What cannot be removed is hidden by a new generation.

@@ -10,13 +10,13 @@ import dev.keyspace.internal.spi.Internals;
 import dev.keyspace.redis.internal.format.Escapes;
 import dev.keyspace.redis.internal.format.KeyFormat;
 import dev.keyspace.redis.internal.format.Message;
-import dev.keyspace.redis.internal.link.Client;
-import dev.keyspace.redis.internal.link.Denials;
 import dev.keyspace.redis.internal.link.Link;
-import dev.keyspace.redis.internal.link.Supervisor;
+import dev.keyspace.redis.internal.link.LinkSupervisor;
+import dev.keyspace.redis.internal.link.RefusedCommands;
+import dev.keyspace.redis.internal.link.TierClient;
 import dev.keyspace.redis.internal.link.Waits;
 import dev.keyspace.spring.internal.codec.AllowedClasses;
-import dev.keyspace.spring.internal.endpoint.Section;
+import dev.keyspace.spring.internal.endpoint.EndpointSection;
 import dev.keyspace.spring.internal.tier.SharedTier;
 import java.lang.System.Logger.Level;
 import java.time.Duration;
@@ -46,8 +46,8 @@ public final class RedisTier
         implements SharedTier,
                 SmartLifecycle,
                 DisposableBean,
-                Section,
-                Supervisor.Listener,
+                EndpointSection,
+                LinkSupervisor.Listener,
                 ApplicationListener<ContextClosedEvent> {
     /** Start-up waits this long for Redis at most, and shutdown for changes that are still queued. */
     private static final Duration PATIENCE = Duration.ofSeconds(3);
@@ -66,14 +66,14 @@ public final class RedisTier
     private final Warnings stopped = new Warnings();
     final TagTokens tokens;
     final TagOutbox tagOutbox;
-    private final Denials denials = new Denials();
+    private final RefusedCommands denials = new RefusedCommands();
     private final ApplicationContext context;
     private volatile boolean closing;
     private volatile boolean otherServers;
     /** Whether a reconnect may have led to another server without INFO to show it. */
     private volatile boolean blindReconnect;
 
-    private volatile @Nullable Supervisor supervisor;
+    private volatile @Nullable LinkSupervisor supervisor;
     private @Nullable KeyFormat keys;
     private @Nullable Codec codec;
 
@@ -93,7 +93,7 @@ public final class RedisTier
 
     @Override
     public Backing share(KeyspaceCache<Object, Object> local, boolean withValues) {
-        Remote remote = new Remote(
+        RedisCacheClient remote = new RedisCacheClient(
                 this, local.name(), settings, requireNonNull(keys), withValues ? requireNonNull(codec) : null);
         SharedCache shared = new SharedCache(local, remote, settings);
         caches.put(local.name(), shared);
@@ -146,13 +146,13 @@ public final class RedisTier
 
     @Nullable
     Link link() {
-        Supervisor current = supervisor;
+        LinkSupervisor current = supervisor;
         return current == null ? null : current.link();
     }
 
     /** False while the tier is stopped. */
-    boolean asks(Predicate<Supervisor> question) {
-        Supervisor current = supervisor;
+    boolean asks(Predicate<LinkSupervisor> question) {
+        LinkSupervisor current = supervisor;
         return current != null && question.test(current);
     }
 
@@ -224,8 +224,8 @@ public final class RedisTier
     @Override
     public void start() {
         if (supervisor == null) {
-            Supervisor started =
-                    new Supervisor(new Client(settings.connections()), settings.supervision(), denials, this);
+            LinkSupervisor started =
+                    new LinkSupervisor(new TierClient(settings.connections()), settings.supervision(), denials, this);
             supervisor = started;
             Waits.quietly(started.start(), PATIENCE);
         }
@@ -247,7 +247,7 @@ public final class RedisTier
     }
 
     private void disconnect() {
-        Supervisor running = supervisor;
+        LinkSupervisor running = supervisor;
         if (running != null) {
             Waits.quietly(
                     CompletableFuture.allOf(Stream.<CompletableFuture<?>>concat(
@@ -304,7 +304,7 @@ public final class RedisTier
     public Map<String, Object> describe() {
         Map<String, Object> state = new LinkedHashMap<>();
         state.put("state", link() == null ? "disconnected" : "connected");
-        Supervisor current = supervisor;
+        LinkSupervisor current = supervisor;
         if (current != null && current.link() == null) {
             state.put("reason", current.whyDown());
         }
@@ -313,16 +313,16 @@ public final class RedisTier
         state.put("timeout_ms", settings.timeout().toMillis());
         state.put("local_ttl_ms", settings.localTtl().toMillis());
         state.put("pending_changes", pending());
-        state.put("hits", total(Count.HITS));
-        state.put("misses", total(Count.MISSES));
+        state.put("hits", total(TierCounter.HITS));
+        state.put("misses", total(TierCounter.MISSES));
         state.put(
                 "errors",
                 unreadableMessages.sum()
-                        + total(Count.FAILED_COMMANDS)
-                        + total(Count.UNREADABLE)
-                        + total(Count.UNENCODABLE));
-        state.put("invalidations_sent", total(Count.SENT));
-        state.put("invalidations_received", total(Count.RECEIVED));
+                        + total(TierCounter.FAILED_COMMANDS)
+                        + total(TierCounter.UNREADABLE)
+                        + total(TierCounter.UNENCODABLE));
+        state.put("invalidations_sent", total(TierCounter.SENT));
+        state.put("invalidations_received", total(TierCounter.RECEIVED));
         state.put("local_flushes", flushes.sum());
         Map<String, String> modes = new TreeMap<>();
         caches.forEach((name, shared) -> modes.put(name, shared.remote().holdsValues() ? "values" : "invalidate"));
@@ -330,7 +330,7 @@ public final class RedisTier
         return state;
     }
 
-    private long total(Count count) {
+    private long total(TierCounter count) {
         return caches.values().stream()
                 .mapToLong(shared -> shared.remote().count(count).sum())
                 .sum();

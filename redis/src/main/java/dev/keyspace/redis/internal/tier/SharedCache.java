@@ -2,13 +2,13 @@ package dev.keyspace.redis.internal.tier;
 
 import dev.keyspace.KeyspaceCache;
 import dev.keyspace.internal.spi.CacheAccess;
+import dev.keyspace.internal.spi.FillGuard;
 import dev.keyspace.internal.spi.Internals;
-import dev.keyspace.internal.spi.Tagging;
-import dev.keyspace.internal.spi.Ticket;
 import dev.keyspace.internal.spi.Write;
-import dev.keyspace.redis.internal.format.Cell;
+import dev.keyspace.internal.spi.WriteTags;
 import dev.keyspace.redis.internal.format.KeyFormat;
 import dev.keyspace.redis.internal.format.Message;
+import dev.keyspace.redis.internal.format.RedisValue;
 import dev.keyspace.redis.internal.link.Link;
 import dev.keyspace.redis.internal.link.Waits;
 import dev.keyspace.spring.internal.tier.SharedTier;
@@ -37,7 +37,7 @@ final class SharedCache implements SharedTier.Backing {
 
     private final KeyspaceCache<Object, Object> local;
     private final CacheAccess access;
-    private final Remote remote;
+    private final RedisCacheClient remote;
     private final Outbox outbox;
     private final Leases leases = new Leases();
     private final Queue<LateFill> lateFills = new ConcurrentLinkedQueue<>();
@@ -46,9 +46,9 @@ final class SharedCache implements SharedTier.Backing {
 
     /** A value in Redis that must go again if its key turns out to have been changed just then. */
     @SuppressWarnings("ArrayRecordComponent")
-    private record LateFill(Ticket guard, String name, byte[] header, long nanos) {}
+    private record LateFill(FillGuard guard, String name, byte[] header, long nanos) {}
 
-    SharedCache(KeyspaceCache<Object, Object> local, Remote remote, TierSettings settings) {
+    SharedCache(KeyspaceCache<Object, Object> local, RedisCacheClient remote, TierSettings settings) {
         this.local = local;
         this.access = Internals.access(local);
         this.remote = remote;
@@ -57,7 +57,7 @@ final class SharedCache implements SharedTier.Backing {
         this.localTtl = settings.localTtl().toMillis();
     }
 
-    Remote remote() {
+    RedisCacheClient remote() {
         return remote;
     }
 
@@ -82,8 +82,8 @@ final class SharedCache implements SharedTier.Backing {
         return settings;
     }
 
-    Ticket ticket(Object key) {
-        return access.ticket(key, Ticket.NOW);
+    FillGuard ticket(Object key) {
+        return access.ticket(key, FillGuard.NOW);
     }
 
     void dropLocal(Object key) {
@@ -91,29 +91,29 @@ final class SharedCache implements SharedTier.Backing {
     }
 
     @Override
-    public SharedTier.Lookup look(Ticket ticket, SharedTier.Purpose purpose, boolean reactive) {
-        Question question = new Question(this, ticket, purpose);
+    public SharedTier.Lookup look(FillGuard ticket, SharedTier.Purpose purpose, boolean reactive) {
+        RedisLookup question = new RedisLookup(this, ticket, purpose);
         if (!mayWait(reactive)) {
             return question.askWithoutWaiting();
         }
         question.ask(true).join();
-        CompletableFuture<Question> settled = question.settle();
+        CompletableFuture<RedisLookup> settled = question.settle();
         // Only an interrupt ends this wait before load-wait does.
         Waits.quietly(
                 settled,
                 settings.loadWait().plus(settings.timeout().multipliedBy(4)).plusSeconds(1));
-        return settled.getNow(new Question(this, ticket, purpose));
+        return settled.getNow(new RedisLookup(this, ticket, purpose));
     }
 
     @Override
-    public SharedTier.Lookup unasked(Ticket ticket) {
-        return new Question(this, ticket, SharedTier.Purpose.PEEK);
+    public SharedTier.Lookup unasked(FillGuard ticket) {
+        return new RedisLookup(this, ticket, SharedTier.Purpose.PEEK);
     }
 
     /** What follows the answer is the application's code, which must not run on Lettuce's event loop. */
     @Override
-    public CompletableFuture<SharedTier.Lookup> lookAsync(Ticket ticket, SharedTier.Purpose purpose) {
-        Question question = new Question(this, ticket, purpose);
+    public CompletableFuture<SharedTier.Lookup> lookAsync(FillGuard ticket, SharedTier.Purpose purpose) {
+        RedisLookup question = new RedisLookup(this, ticket, purpose);
         CompletableFuture<?> asked = question.ask(false);
         return (asked.isDone()
                         ? question.settle()
@@ -123,24 +123,25 @@ final class SharedCache implements SharedTier.Backing {
 
     /** The local write of the value in an answer, or null if that holds none. */
     @Nullable
-    Write localCopyOf(Ticket ticket, Question.Answer answer) {
+    Write localCopyOf(FillGuard ticket, RedisLookup.Answer answer) {
         Cache.ValueWrapper value = remote.value(answer.found().cell());
         long millisLeft = answer.found().millisLeft();
         long left = millisLeft < 0 ? localTtl : millisLeft - (System.nanoTime() - answer.askedAt()) / 1_000_000 - 1;
         return value == null
                 ? null
                 : localCopy(ticket, value.get(), left)
-                        .withTags(Tagging.of(Cell.tags(answer.found().cell()).keySet(), answer.askedAt()))
+                        .withTags(WriteTags.of(
+                                RedisValue.tags(answer.found().cell()).keySet(), answer.askedAt()))
                         .when(left > 0 ? Write.Condition.IF_ABSENT : Write.Condition.NEVER);
     }
 
-    void watchLateFill(Ticket guard, String name, byte[] header) {
+    void watchLateFill(FillGuard guard, String name, byte[] header) {
         lateFills.add(new LateFill(guard, name, header, System.nanoTime()));
     }
 
     @SuppressWarnings("FutureReturnValueIgnored") // The callback handles the outcome.
     void onBeat(Link link) {
-        Cells cells = remote.cells(link);
+        ValueCommands cells = remote.cells(link);
         outbox.onBeat();
         leases.onBeat(cells);
         lateFills.removeIf(fill -> {
@@ -148,8 +149,8 @@ final class SharedCache implements SharedTier.Backing {
             if (overtaken) {
                 cells.removeIf(
                                 fill.name,
-                                Cell.SIGNATURE_AT,
-                                Arrays.copyOfRange(fill.header, Cell.SIGNATURE_AT, Cell.HEADER_BYTES))
+                                RedisValue.SIGNATURE_AT,
+                                Arrays.copyOfRange(fill.header, RedisValue.SIGNATURE_AT, RedisValue.HEADER_BYTES))
                         .whenCompleteAsync(
                                 (removed, failure) -> {
                                     if (failure != null || removed) {
@@ -166,7 +167,7 @@ final class SharedCache implements SharedTier.Backing {
     }
 
     @Override
-    public void put(Object key, @Nullable Object value, Tagging tags, boolean reactive) {
+    public void put(Object key, @Nullable Object value, WriteTags tags, boolean reactive) {
         KeyFormat.Name name = remote.name(key);
         if (name == null) {
             local.remove(key);
@@ -176,12 +177,12 @@ final class SharedCache implements SharedTier.Backing {
         Outbox.Change change = new Outbox.Change(
                 name.unique() ? cell(value, tags, life) : null, TagTokens.life(life, tags), null, tags);
         CompletableFuture<Void> sent;
-        Ticket latest;
+        FillGuard latest;
         // Together, so that of two writers the same one wins here and in Redis.
         synchronized (outbox) {
             sent = outbox.add(name.text(), change);
             access.overtake(key);
-            latest = access.ticket(key, Ticket.NOW);
+            latest = access.ticket(key, FillGuard.NOW);
         }
         boolean stored = false;
         try (latest) {
@@ -200,12 +201,12 @@ final class SharedCache implements SharedTier.Backing {
 
     /** In Redis the value replaces only the cell that is there now. Any other is removed. */
     @Override
-    public Consumer<@Nullable Object> preparePut(Ticket ticket, Tagging tags, boolean reactive) {
-        Question question = new Question(this, ticket, SharedTier.Purpose.FILL);
+    public Consumer<@Nullable Object> preparePut(FillGuard ticket, WriteTags tags, boolean reactive) {
+        RedisLookup question = new RedisLookup(this, ticket, SharedTier.Purpose.FILL);
         if (mayWait(reactive)) {
             question.ask(true).join();
         }
-        Question.Answer seen = question.answer();
+        RedisLookup.Answer seen = question.answer();
         KeyFormat.Name name = question.name();
         return value -> {
             if (name == null || ticket.isOvertaken()) {
@@ -258,7 +259,7 @@ final class SharedCache implements SharedTier.Backing {
     }
 
     void onMessage(Message message) {
-        remote.count(Count.RECEIVED).add(Math.max(1, message.keys().size()));
+        remote.count(TierCounter.RECEIVED).add(Math.max(1, message.keys().size()));
         try {
             message.keys().forEach(name -> drop(name, message.isFromFirstRelease()));
         } catch (RuntimeException | LinkageError e) {
@@ -287,7 +288,7 @@ final class SharedCache implements SharedTier.Backing {
         } else if (fromFirstRelease && remote.holdsValues() && link != null) {
             // With "shared: invalidate" such a node leaves Redis alone. With "values" it has replaced or removed any
             // cell of ours.
-            remote.cells(link).removeIf(name, Cell.SIGNATURE_AT, Cell.signature());
+            remote.cells(link).removeIf(name, RedisValue.SIGNATURE_AT, RedisValue.signature());
         }
         local.remove(key);
     }
@@ -322,7 +323,7 @@ final class SharedCache implements SharedTier.Backing {
                 : Write.CONFIGURED;
     }
 
-    byte @Nullable [] cell(@Nullable Object value, Tagging tags, long life) {
+    byte @Nullable [] cell(@Nullable Object value, WriteTags tags, long life) {
         return life < 0
                         || tags.fault() != null
                         || access.isOvertaken(tags)
@@ -331,7 +332,7 @@ final class SharedCache implements SharedTier.Backing {
                 : remote.cell(value);
     }
 
-    Write localCopy(Ticket ticket, @Nullable Object value, long life) {
+    Write localCopy(FillGuard ticket, @Nullable Object value, long life) {
         return Write.fill(ticket, value).withLife(life == 0 ? localTtl : Math.min(life, localTtl));
     }
 

@@ -2,8 +2,8 @@ package dev.keyspace.redis.internal.tier;
 
 import dev.keyspace.redis.internal.format.Escapes;
 import dev.keyspace.redis.internal.format.Message;
+import dev.keyspace.redis.internal.link.FailureKind;
 import dev.keyspace.redis.internal.link.Link;
-import dev.keyspace.redis.internal.link.Trouble;
 import dev.keyspace.redis.internal.link.Waits;
 import java.util.Collection;
 import java.util.LinkedHashMap;
@@ -100,7 +100,7 @@ final class TagOutbox {
 
     private boolean apply(Link link, List<String> tags) {
         String id = TagTokens.newId();
-        Set<Trouble> troubles = !link.takesKeys()
+        Set<FailureKind> troubles = !link.takesKeys()
                 ? Set.of()
                 : troubles(tags.stream()
                         .<CompletableFuture<?>>map(tag -> tokens.evict(link, tag, id))
@@ -119,10 +119,10 @@ final class TagOutbox {
                                 id,
                                 tags.stream().map(Escapes::escape).toList())))
                         .isEmpty()
-                && troubles.stream().noneMatch(Trouble::passes);
+                && troubles.stream().noneMatch(FailureKind::passes);
     }
 
-    private static Set<Trouble> troubles(List<CompletableFuture<?>> commands) {
+    private static Set<FailureKind> troubles(List<CompletableFuture<?>> commands) {
         Waits.forAll(commands, Link.PATIENCE);
         return commands.stream().map(Waits::troubleOf).filter(Objects::nonNull).collect(Collectors.toSet());
     }

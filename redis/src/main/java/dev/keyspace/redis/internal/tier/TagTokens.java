@@ -1,8 +1,8 @@
 package dev.keyspace.redis.internal.tier;
 
-import dev.keyspace.internal.spi.Tagging;
-import dev.keyspace.redis.internal.format.Cell;
+import dev.keyspace.internal.spi.WriteTags;
 import dev.keyspace.redis.internal.format.Escapes;
+import dev.keyspace.redis.internal.format.RedisValue;
 import dev.keyspace.redis.internal.link.Link;
 import io.lettuce.core.ScriptOutputType;
 import java.nio.charset.StandardCharsets;
@@ -52,7 +52,7 @@ final class TagTokens {
         this.prefix = prefix;
     }
 
-    static long life(long life, Tagging tags) {
+    static long life(long life, WriteTags tags) {
         return tags.names().isEmpty() || (life != 0 && life < LONGEST_LIFE_MILLIS) ? life : LONGEST_LIFE_MILLIS;
     }
 
@@ -73,16 +73,16 @@ final class TagTokens {
     }
 
     /** The cell with its tags' tokens, or empty if one of the tags has been evicted since the value's load began. */
-    CompletableFuture<Optional<byte[]>> attach(Link link, byte[] cell, Tagging tags, long life) {
+    CompletableFuture<Optional<byte[]>> attach(Link link, byte[] cell, WriteTags tags, long life) {
         Map<String, String> tokens = new ConcurrentHashMap<>();
         return CompletableFuture.allOf(tags.names().stream()
-                        .map(tag -> Cells.<List<Object>>eval(
+                        .map(tag -> ValueCommands.<List<Object>>eval(
                                         link,
                                         TAKE,
                                         ScriptOutputType.MULTI,
                                         key(tag),
                                         newId().getBytes(StandardCharsets.US_ASCII),
-                                        Cells.digits(life + Link.PATIENCE.toMillis()))
+                                        ValueCommands.digits(life + Link.PATIENCE.toMillis()))
                                 .thenAccept(reply -> {
                                     String token = new String((byte[]) reply.get(0), StandardCharsets.ISO_8859_1);
                                     if ((Long) reply.get(1) > (System.nanoTime() - tags.since()) / 1_000
@@ -92,7 +92,7 @@ final class TagTokens {
                                 }))
                         .toArray(CompletableFuture<?>[]::new))
                 .thenApply(all -> tokens.size() == tags.names().size()
-                        ? Optional.of(Cell.tagged(cell, tokens))
+                        ? Optional.of(RedisValue.tagged(cell, tokens))
                         : Optional.empty());
     }
 
@@ -106,12 +106,13 @@ final class TagTokens {
     }
 
     CompletableFuture<?> evict(Link link, String tag, String id) {
-        return Cells.eval(link, EVICT, ScriptOutputType.INTEGER, key(tag), id.getBytes(StandardCharsets.US_ASCII));
+        return ValueCommands.eval(
+                link, EVICT, ScriptOutputType.INTEGER, key(tag), id.getBytes(StandardCharsets.US_ASCII));
     }
 
     /** For a server that takes no script or no write. */
     CompletableFuture<?> remove(Link link, String tag) {
-        return Cells.remove(link, key(tag));
+        return ValueCommands.remove(link, key(tag));
     }
 
     private String key(String tag) {

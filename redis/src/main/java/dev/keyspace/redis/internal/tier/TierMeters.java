@@ -27,22 +27,27 @@ public final class TierMeters implements MeterBinder {
         String errors = "The commands that failed, and what could not be encoded or read";
         count(registry, "errors", errors, Tags.of("cache", "", "kind", "message"), tier.unreadableMessages);
         tier.observeCaches(shared -> {
-            Remote remote = shared.remote();
+            RedisCacheClient remote = shared.remote();
             Tags cache = Tags.of("cache", remote.cache());
             String gets = "The local misses that were looked up in Redis";
-            count(registry, "gets", gets, cache.and("result", "hit"), remote.count(Count.HITS));
-            count(registry, "gets", gets, cache.and("result", "miss"), remote.count(Count.MISSES));
+            count(registry, "gets", gets, cache.and("result", "hit"), remote.count(TierCounter.HITS));
+            count(registry, "gets", gets, cache.and("result", "miss"), remote.count(TierCounter.MISSES));
             String invalidations = "The keys and clears announced between nodes";
-            count(registry, "invalidations", invalidations, cache.and("direction", "sent"), remote.count(Count.SENT));
+            count(
+                    registry,
+                    "invalidations",
+                    invalidations,
+                    cache.and("direction", "sent"),
+                    remote.count(TierCounter.SENT));
             count(
                     registry,
                     "invalidations",
                     invalidations,
                     cache.and("direction", "received"),
-                    remote.count(Count.RECEIVED));
-            count(registry, "errors", errors, cache.and("kind", "command"), remote.count(Count.FAILED_COMMANDS));
-            count(registry, "errors", errors, cache.and("kind", "unreadable"), remote.count(Count.UNREADABLE));
-            count(registry, "errors", errors, cache.and("kind", "unencodable"), remote.count(Count.UNENCODABLE));
+                    remote.count(TierCounter.RECEIVED));
+            count(registry, "errors", errors, cache.and("kind", "command"), remote.count(TierCounter.FAILED_COMMANDS));
+            count(registry, "errors", errors, cache.and("kind", "unreadable"), remote.count(TierCounter.UNREADABLE));
+            count(registry, "errors", errors, cache.and("kind", "unencodable"), remote.count(TierCounter.UNENCODABLE));
         });
     }
 

@@ -1,10 +1,10 @@
 package dev.keyspace.redis.internal.tier;
 
 import dev.keyspace.redis.internal.format.Escapes;
-import dev.keyspace.redis.internal.link.Supervisor;
+import dev.keyspace.redis.internal.link.LinkSupervisor;
 import dev.keyspace.spring.internal.config.InvalidSettingException;
 import dev.keyspace.spring.internal.config.KeyspaceProperties;
-import dev.keyspace.spring.internal.config.Startup;
+import dev.keyspace.spring.internal.config.StartupSettings;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
@@ -30,7 +30,7 @@ public record TierSettings(
                     "Add org.springframework.boot:spring-boot-starter-data-redis with its default client, Lettuce, and set"
                             + " spring.data.redis.host. If there are several factories, mark one as @Primary.");
         }
-        Startup startup = properties.startup();
+        StartupSettings startup = properties.startup();
         String prefix = startup.redisPrefix().isEmpty() ? applicationName(context) : startup.redisPrefix();
         return new TierSettings(
                 connections, prefix, startup.redisTimeout(), startup.redisLocalTtl(), startup.redisLoadWait());
@@ -86,8 +86,8 @@ public record TierSettings(
     }
 
     /** Channels ignore the database, so its number is in the name. */
-    Supervisor.Settings supervision() {
+    LinkSupervisor.Settings supervision() {
         String name = Escapes.escape(prefix);
-        return new Supervisor.Settings(name + ":events:" + connections.getDatabase(), name + ":epoch");
+        return new LinkSupervisor.Settings(name + ":events:" + connections.getDatabase(), name + ":epoch");
     }
 }

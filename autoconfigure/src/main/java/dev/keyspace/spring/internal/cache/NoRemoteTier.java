@@ -1,0 +1,68 @@
+package dev.keyspace.spring.internal.cache;
+
+import dev.keyspace.KeyspaceCache;
+import dev.keyspace.internal.spi.FillGuard;
+import dev.keyspace.internal.spi.Internals;
+import dev.keyspace.internal.spi.Write;
+import dev.keyspace.internal.spi.WriteTags;
+import dev.keyspace.spring.internal.tier.SharedTier;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** What stands behind a cache that is not shared: nothing. */
+record NoRemoteTier(KeyspaceCache<Object, Object> cache) implements SharedTier.Backing {
+    private record Nothing(FillGuard ticket) implements SharedTier.Lookup {
+        @Override
+        public @Nullable Write found() {
+            return null;
+        }
+
+        @Override
+        public SharedTier.Fill fill(@Nullable Object value, WriteTags tags) {
+            Write write = Write.fill(ticket, value).withTags(tags);
+            return () -> write;
+        }
+    }
+
+    @Override
+    public SharedTier.Lookup look(FillGuard ticket, SharedTier.Purpose purpose, boolean reactive) {
+        return new Nothing(ticket);
+    }
+
+    @Override
+    public SharedTier.Lookup unasked(FillGuard ticket) {
+        return new Nothing(ticket);
+    }
+
+    @Override
+    public CompletableFuture<SharedTier.Lookup> lookAsync(FillGuard ticket, SharedTier.Purpose purpose) {
+        return CompletableFuture.completedFuture(new Nothing(ticket));
+    }
+
+    @Override
+    public boolean mayWait() {
+        return true;
+    }
+
+    @Override
+    public void put(Object key, @Nullable Object value, WriteTags tags, boolean reactive) {
+        Internals.access(cache).write(Write.put(key, value).withTags(tags));
+    }
+
+    @Override
+    public Consumer<@Nullable Object> preparePut(FillGuard ticket, WriteTags tags, boolean reactive) {
+        return value -> Internals.access(cache)
+                .replaceOrRemove(Write.fill(ticket, value).withTags(tags));
+    }
+
+    @Override
+    public boolean evict(Object key, boolean reactive) {
+        return cache.remove(key);
+    }
+
+    @Override
+    public boolean clear(boolean reactive) {
+        return cache.clear() > 0;
+    }
+}

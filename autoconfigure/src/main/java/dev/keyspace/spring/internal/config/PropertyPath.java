@@ -1,0 +1,120 @@
+package dev.keyspace.spring.internal.config;
+
+import dev.keyspace.internal.log.Text;
+import java.util.Locale;
+import java.util.Objects;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/** A property, split into the cache that it is for, if any, and the setting's name as it was typed. */
+record PropertyPath(RawProperty given, Scope scope, String cache, String setting) {
+    enum Scope {
+        GLOBAL,
+        DEFAULTS,
+        CACHE
+    }
+
+    private static final Pattern DEFAULTS = Pattern.compile("(?is)\\.defaults\\.(.+)");
+    private static final Pattern BRACKETED = Pattern.compile("(?is)\\.caches\\.?\\[(.*)](?:\\.([^\\[\\]]*))?");
+    private static final Pattern PLAIN = Pattern.compile("(?is)\\.caches\\.([^\\[].*?)(?:\\.([^.]*))?");
+    private static final String BRACKETS = "A cache name with a dot goes in brackets: \"[%1$s]\" as the key in YAML, or"
+            + " keyspace.caches[%1$s].%2$s in a .properties file.";
+
+    static PropertyPath of(RawProperty given) {
+        String rest = given.property().substring(PropertyScanner.PREFIX.length());
+        if (given.fromVariable() && rest.startsWith("_")) {
+            return ofVariable(given, rest.toLowerCase(Locale.ROOT).replace('_', '.'));
+        }
+        Matcher bracketed = BRACKETED.matcher(rest);
+        if (bracketed.matches()) {
+            return new PropertyPath(given, Scope.CACHE, bracketed.group(1), Objects.toString(bracketed.group(2), ""));
+        }
+        if (rest.contains("[") && !rest.contains("]")) {
+            throw new InvalidSettingException(
+                    given,
+                    "the bracket is not closed",
+                    "In a .properties file, put a backslash before a colon, a space or an equals sign in a cache"
+                            + " name, as in keyspace.caches[shop\\:items].ttl=10m.");
+        }
+        Matcher plain = PLAIN.matcher(rest);
+        if (!plain.matches()) {
+            return outsideCaches(given, rest);
+        }
+        String cache = plain.group(1);
+        String setting = Objects.toString(plain.group(2), "");
+        if (cache.contains(".")) {
+            String afterFirst = cache.substring(cache.indexOf('.') + 1) + "." + setting;
+            if (!PropertyTable.isPerCache(setting)) {
+                return new PropertyPath(given, Scope.CACHE, cache.substring(0, cache.indexOf('.')), afterFirst);
+            }
+            throw new InvalidSettingException(
+                    given,
+                    "it is not clear where the cache name ends",
+                    BRACKETS.formatted(Text.line(cache), Text.line(setting)));
+        }
+        return new PropertyPath(given, Scope.CACHE, cache, setting);
+    }
+
+    /** In a variable, underscores part words and levels alike, so the longest ending that is a setting is taken. */
+    private static PropertyPath ofVariable(RawProperty given, String rest) {
+        String caches = ".caches.";
+        if (!rest.startsWith(caches)) {
+            return outsideCaches(given, rest);
+        }
+        String path = rest.substring(caches.length());
+        int split = path.indexOf('.');
+        while (split >= 0 && split < path.lastIndexOf('.') && !PropertyTable.isPerCache(path.substring(split + 1))) {
+            split = path.indexOf('.', split + 1);
+        }
+        return split < 0
+                ? new PropertyPath(given, Scope.CACHE, path, "")
+                : new PropertyPath(
+                        given, Scope.CACHE, path.substring(0, split).replace('.', '-'), path.substring(split + 1));
+    }
+
+    private static PropertyPath outsideCaches(RawProperty given, String rest) {
+        Matcher defaults = DEFAULTS.matcher(rest);
+        return defaults.matches()
+                ? new PropertyPath(given, Scope.DEFAULTS, "", defaults.group(1))
+                : new PropertyPath(given, Scope.GLOBAL, "", rest.replaceFirst("^\\.", ""));
+    }
+
+    /** A variable cannot spell capitals or punctuation, so it is for every cache with the same letters and digits. */
+    boolean isFor(String name) {
+        return cache.equals(name) || (isLoose() && LooseNames.uniform(cache).equals(LooseNames.uniform(name)));
+    }
+
+    boolean isLoose() {
+        return given.fromVariable() && given.property().charAt(PropertyScanner.PREFIX.length()) == '_';
+    }
+
+    /** Whether this is only a YAML key with nothing under it. */
+    boolean isEmptySection() {
+        boolean section = scope == Scope.GLOBAL ? PropertyTable.isSection(setting) : setting.isEmpty();
+        return section && given.value().isBlank();
+    }
+
+    /** Cassandra applications have properties with our prefix, so only those that resemble one of ours count. */
+    boolean isMeantForUs() {
+        if (scope != Scope.GLOBAL) {
+            return true;
+        }
+        String typed = LooseNames.uniform(setting);
+        String first = setting.replaceFirst("[.\\[].*", "");
+        String last = setting.substring(setting.lastIndexOf('.') + 1);
+        Stream<String> ours = Stream.concat(
+                PropertyTable.propertyNames().stream().map(name -> name.substring(PropertyScanner.PREFIX.length() + 1)),
+                PropertyTable.names(PropertyTable.perCache()).stream());
+        return !typed.isEmpty()
+                && (PropertyTable.isPerCache(last)
+                        || Stream.of("caches", "defaults", "snapshot", "serialization", "advisor")
+                                .anyMatch(section -> first.equalsIgnoreCase(section)
+                                        || (!first.equals(setting) && LooseNames.areClose(first, section)))
+                        || ours.map(LooseNames::uniform)
+                                .anyMatch(name -> LooseNames.areClose(typed, name)
+                                        || (Math.min(typed.length(), name.length()) >= 6
+                                                && ((name.startsWith(typed) && !"defaults".startsWith(typed))
+                                                        || typed.startsWith(name)))));
+    }
+}

@@ -1,0 +1,93 @@
+package dev.keyspace.spring.internal.config;
+
+import dev.keyspace.EvictionPolicy;
+import dev.keyspace.KeyspaceSettings;
+import dev.keyspace.internal.log.Text;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Set;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+import org.springframework.core.env.ConfigurableEnvironment;
+
+/** Finds the properties that are valid, but are unlikely to do what their writer meant. */
+public final class PropertyWarnings {
+    /** A bare size below this was hardly meant as bytes. */
+    private static final long FEW_BYTES = 65_536;
+
+    private PropertyWarnings() {}
+
+    public static List<String> about(KeyspaceProperties properties, EvictionPolicy policy) {
+        List<String> doubts = new ArrayList<>();
+        for (Setting<KeyspaceSettings> setting : PropertyTable.LIVE) {
+            if (setting.name().startsWith("lfu-")
+                    && !policy.toString().endsWith("-lfu")
+                    && !setting.winners(properties.in(PropertyPath.Scope.GLOBAL))
+                            .isEmpty()) {
+                doubts.add("keyspace." + setting.name() + " has no effect while the policy is " + policy
+                        + ". Set keyspace.policy: allkeys-lfu, or remove it.");
+            }
+        }
+        Stream.concat(
+                        Stream.of(properties.in(PropertyPath.Scope.GLOBAL), properties.in(PropertyPath.Scope.DEFAULTS)),
+                        properties.in(PropertyPath.Scope.CACHE).stream().map(mention -> properties.of(mention.cache())))
+                .flatMap(mentions -> PropertyTable.MAXMEMORY.winners(mentions).stream())
+                .distinct()
+                .filter(given -> given.value().strip().matches("[1-9]\\d{0,8}")
+                        && Long.parseLong(given.value().strip()) < FEW_BYTES)
+                .forEach(given -> doubts.add("%s is %2$s bytes, which holds next to nothing. Did you mean %2$smb?"
+                        .formatted(Text.line(given.property()), given.value().strip())));
+        return doubts;
+    }
+
+    /** Our properties under a prefix of Spring's. */
+    public static List<String> aboutPrefixes(ConfigurableEnvironment environment) {
+        return Stream.of("spring.", "spring.cache.")
+                .flatMap(prefix ->
+                        KeyspaceProperties.ours(PropertyScanner.read(environment, prefix.replace(".", "[._]"))).stream()
+                                .map(mention -> Text.line(mention.given().property()))
+                                .map(name -> (name.startsWith("KEYSPACE_")
+                                                ? prefix.toUpperCase(Locale.ROOT)
+                                                        .replace('.', '_')
+                                                : prefix)
+                                        + name + " has no effect. Write it as " + name + "."))
+                .distinct()
+                .toList();
+    }
+
+    /**
+     * The settings that seem meant for a cache which has none, and are for a name that nothing uses. {@code anyUsed} tells
+     * whether any name in use passes a test.
+     */
+    public static List<String> aboutCache(
+            KeyspaceProperties properties, String cache, Predicate<Predicate<String>> anyUsed) {
+        return properties.in(PropertyPath.Scope.CACHE).stream()
+                .filter(mention -> !mention.isEmptySection()
+                        && LooseNames.areClose(mention.cache(), cache)
+                        && !isPattern(mention.cache()))
+                .filter(mention -> properties.of(cache).stream()
+                                .noneMatch(own ->
+                                        LooseNames.uniform(own.setting()).equals(LooseNames.uniform(mention.setting())))
+                        && !anyUsed.test(mention::isFor))
+                .map(mention -> "Nothing uses the cache " + Text.quote(mention.cache())
+                        + ", and its settings do not apply to " + Text.quote(cache)
+                        + ". Cache names are exact. Did you mean keyspace.caches[" + Text.line(cache) + "]?")
+                .distinct()
+                .toList();
+    }
+
+    /** The configured names that look like a pattern or a list, and that nothing uses. */
+    public static List<String> aboutPatterns(KeyspaceProperties properties, Set<String> used) {
+        return properties.cacheNames().stream()
+                .filter(name -> isPattern(name) && !used.contains(name))
+                .map(name -> "The settings of keyspace.caches[" + Text.line(name)
+                        + "] are for one cache of exactly that name: patterns and lists are not read."
+                        + " Name each cache, or use keyspace.defaults.")
+                .toList();
+    }
+
+    private static boolean isPattern(String name) {
+        return name.matches("(?s).*[*?,|].*");
+    }
+}

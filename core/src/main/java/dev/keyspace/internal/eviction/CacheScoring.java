@@ -1,0 +1,98 @@
+package dev.keyspace.internal.eviction;
+
+import dev.keyspace.internal.table.SegmentSampler;
+import dev.keyspace.internal.table.Table;
+import dev.keyspace.internal.time.AccessClock;
+import dev.keyspace.internal.time.Stamp;
+import java.util.function.LongSupplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The time and the scorer by which one cache's entries are marked and scored.
+ *
+ * <p>Normally those are the keyspace's. But a cache that evicts at its own cap may turn over thousands of times while
+ * the keyspace does once. So its evictions add ticks that only it sees, and a policy that learns learns apart for it.
+ */
+public final class CacheScoring {
+    private final Table table;
+
+    private final CostModel costs;
+    private final AccessClock clock;
+    private final SegmentSampler entries;
+    private final LongSupplier random;
+    private volatile int extraTicks;
+    private volatile @Nullable Own own;
+
+    private @Nullable HitCurve firstHits;
+
+    private record Own(Scorer shared, Scorer scorer) {}
+
+    /** {@code entries} is the cache's own population if it has a cap. */
+    public CacheScoring(Table table, CostModel costs, AccessClock clock, SegmentSampler entries, LongSupplier random) {
+        this.table = table;
+        this.costs = costs;
+        this.clock = clock;
+        this.entries = entries;
+        this.random = random;
+    }
+
+    public Table table() {
+        return table;
+    }
+
+    CostModel costs() {
+        return costs;
+    }
+
+    /** How this cache's entries fare until their first hit. Two threads may each make one, and one of those is lost. */
+    HitCurve firstHits() {
+        HitCurve curve = firstHits;
+        if (curve == null) {
+            curve = new HitCurve(0, now());
+            firstHits = curve;
+        }
+        return curve;
+    }
+
+    public long now() {
+        return Stamp.later(clock.now(), extraTicks);
+    }
+
+    public Scorer scorer(Scorer shared) {
+        Own current = own;
+        return current != null && current.shared == shared ? current.scorer : shared;
+    }
+
+    /** Lets time pass for a write that the policy counts. */
+    public void onWrite(Scorer shared) {
+        if (clock.onWrite()) {
+            shared.onTick(clock.now());
+        }
+        Scorer scorer = scorer(shared);
+        if (scorer != shared) {
+            scorer.onTick(now());
+        }
+    }
+
+    /** Lets time pass for an eviction at the cache's own cap, where it holds {@code count} entries. */
+    @SuppressWarnings("NonAtomicVolatileUpdate") // A lost tick is harmless.
+    public void onEvictionAtCap(Scorer shared, long count) {
+        Own current = own;
+        if (current == null || current.shared != shared) {
+            own = new Own(shared, shared.forCappedCache(entries, now()));
+        }
+        if (random.getAsLong() >>> 1 <= AccessClock.tickChance(count)) {
+            extraTicks++;
+        }
+    }
+
+    /** Gives back the memory of an own policy that is no longer needed. */
+    public void tidy(Scorer shared) {
+        Own current = own;
+        if (current != null && current.shared != shared) {
+            own = null;
+        } else if (current != null && current.scorer != shared) {
+            current.scorer.tidy();
+        }
+    }
+}

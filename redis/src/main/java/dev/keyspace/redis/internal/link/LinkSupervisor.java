@@ -1,0 +1,298 @@
+package dev.keyspace.redis.internal.link;
+
+import dev.keyspace.internal.spi.Internals;
+import dev.keyspace.redis.internal.format.Message;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.ScheduledThreadPoolExecutor;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicReference;
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Keeps a {@link Link} that can be trusted, or none.
+ *
+ * <p>Pub/sub loses messages without a word. So each node publishes a heartbeat every second, and drops its local copies
+ * whenever it may have missed something: when its link ends or begins, when its own heartbeat stays away for three
+ * seconds, when another node's numbers have a gap, and when Redis has lost its data. With each heartbeat it also asks the
+ * primaries who they are, since a failover need not close any connection. One thread does that, and another applies the messages.
+ */
+@SuppressWarnings("FutureReturnValueIgnored") // Tasks and callbacks here handle their own failures.
+public final class LinkSupervisor implements AutoCloseable {
+    static final Log LOG = LogFactory.getLog("dev.keyspace.redis");
+
+    private static final long BEAT_MILLIS = 1_000;
+    private static final Duration SILENCE = Duration.ofSeconds(3);
+    private static final int BEATS_PER_REFRESH = 30;
+    /** A new link has heard from every other node after this long. */
+    private static final long INTRODUCTIONS_NANOS = TimeUnit.MILLISECONDS.toNanos(2 * BEAT_MILLIS);
+
+    private static final long REMEMBERED_NANOS = TimeUnit.SECONDS.toNanos(10);
+
+    private final TierClient client;
+    private final Settings settings;
+    private final RefusedCommands denials;
+    private final Listener listener;
+    private final FlushMarker epoch;
+    private final MessageGaps senders = new MessageGaps();
+    private final CompletableFuture<Void> firstAttempt = new CompletableFuture<>();
+    private final AtomicReference<@Nullable Link> link = new AtomicReference<>();
+    private final ScheduledExecutorService watching = thread("keyspace-redis");
+    private final ScheduledExecutorService applying = thread("keyspace-redis-messages");
+    private volatile CompletableFuture<?> closing = CompletableFuture.completedFuture(null);
+    private volatile long heardSelfAt;
+    private volatile long connectedAt;
+    private volatile long oldPeersUntil = System.nanoTime();
+    private volatile String whyDown = "";
+    /** Null until the servers have first been seen. */
+    private @Nullable String servers;
+
+    private int beats;
+
+    /** The names in Redis. */
+    public record Settings(String channel, String epochKey) {}
+
+    /** Called on the supervisor's two threads, where it may send commands but should not wait for them. */
+    public interface Listener {
+        void onMessage(Message message);
+
+        void onUnreadableMessage(RuntimeException cause);
+
+        /** Local copies may be stale. */
+        void onDoubt();
+
+        /** Redis may have restarted or failed over, and hold values again that had been removed. */
+        void onOtherServers(boolean certain);
+
+        /** Called when a link begins, and then every second. */
+        void onBeat(Link link);
+    }
+
+    /** Takes over the client. */
+    public LinkSupervisor(TierClient client, Settings settings, RefusedCommands denials, Listener listener) {
+        this.client = client;
+        this.settings = settings;
+        this.denials = denials;
+        this.listener = listener;
+        this.epoch = new FlushMarker(settings.epochKey);
+    }
+
+    private static ScheduledExecutorService thread(String name) {
+        return new ScheduledThreadPoolExecutor(1, Internals.daemons(name), new ThreadPoolExecutor.DiscardPolicy());
+    }
+
+    /** Starts, and returns a future that completes when the first attempt to connect has ended either way. */
+    public CompletableFuture<Void> start() {
+        watching.scheduleWithFixedDelay(this::check, 0, BEAT_MILLIS, TimeUnit.MILLISECONDS);
+        applying.scheduleWithFixedDelay(this::listen, 0, BEAT_MILLIS, TimeUnit.MILLISECONDS);
+        return firstAttempt;
+    }
+
+    public @Nullable Link link() {
+        return link.get();
+    }
+
+    /** Why there is no link. */
+    public String whyDown() {
+        return whyDown;
+    }
+
+    /** Whether a node of the first release may be running. It knows no generations, and reads whatever Redis holds. */
+    public boolean mayHaveOldPeers() {
+        return System.nanoTime() - connectedAt < INTRODUCTIONS_NANOS || hasHeardOldPeers();
+    }
+
+    /** Whether such a node is known to be running. */
+    public boolean hasHeardOldPeers() {
+        return System.nanoTime() - oldPeersUntil < 0;
+    }
+
+    /** Gives up a link at once, so that no caller waits for it any more. Any thread may call this. */
+    private void distrust(Link failed, String reason) {
+        if (link.compareAndSet(failed, null)) {
+            applying.execute(() -> {
+                closing = failed.close();
+                if (link.get() == null) {
+                    reportDown(reason);
+                }
+                listener.onDoubt();
+            });
+        }
+    }
+
+    /** The heartbeat is apart from the surveys, which may have to wait. */
+    private void listen() {
+        Link current = link.get();
+        senders.forgetSilentOnes();
+        if (current != null && System.nanoTime() - heardSelfAt > SILENCE.toNanos()) {
+            distrust(current, "it has been silent for three seconds");
+        } else if (current != null) {
+            current.publish(Message.Kind.BEAT, "", List.of());
+        }
+    }
+
+    private void check() {
+        try {
+            Link current = link.get();
+            if (current == null) {
+                connect();
+            } else {
+                watch(current);
+            }
+        } catch (Throwable failure) {
+            reportDown(FailureKind.reason(failure));
+        } finally {
+            firstAttempt.complete(null);
+        }
+    }
+
+    private void watch(Link current) {
+        CompletableFuture<byte[]> mark = epoch.read(current);
+        ServerInfo survey = ServerInfo.of(current);
+        if (!survey.whole() && !current.isClusterClient()) {
+            // One server that is slow to answer is still the same server, and the heartbeat tells if it has stalled.
+            listener.onBeat(current);
+            return;
+        }
+        if (!survey.whole() || ++beats % BEATS_PER_REFRESH == 0) {
+            client.refreshShards();
+        }
+        if (survey.demoted()) {
+            distrust(current, "the server has become a replica");
+            return;
+        }
+        boolean others = adopt(current, survey, false);
+        boolean lost = epoch.isLost(current, mark, survey);
+        if (link.get() == current) {
+            if (others || lost) {
+                LOG.warn((others ? "Another Redis server has taken over" : "Redis has lost its data")
+                        + ", so the local copies of shared caches are dropped");
+                listener.onDoubt();
+            }
+            listener.onBeat(current);
+        }
+    }
+
+    /** Returns whether the servers are known to be other ones than before. */
+    private boolean adopt(Link to, ServerInfo survey, boolean reconnected) {
+        boolean others = false;
+        if (survey.whole()) {
+            others = servers != null
+                    && !survey.servers().isEmpty()
+                    && !survey.servers().equals(servers);
+            if (others || (servers != null && reconnected && survey.servers().isEmpty())) {
+                listener.onOtherServers(others);
+            }
+            servers = survey.servers();
+        }
+        to.adopt(survey);
+        return others;
+    }
+
+    private void connect() throws ExecutionException {
+        for (int left = client.candidates(); ; ) {
+            try {
+                connectOnce();
+                return;
+            } catch (ExecutionException failure) {
+                client.tryNextCandidate();
+                if (--left == 0 || watching.isShutdown()) {
+                    throw failure;
+                }
+            }
+        }
+    }
+
+    private void connectOnce() throws ExecutionException {
+        CompletableFuture<String> ended = new CompletableFuture<>();
+        CompletableFuture<Void> heard = new CompletableFuture<>();
+        Link fresh = new Link(client.connect(), settings.channel, denials, (failed, reason) -> {
+            ended.complete(reason);
+            distrust(failed, reason);
+        });
+        try {
+            Waits.result(
+                    fresh.subscribe(message -> receive(fresh, message, heard), () -> {
+                        ended.complete("the connection was closed");
+                        distrust(fresh, "the connection was closed");
+                    }),
+                    SILENCE);
+            ServerInfo survey = ServerInfo.of(fresh);
+            if (survey.answering() == null || survey.demoted()) {
+                throw new IllegalStateException(survey.demoted() ? "the server is a replica" : "no primary answers");
+            }
+            fresh.publishThrough(survey.answering());
+            fresh.adopt(survey);
+            epoch.isLost(fresh, epoch.read(fresh), survey);
+            Waits.result(fresh.publish(Message.Kind.BEAT, "", List.of()), SILENCE);
+            Waits.result(heard, SILENCE);
+            if (ended.isDone()) {
+                throw new IllegalStateException(ended.join());
+            }
+            adopt(fresh, survey, true);
+        } catch (ExecutionException | RuntimeException failure) {
+            Waits.quietly(fresh.close(), Link.PATIENCE);
+            throw new ExecutionException(failure);
+        }
+        connectedAt = System.nanoTime();
+        listener.onDoubt();
+        link.set(fresh);
+        if (ended.isDone()) {
+            distrust(fresh, ended.join());
+            return;
+        }
+        LOG.info("Shared caches are connected to Redis, on channel " + settings.channel);
+        whyDown = "";
+        listener.onBeat(fresh);
+    }
+
+    private void receive(Link from, byte[] bytes, CompletableFuture<Void> heard) {
+        try {
+            Message message = Message.decode(bytes);
+            if (message.sender().equals(from.id)) {
+                heardSelfAt = System.nanoTime();
+                heard.complete(null);
+            } else {
+                applying.execute(() -> apply(message));
+            }
+        } catch (RuntimeException unreadable) {
+            applying.execute(() -> {
+                listener.onUnreadableMessage(unreadable);
+                listener.onDoubt();
+            });
+        }
+    }
+
+    private void apply(Message message) {
+        if (message.isFromFirstRelease()) {
+            oldPeersUntil = System.nanoTime() + REMEMBERED_NANOS;
+        }
+        if (senders.showsGap(message)) {
+            listener.onDoubt();
+        }
+        listener.onMessage(message);
+    }
+
+    private synchronized void reportDown(String reason) {
+        if (whyDown.isEmpty() && !watching.isShutdown()) {
+            LOG.warn("Shared caches work locally until Redis answers again: " + reason);
+        }
+        whyDown = reason;
+    }
+
+    /** Shutting the client down closes whatever connection is still being made. */
+    @Override
+    public void close() {
+        watching.shutdownNow();
+        applying.shutdownNow();
+        Link last = link.getAndSet(null);
+        Waits.quietly(last == null ? closing : last.close(), Link.PATIENCE);
+        client.close();
+    }
+}
