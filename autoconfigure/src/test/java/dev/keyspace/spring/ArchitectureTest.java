@@ -21,6 +21,17 @@ class ArchitectureTest {
     }
 
     @Test
+    void theSpiUsesNothingElseOfThisModule() {
+        noClasses()
+                .that()
+                .resideInAPackage("dev.keyspace.spring.internal.spi")
+                .should()
+                .dependOnClassesThat(resideInAPackage("dev.keyspace.spring..")
+                        .and(resideOutsideOfPackages("dev.keyspace.spring.internal.spi")))
+                .check(MODULE);
+    }
+
+    @Test
     void usesOnlyTheSpiAndTheLogOfCoresInternals() {
         noClasses()
                 .should()

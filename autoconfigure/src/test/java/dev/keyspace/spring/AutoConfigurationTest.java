@@ -10,7 +10,7 @@ import dev.keyspace.RemovalListener;
 import dev.keyspace.Sizer;
 import dev.keyspace.TtlFunction;
 import dev.keyspace.spring.autoconfigure.KeyspaceConfiguration;
-import dev.keyspace.spring.internal.config.InvalidSettingException;
+import dev.keyspace.spring.internal.spi.InvalidSettingException;
 import java.lang.reflect.Proxy;
 import java.time.Duration;
 import java.util.List;

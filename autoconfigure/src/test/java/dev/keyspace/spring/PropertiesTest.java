@@ -5,9 +5,9 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.keyspace.CacheSettings;
 import dev.keyspace.KeyspaceSettings;
-import dev.keyspace.spring.internal.config.InvalidSettingException;
 import dev.keyspace.spring.internal.config.KeyspaceProperties;
 import dev.keyspace.spring.internal.config.SettingsDisplay;
+import dev.keyspace.spring.internal.spi.InvalidSettingException;
 import java.io.IOException;
 import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;

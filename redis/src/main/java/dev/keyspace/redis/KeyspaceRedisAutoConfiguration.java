@@ -1,12 +1,11 @@
 package dev.keyspace.redis;
 
 import dev.keyspace.redis.internal.link.TierClient;
-import dev.keyspace.redis.internal.tier.OnSharedCache;
 import dev.keyspace.redis.internal.tier.RedisTier;
 import dev.keyspace.redis.internal.tier.TierMeters;
 import dev.keyspace.redis.internal.tier.TierSettings;
 import dev.keyspace.spring.autoconfigure.KeyspaceAutoConfiguration;
-import dev.keyspace.spring.internal.config.KeyspaceProperties;
+import dev.keyspace.spring.internal.spi.SharingProperties;
 import io.micrometer.core.instrument.binder.MeterBinder;
 import org.springframework.boot.actuate.health.Health;
 import org.springframework.boot.actuate.health.HealthIndicator;
@@ -17,7 +16,6 @@ import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean
 import org.springframework.boot.autoconfigure.condition.ConditionalOnProperty;
 import org.springframework.context.ApplicationContext;
 import org.springframework.context.annotation.Bean;
-import org.springframework.context.annotation.Conditional;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.context.annotation.ImportRuntimeHints;
 
@@ -30,8 +28,7 @@ import org.springframework.context.annotation.ImportRuntimeHints;
             "org.springframework.boot.data.redis.autoconfigure.health.DataRedisHealthContributorAutoConfiguration",
             "org.springframework.boot.data.redis.autoconfigure.health.DataRedisReactiveHealthContributorAutoConfiguration"
         })
-@ConditionalOnBean(KeyspaceProperties.class)
-@Conditional(OnSharedCache.class)
+@ConditionalOnBean(SharingProperties.class)
 @ImportRuntimeHints(TierClient.Hints.class)
 public final class KeyspaceRedisAutoConfiguration {
     /**
@@ -44,7 +41,7 @@ public final class KeyspaceRedisAutoConfiguration {
     private static final String BOOTS_SWITCH = "management.health.redis.enabled";
 
     @Bean
-    RedisTier keyspaceRedisTier(KeyspaceProperties properties, ApplicationContext context) {
+    RedisTier keyspaceRedisTier(SharingProperties properties, ApplicationContext context) {
         return new RedisTier(TierSettings.of(properties, context), context);
     }
 

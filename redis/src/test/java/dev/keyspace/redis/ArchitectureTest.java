@@ -30,11 +30,11 @@ class ArchitectureTest {
     }
 
     @Test
-    void knowsNothingOfSpringsCalls() {
+    void usesOnlyTheSpiOfAutoconfiguresInternals() {
         noClasses()
                 .should()
-                .dependOnClassesThat()
-                .resideInAnyPackage("dev.keyspace.spring.internal.call", "dev.keyspace.spring.internal.cache")
+                .dependOnClassesThat(resideInAPackage("dev.keyspace.spring.internal..")
+                        .and(resideOutsideOfPackages("dev.keyspace.spring.internal.spi")))
                 .check(MODULE);
     }
 }

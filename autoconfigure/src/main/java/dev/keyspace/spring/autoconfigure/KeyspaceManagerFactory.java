@@ -3,15 +3,18 @@ package dev.keyspace.spring.autoconfigure;
 import dev.keyspace.spring.KeyspaceCacheManager;
 import dev.keyspace.spring.internal.config.KeyspaceProperties;
 import dev.keyspace.spring.internal.config.SettingsInForce;
+import dev.keyspace.spring.internal.spi.SharingProperties;
 import dev.keyspace.spring.internal.wiring.AnnotationSupport;
 import dev.keyspace.spring.internal.wiring.CallWiring;
 import dev.keyspace.spring.internal.wiring.CloudRefresh;
 import dev.keyspace.spring.internal.wiring.ManagerFactory;
+import dev.keyspace.spring.internal.wiring.OnSharedCache;
 import dev.keyspace.spring.internal.wiring.SingletonSizer;
 import dev.keyspace.spring.internal.wiring.SnapshotLifecycle;
 import dev.keyspace.spring.internal.wiring.StartupWarnings;
 import org.springframework.context.ApplicationContext;
 import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Conditional;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.context.annotation.Import;
 import org.springframework.context.annotation.Scope;
@@ -60,6 +63,12 @@ public final class KeyspaceManagerFactory {
     @Bean
     KeyspaceProperties keyspaceProperties(ConfigurableEnvironment environment) {
         return new KeyspaceProperties(environment);
+    }
+
+    @Bean
+    @Conditional(OnSharedCache.class)
+    SharingProperties keyspaceSharingProperties(KeyspaceProperties properties) {
+        return properties.sharingProperties();
     }
 
     @Bean

@@ -4,7 +4,7 @@ import dev.keyspace.spring.CacheEvictTags;
 import dev.keyspace.spring.CacheTags;
 import dev.keyspace.spring.CacheableAll;
 import dev.keyspace.spring.internal.call.TagSource;
-import dev.keyspace.spring.internal.config.InvalidSettingException;
+import dev.keyspace.spring.internal.spi.InvalidSettingException;
 import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
 import java.util.HashMap;

@@ -8,7 +8,7 @@ import dev.keyspace.internal.spi.Write;
 import dev.keyspace.internal.spi.WriteTags;
 import dev.keyspace.spring.internal.call.Call;
 import dev.keyspace.spring.internal.call.Transaction;
-import dev.keyspace.spring.internal.tier.SharedTier;
+import dev.keyspace.spring.internal.spi.RemoteTier;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
@@ -24,7 +24,7 @@ final class Miss implements Call.Miss {
     /** Whether the caller's transaction has changed the key, so that the tier's value is of no use. */
     private final boolean hidden;
 
-    private volatile SharedTier.Lookup lookup;
+    private volatile RemoteTier.Answer lookup;
     private volatile @Nullable Seat seat;
     private volatile boolean filled;
 
@@ -32,7 +32,7 @@ final class Miss implements Call.Miss {
     record Parts(
             String cache,
             CacheAccess access,
-            SharedTier.Backing backing,
+            RemoteTier backing,
             Transaction.Participant participant,
             LoadTimes loadTimes) {
         /** Whether the caller's transaction has changed the key or evicted one of its tags, so that it must not get the local value. */
@@ -64,7 +64,7 @@ final class Miss implements Call.Miss {
      * The tier's value, unless the caller's transaction has evicted one of its tags, or it lacks a tag that this method would give it.
      * A node with older code may have stored it.
      */
-    static @Nullable Write usable(SharedTier.Lookup lookup, Call call) {
+    static @Nullable Write usable(RemoteTier.Answer lookup, Call call) {
         Write found = lookup.found();
         Transaction transaction = call.transaction();
         return found == null
@@ -98,20 +98,20 @@ final class Miss implements Call.Miss {
     }
 
     Miss look() {
-        return look(SharedTier.Purpose.FILL);
+        return look(RemoteTier.Purpose.FILL);
     }
 
-    Miss look(SharedTier.Purpose purpose) {
+    Miss look(RemoteTier.Purpose purpose) {
         return local || hidden ? this : answered(parts.backing.look(ticket, purpose, call.isReactive()));
     }
 
-    CompletableFuture<Miss> lookAsync(SharedTier.Purpose purpose) {
+    CompletableFuture<Miss> lookAsync(RemoteTier.Purpose purpose) {
         return local || hidden
                 ? CompletableFuture.completedFuture(this)
                 : parts.backing.lookAsync(ticket, purpose).thenApply(this::answered);
     }
 
-    private Miss answered(SharedTier.Lookup answer) {
+    private Miss answered(RemoteTier.Answer answer) {
         lookup = answer;
         return this;
     }
@@ -206,7 +206,7 @@ final class Miss implements Call.Miss {
         Seat taken = seat;
         try (ticket) {
             if (!ticket.isOvertaken()) {
-                SharedTier.Fill fill = lookup.fill(value, tags);
+                RemoteTier.Fill fill = lookup.fill(value, tags);
                 parts.access.write(fill.localWrite().withCost(cost));
                 boolean reactive = !local && call.isReactive();
                 if (waitAtTheEnd && !local) {

@@ -5,38 +5,38 @@ import dev.keyspace.internal.spi.FillGuard;
 import dev.keyspace.internal.spi.Internals;
 import dev.keyspace.internal.spi.Write;
 import dev.keyspace.internal.spi.WriteTags;
-import dev.keyspace.spring.internal.tier.SharedTier;
+import dev.keyspace.spring.internal.spi.RemoteTier;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** What stands behind a cache that is not shared: nothing. */
-record NoRemoteTier(KeyspaceCache<Object, Object> cache) implements SharedTier.Backing {
-    private record Nothing(FillGuard ticket) implements SharedTier.Lookup {
+record NoRemoteTier(KeyspaceCache<Object, Object> cache) implements RemoteTier {
+    private record Nothing(FillGuard ticket) implements RemoteTier.Answer {
         @Override
         public @Nullable Write found() {
             return null;
         }
 
         @Override
-        public SharedTier.Fill fill(@Nullable Object value, WriteTags tags) {
+        public RemoteTier.Fill fill(@Nullable Object value, WriteTags tags) {
             Write write = Write.fill(ticket, value).withTags(tags);
             return () -> write;
         }
     }
 
     @Override
-    public SharedTier.Lookup look(FillGuard ticket, SharedTier.Purpose purpose, boolean reactive) {
+    public RemoteTier.Answer look(FillGuard ticket, RemoteTier.Purpose purpose, boolean reactive) {
         return new Nothing(ticket);
     }
 
     @Override
-    public SharedTier.Lookup unasked(FillGuard ticket) {
+    public RemoteTier.Answer unasked(FillGuard ticket) {
         return new Nothing(ticket);
     }
 
     @Override
-    public CompletableFuture<SharedTier.Lookup> lookAsync(FillGuard ticket, SharedTier.Purpose purpose) {
+    public CompletableFuture<RemoteTier.Answer> lookAsync(FillGuard ticket, RemoteTier.Purpose purpose) {
         return CompletableFuture.completedFuture(new Nothing(ticket));
     }
 

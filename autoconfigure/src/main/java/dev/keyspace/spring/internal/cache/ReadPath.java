@@ -13,7 +13,7 @@ import dev.keyspace.internal.spi.WriteTags;
 import dev.keyspace.spring.internal.call.Call;
 import dev.keyspace.spring.internal.call.RefreshInvocation;
 import dev.keyspace.spring.internal.call.Transaction;
-import dev.keyspace.spring.internal.tier.SharedTier;
+import dev.keyspace.spring.internal.spi.RemoteTier;
 import java.lang.System.Logger.Level;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
@@ -33,7 +33,7 @@ final class ReadPath {
 
     private final KeyspaceCache<Object, Object> cache;
     private final CacheAccess access;
-    private final SharedTier.Backing backing;
+    private final RemoteTier backing;
     private final Transaction.Participant participant;
     private final LoadTimes loadTimes;
     private final boolean local;
@@ -43,7 +43,7 @@ final class ReadPath {
 
     ReadPath(
             KeyspaceCache<Object, Object> cache,
-            SharedTier.Backing backing,
+            RemoteTier backing,
             Transaction.Participant participant,
             LoadTimes loadTimes) {
         this.cache = cache;
@@ -90,10 +90,10 @@ final class ReadPath {
                 : miss.watchingTheEnd().lookAsync(purposeOf(call)).thenApply(Miss::answer);
     }
 
-    private static SharedTier.Purpose purposeOf(Call call) {
+    private static RemoteTier.Purpose purposeOf(Call call) {
         return call.isBatched()
-                ? SharedTier.Purpose.BULK_FILL
-                : call.isCacheable() ? SharedTier.Purpose.FILL : SharedTier.Purpose.PEEK;
+                ? RemoteTier.Purpose.BULK_FILL
+                : call.isCacheable() ? RemoteTier.Purpose.FILL : RemoteTier.Purpose.PEEK;
     }
 
     /** What the caller can be given without asking the shared tier. One that {@code wouldLoad} may get an expired value instead. */
@@ -174,7 +174,7 @@ final class ReadPath {
             return loadAlone(new Miss(parts, key, call, null).look(), loader);
         }
         return access.load(key, call.since(), ticket -> {
-            SharedTier.Lookup lookup = backing.look(ticket, SharedTier.Purpose.SOLE_LOAD, call.isReactive());
+            RemoteTier.Answer lookup = backing.look(ticket, RemoteTier.Purpose.SOLE_LOAD, call.isReactive());
             Write found = Miss.usable(lookup, call);
             try {
                 return found != null
@@ -222,20 +222,20 @@ final class ReadPath {
             return new Miss(parts, key, call, null).run(loader).copy();
         }
         return access.loadAsync(key, call.since(), ticket -> {
-            Function<SharedTier.Lookup, CompletableFuture<Write>> load = lookup -> Miss.usable(lookup, call) != null
+            Function<RemoteTier.Answer, CompletableFuture<Write>> load = lookup -> Miss.usable(lookup, call) != null
                     ? CompletableFuture.completedFuture(lookup.found())
                     : abandonOnFailure(lookup, false, loader)
                             .thenApply(value -> offer(ticket, lookup, value, call, true));
             // Not composed if local, so that an exception of the method itself is thrown to its caller.
             return local
                     ? load.apply(backing.unasked(ticket))
-                    : backing.lookAsync(ticket, SharedTier.Purpose.SOLE_LOAD).thenCompose(load);
+                    : backing.lookAsync(ticket, RemoteTier.Purpose.SOLE_LOAD).thenCompose(load);
         });
     }
 
     /** Offers the value of a shared load to the tier, and gives its local write. */
     private static Write offer(
-            FillGuard ticket, SharedTier.Lookup lookup, @Nullable Object value, Call call, boolean reactive) {
+            FillGuard ticket, RemoteTier.Answer lookup, @Nullable Object value, Call call, boolean reactive) {
         if (call.isWriting()) {
             lookup.abandon();
             return Write.fill(ticket, value).when(Write.Condition.NEVER);
@@ -244,12 +244,12 @@ final class ReadPath {
     }
 
     private static Write offer(
-            FillGuard ticket, SharedTier.Lookup lookup, @Nullable Object value, WriteTags tags, boolean reactive) {
+            FillGuard ticket, RemoteTier.Answer lookup, @Nullable Object value, WriteTags tags, boolean reactive) {
         if (ticket.isOvertaken()) {
             lookup.abandon();
             return Write.fill(ticket, value).withTags(tags).when(Write.Condition.NEVER);
         }
-        SharedTier.Fill fill = lookup.fill(value, tags);
+        RemoteTier.Fill fill = lookup.fill(value, tags);
         fill.await(reactive);
         return fill.localWrite();
     }
@@ -269,7 +269,7 @@ final class ReadPath {
         var elsewhere = cache.settings().refreshInCaller() ? null : call.inBackground(cache, key, loader);
         if (elsewhere != null) {
             refresh.runInBackground(ticket -> {
-                SharedTier.Lookup lookup = backing.look(ticket, SharedTier.Purpose.FILL, false);
+                RemoteTier.Answer lookup = backing.look(ticket, RemoteTier.Purpose.FILL, false);
                 return abandonOnFailure(lookup, true, elsewhere)
                         .thenApply(value -> offer(ticket, lookup, value, call.tagsOf(value), async));
             });
@@ -285,7 +285,7 @@ final class ReadPath {
     }
 
     private CompletableFuture<@Nullable Object> abandonOnFailure(
-            SharedTier.Lookup lookup, boolean refresh, Supplier<CompletableFuture<@Nullable Object>> loader) {
+            RemoteTier.Answer lookup, boolean refresh, Supplier<CompletableFuture<@Nullable Object>> loader) {
         try {
             return parts.timed(refresh, loader).whenComplete((value, failure) -> {
                 if (failure != null) {

@@ -5,7 +5,7 @@ import dev.keyspace.internal.spi.Internals;
 import dev.keyspace.spring.internal.call.Call;
 import dev.keyspace.spring.internal.call.LoadObservations;
 import dev.keyspace.spring.internal.call.Transactions;
-import dev.keyspace.spring.internal.tier.SharedTier;
+import dev.keyspace.spring.internal.spi.RemoteTier;
 import java.util.Objects;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
@@ -47,7 +47,7 @@ public final class SpringCache extends Call.Target implements Cache {
             KeyspaceCache<Object, Object> cache,
             Transactions transactions,
             LoadObservations observations,
-            SharedTier.Backing backing) {
+            RemoteTier backing) {
         WritePath writes = new WritePath(cache, backing);
         LoadTimes loadTimes = new LoadTimes(cache.name(), observations);
         this.parts = new Parts(
@@ -69,7 +69,7 @@ public final class SpringCache extends Call.Target implements Cache {
     }
 
     /** The cache that takes this one's place, with a tier behind it. */
-    public SpringCache backedBy(SharedTier.Backing backing) {
+    public SpringCache backedBy(RemoteTier backing) {
         return new SpringCache(parts.cache, parts.transactions, parts.loadTimes.observations(), backing);
     }
 

@@ -8,7 +8,7 @@ import dev.keyspace.internal.spi.Write;
 import dev.keyspace.internal.spi.WriteTags;
 import dev.keyspace.spring.internal.call.Call;
 import dev.keyspace.spring.internal.call.Transaction;
-import dev.keyspace.spring.internal.tier.SharedTier;
+import dev.keyspace.spring.internal.spi.RemoteTier;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
@@ -18,10 +18,10 @@ import org.jspecify.annotations.Nullable;
 final class WritePath implements Transaction.Participant {
     private final KeyspaceCache<Object, Object> cache;
     private final CacheAccess access;
-    private final SharedTier.Backing backing;
+    private final RemoteTier backing;
     private final boolean local;
 
-    WritePath(KeyspaceCache<Object, Object> cache, SharedTier.Backing backing) {
+    WritePath(KeyspaceCache<Object, Object> cache, RemoteTier backing) {
         this.cache = cache;
         this.access = Internals.access(cache);
         this.backing = backing;
@@ -94,16 +94,16 @@ final class WritePath implements Transaction.Participant {
             return hit;
         }
         try (FillGuard ticket = access.ticket(key, FillGuard.NOW)) {
-            SharedTier.Lookup lookup = backing.look(ticket, SharedTier.Purpose.FILL, reactive);
+            RemoteTier.Answer lookup = backing.look(ticket, RemoteTier.Purpose.FILL, reactive);
             Write found = lookup.found();
             if (found != null) {
                 return ReadPath.keep(access, found);
             }
-            SharedTier.Fill fill = lookup.fill(value, WriteTags.NONE);
-            SharedTier.Verdict verdict = fill.await(reactive);
+            RemoteTier.Fill fill = lookup.fill(value, WriteTags.NONE);
+            RemoteTier.Verdict verdict = fill.await(reactive);
             // If the tier declined, the key was filled or evicted meanwhile, so look again.
-            Write winner = verdict == SharedTier.Verdict.DECLINED
-                    ? backing.look(ticket, SharedTier.Purpose.PEEK, reactive).found()
+            Write winner = verdict == RemoteTier.Verdict.DECLINED
+                    ? backing.look(ticket, RemoteTier.Purpose.PEEK, reactive).found()
                     : null;
             if (winner != null) {
                 return ReadPath.keep(access, winner);
@@ -111,7 +111,7 @@ final class WritePath implements Transaction.Participant {
             Object present = access.putIfAbsent(fill.localWrite().withCost(Write.UNMEASURED), ReadPath.ABSENT);
             access.overtake(key);
             // What is present after the tier has accepted this value is a copy of it.
-            return verdict == SharedTier.Verdict.ACCEPTED ? ReadPath.ABSENT : present;
+            return verdict == RemoteTier.Verdict.ACCEPTED ? ReadPath.ABSENT : present;
         }
     }
 

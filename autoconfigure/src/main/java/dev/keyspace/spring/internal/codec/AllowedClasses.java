@@ -1,16 +1,18 @@
 package dev.keyspace.spring.internal.codec;
 
 import dev.keyspace.internal.log.Text;
+import dev.keyspace.spring.internal.spi.KeyClasses;
 import java.lang.reflect.Proxy;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import org.springframework.aop.SpringProxy;
+import org.springframework.cache.interceptor.SimpleKey;
 import org.springframework.util.ClassUtils;
 
 /** The classes that may be read back, which are the application's and the {@link BuiltInAllowList} ones, and how to tell whether one has changed. It needs no Kryo. */
-public final class AllowedClasses {
+public final class AllowedClasses implements KeyClasses {
     private static final String PROPERTY = "keyspace.serialization.allowed-packages";
 
     private final List<String> packages;
@@ -24,6 +26,7 @@ public final class AllowedClasses {
     }
 
     /** Checks the name before anything is loaded, and does not initialise the class. */
+    @Override
     public Class<?> resolve(String name) {
         Class<?> type = resolved.get(name);
         if (type != null) {
@@ -66,7 +69,8 @@ public final class AllowedClasses {
     }
 
     /** Throws {@link IllegalArgumentException} unless this class is allowed. */
-    public ClassFields shape(Class<?> type) {
+    @Override
+    public ClassFields fieldsOf(Class<?> type) {
         ClassFields shape = shapes.get(type);
         if (shape == null) {
             check(type);
@@ -74,5 +78,10 @@ public final class AllowedClasses {
             shapes.put(type, shape);
         }
         return shape;
+    }
+
+    @Override
+    public List<Object> argumentsOf(SimpleKey key) {
+        return SimpleKeys.parts(key);
     }
 }

@@ -2,6 +2,7 @@ package dev.keyspace.spring.internal.codec;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.keyspace.spring.internal.spi.KeyClasses;
 import java.lang.reflect.Constructor;
 import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
@@ -25,7 +26,7 @@ import org.springframework.util.ReflectionUtils;
 import org.springframework.util.function.SingletonSupplier;
 
 /** The fields of a record or a plain class, reached by reflection, and a fingerprint of their names and types. */
-public final class ClassFields {
+public final class ClassFields implements KeyClasses.Fields {
     private final Class<?> type;
     private final List<Field> fields;
     private final List<Field> transients = new ArrayList<>();
@@ -77,11 +78,12 @@ public final class ClassFields {
                 : null;
     }
 
+    @Override
     public Class<?> type() {
         return type;
     }
 
-    /** Throws {@link IllegalArgumentException} if an object is more than its fields. */
+    @Override
     public List<Field> fields() {
         if (obstacle != null) {
             throw new IllegalArgumentException(obstacle);
@@ -89,12 +91,13 @@ public final class ClassFields {
         return fields;
     }
 
-    /** The static final field that holds an object which equals only itself, or null. */
+    @Override
     public @Nullable String constantName(Object object) {
         Field field = traits.hasEquals() ? null : traits.constant(object);
         return field == null ? null : field.getName();
     }
 
+    @Override
     public Object constant(String name) {
         return requireNonNull(traits.constant(name), "a constant has gone");
     }
@@ -128,13 +131,13 @@ public final class ClassFields {
             }
         }
         if (canonical != null && constructorChecks > 0) {
-            build(empty -> {}, field -> get(object, field));
+            build(field -> get(object, field));
             constructorChecks--;
         } else if (!transients.isEmpty()
                 && traits.hasEquals()
                 && !BuiltInAllowList.isLazy(type)
                 && !BuiltInAllowList.includes(type.getName())) {
-            Object copy = build(empty -> {}, field -> get(object, field));
+            Object copy = build(field -> get(object, field));
             if (transients.stream().anyMatch(field -> !Objects.equals(get(object, field), get(copy, field)))
                     && !traits.hasReadResolve()
                     && !object.equals(copy)) {
@@ -145,15 +148,21 @@ public final class ClassFields {
         }
     }
 
+    @Override
     public @Nullable Object get(Object object, Field field) {
         return ReflectionUtils.getField(field, object);
+    }
+
+    @Override
+    public Object build(Function<Field, @Nullable Object> next) {
+        return build(empty -> {}, next);
     }
 
     /**
      * Makes an object from values that {@code next} gives in the order of {@link #fields}. A record goes through its
      * constructor. Any other object is shown to {@code allocated} while it is empty, so that its fields can refer to it.
      */
-    public Object build(Consumer<Object> allocated, Function<Field, @Nullable Object> next) {
+    Object build(Consumer<Object> allocated, Function<Field, @Nullable Object> next) {
         List<Field> fields = fields();
         if (canonical != null) {
             @Nullable Object[] values = new Object[fields.size()];

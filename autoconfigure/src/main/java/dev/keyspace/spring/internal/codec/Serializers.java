@@ -177,7 +177,7 @@ final class Serializers {
         @Override
         public Object read(Kryo kryo, Input in, Class<?> type) {
             if (type == WriteReplacements.Constant.class) {
-                return allowed.shape(types.readType(in)).constant(in.readString());
+                return allowed.fieldsOf(types.readType(in)).constant(in.readString());
             }
             if (type == WriteReplacements.Named.class) {
                 return in.readBoolean() ? Path.of(in.readString()) : Charset.forName(in.readString());

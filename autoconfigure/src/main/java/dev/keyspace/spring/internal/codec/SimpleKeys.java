@@ -9,7 +9,7 @@ import org.springframework.cache.interceptor.SimpleKey;
 import org.springframework.util.ReflectionUtils;
 
 /** Opens Spring's key for several arguments, which has no accessor. */
-public final class SimpleKeys {
+final class SimpleKeys {
     private static final Field PARAMS = requireNonNull(ReflectionUtils.findField(SimpleKey.class, "params"));
 
     static {
@@ -18,7 +18,7 @@ public final class SimpleKeys {
 
     private SimpleKeys() {}
 
-    public static List<Object> parts(Object key) {
+    static List<Object> parts(Object key) {
         return Arrays.asList((Object[]) requireNonNull(ReflectionUtils.getField(PARAMS, key)));
     }
 }

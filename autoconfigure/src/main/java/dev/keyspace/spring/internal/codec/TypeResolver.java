@@ -100,7 +100,7 @@ final class TypeResolver extends DefaultClassResolver {
             kryo.getRegistration(type.getComponentType());
             serializer = new Serializers.OfArray(references);
         } else {
-            ClassFields shape = isJdkEnum(type) ? null : allowed.shape(type);
+            ClassFields shape = isJdkEnum(type) ? null : allowed.fieldsOf(type);
             serializer = shape == null || type.isEnum()
                     ? new Serializers.OfEnum(type)
                     : new Serializers.OfShape(shape, references);
@@ -127,7 +127,7 @@ final class TypeResolver extends DefaultClassResolver {
             writeClass(out, element);
         } else {
             out.writeString(type.getName());
-            ClassFields shape = isJdkEnum(type) ? null : allowed.shape(type);
+            ClassFields shape = isJdkEnum(type) ? null : allowed.fieldsOf(type);
             out.writeInt(shape == null ? 0 : shape.fingerprint());
             version2 |= shape != null && shape.fingerprint() != shape.fingerprintInVersion1();
         }
@@ -162,7 +162,7 @@ final class TypeResolver extends DefaultClassResolver {
     private Class<?> readNamed(Input in) {
         String name = in.readString();
         Class<?> type = name.startsWith("java.") ? jdkType(name) : allowed.resolve(name);
-        ClassFields shape = isJdkEnum(type) ? null : allowed.shape(type);
+        ClassFields shape = isJdkEnum(type) ? null : allowed.fieldsOf(type);
         if (in.readInt() != (shape == null ? 0 : version2 ? shape.fingerprint() : shape.fingerprintInVersion1())) {
             throw new IllegalArgumentException("class " + name + " has changed");
         }

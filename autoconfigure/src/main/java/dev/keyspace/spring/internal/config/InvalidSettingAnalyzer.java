@@ -1,5 +1,6 @@
 package dev.keyspace.spring.internal.config;
 
+import dev.keyspace.spring.internal.spi.InvalidSettingException;
 import org.springframework.boot.diagnostics.AbstractFailureAnalyzer;
 import org.springframework.boot.diagnostics.FailureAnalysis;
 

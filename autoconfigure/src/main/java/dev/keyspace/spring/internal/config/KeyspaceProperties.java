@@ -3,11 +3,14 @@ package dev.keyspace.spring.internal.config;
 import dev.keyspace.CacheSettings;
 import dev.keyspace.KeyspaceSettings;
 import dev.keyspace.internal.log.Text;
+import dev.keyspace.spring.internal.spi.InvalidSettingException;
+import dev.keyspace.spring.internal.spi.SharingProperties;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
 import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
@@ -113,6 +116,16 @@ public final class KeyspaceProperties {
         return find((own, sharing) -> sharing == Sharing.NONE ? null : "shared: " + sharing);
     }
 
+    /** Requires that some cache is shared. */
+    public SharingProperties sharingProperties() {
+        return new SharingProperties(
+                Objects.requireNonNull(settingThatShares()),
+                startup.redisPrefix,
+                startup.redisTimeout,
+                startup.redisLocalTtl,
+                startup.redisLoadWait);
+    }
+
     public boolean servesStale() {
         return find((own, sharing) -> own.staleIfError().isZero() ? null : "") != null;
     }
@@ -163,12 +176,12 @@ public final class KeyspaceProperties {
         if (!global && PropertyTable.isAmong(mention.setting(), PropertyTable.global())) {
             nearest = nearestProperty(mention.setting());
         }
-        throw new InvalidSettingException(
-                mention.given(),
-                "there is no such setting",
-                "The nearest valid name is " + nearest + ". Allowed here: "
-                        + String.join(", ", PropertyTable.names(valid))
-                        + (global ? ", defaults.*, caches.<name>.*." : "."));
+        throw mention.given()
+                .invalid(
+                        "there is no such setting",
+                        "The nearest valid name is " + nearest + ". Allowed here: "
+                                + String.join(", ", PropertyTable.names(valid))
+                                + (global ? ", defaults.*, caches.<name>.*." : "."));
     }
 
     private static String nearestProperty(String typed) {

@@ -2,6 +2,7 @@ package dev.keyspace.spring.internal.config;
 
 import dev.keyspace.KeyspaceSettings;
 import dev.keyspace.internal.log.Text;
+import dev.keyspace.spring.internal.spi.InvalidSettingException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -28,14 +29,14 @@ public final class LiveChange {
             if (!PropertyTable.isAmong(name, PropertyTable.LIVE)) {
                 if (PropertyTable.isAmong(name, PropertyTable.global())
                         || PropertyTable.isPerCache(name.substring(name.lastIndexOf('.') + 1))) {
-                    throw new InvalidSettingException(given, "this setting is fixed at start-up", allowed);
+                    throw given.invalid("this setting is fixed at start-up", allowed);
                 }
                 String nearest = LooseNames.nearest(name, PropertyTable.names(PropertyTable.LIVE));
-                throw new InvalidSettingException(
-                        given, "there is no such setting", "The nearest valid name is " + nearest + ". " + allowed);
+                throw given.invalid(
+                        "there is no such setting", "The nearest valid name is " + nearest + ". " + allowed);
             }
             if (given.value().isBlank()) {
-                throw new InvalidSettingException(given, "it has no value", allowed);
+                throw given.invalid("it has no value", allowed);
             }
             mentions.add(new PropertyPath(given, PropertyPath.Scope.GLOBAL, "", name));
         });

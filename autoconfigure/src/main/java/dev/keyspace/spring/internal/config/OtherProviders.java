@@ -2,6 +2,7 @@ package dev.keyspace.spring.internal.config;
 
 import dev.keyspace.CacheSettings;
 import dev.keyspace.internal.log.Text;
+import dev.keyspace.spring.internal.spi.InvalidSettingException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;

@@ -31,8 +31,7 @@ record PropertyPath(RawProperty given, Scope scope, String cache, String setting
             return new PropertyPath(given, Scope.CACHE, bracketed.group(1), Objects.toString(bracketed.group(2), ""));
         }
         if (rest.contains("[") && !rest.contains("]")) {
-            throw new InvalidSettingException(
-                    given,
+            throw given.invalid(
                     "the bracket is not closed",
                     "In a .properties file, put a backslash before a colon, a space or an equals sign in a cache"
                             + " name, as in keyspace.caches[shop\\:items].ttl=10m.");
@@ -48,8 +47,7 @@ record PropertyPath(RawProperty given, Scope scope, String cache, String setting
             if (!PropertyTable.isPerCache(setting)) {
                 return new PropertyPath(given, Scope.CACHE, cache.substring(0, cache.indexOf('.')), afterFirst);
             }
-            throw new InvalidSettingException(
-                    given,
+            throw given.invalid(
                     "it is not clear where the cache name ends",
                     BRACKETS.formatted(Text.line(cache), Text.line(setting)));
         }

@@ -1,6 +1,7 @@
 package dev.keyspace.spring.internal.config;
 
 import dev.keyspace.internal.log.Text;
+import dev.keyspace.spring.internal.spi.InvalidSettingException;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.List;

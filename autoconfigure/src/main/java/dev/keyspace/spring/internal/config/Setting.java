@@ -53,8 +53,7 @@ record Setting<T>(String name, List<String> aliases, String allowed, Function<St
         Change<T> change = checked(first, () -> parser.apply(first.value()));
         for (RawProperty other : winners) {
             if (!checked(other, () -> parser.apply(other.value())).value().equals(change.value())) {
-                throw new InvalidSettingException(
-                        first,
+                throw first.invalid(
                         "it disagrees with " + Text.quote(other.property()) + ", set to " + Text.quote(other.value())
                                 + " in " + other.origin(),
                         "Both name the same setting. Remove one of them.");
@@ -65,15 +64,14 @@ record Setting<T>(String name, List<String> aliases, String allowed, Function<St
 
     private <R> R checked(RawProperty given, Supplier<R> step) {
         if (given.value().contains("${")) {
-            throw new InvalidSettingException(
-                    given,
+            throw given.invalid(
                     "its placeholder has no value",
                     "Define that property or variable, or give a default as in ${NAME:value}.");
         }
         try {
             return step.get();
         } catch (IllegalArgumentException e) {
-            throw new InvalidSettingException(given, String.valueOf(e.getMessage()), "Allowed: " + allowed + ".");
+            throw given.invalid(String.valueOf(e.getMessage()), "Allowed: " + allowed + ".");
         }
     }
 }

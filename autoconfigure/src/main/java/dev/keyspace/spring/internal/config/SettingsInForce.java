@@ -135,10 +135,10 @@ public record SettingsInForce(
                 SettingsDisplay.of(keyspace.map(Keyspace::settings).orElse(properties.settings()));
         shown.putAll(SettingsDisplay.of(startup));
         shown.put("serialization.allowed-packages", String.join(",", startup.allowedPackages()));
-        shown.put("redis.prefix", startup.redisPrefix());
-        shown.put("redis.timeout", SettingsDisplay.duration(startup.redisTimeout()));
-        shown.put("redis.local-ttl", SettingsDisplay.duration(startup.redisLocalTtl()));
-        shown.put("redis.load-wait", SettingsDisplay.duration(startup.redisLoadWait()));
+        shown.put("redis.prefix", startup.redisPrefix);
+        shown.put("redis.timeout", SettingsDisplay.duration(startup.redisTimeout));
+        shown.put("redis.local-ttl", SettingsDisplay.duration(startup.redisLocalTtl));
+        shown.put("redis.load-wait", SettingsDisplay.duration(startup.redisLoadWait));
         SettingsDisplay.of(properties.defaults()).forEach((name, value) -> shown.put("defaults." + name, value));
         shown.put("defaults.shared", properties.defaultSharing().toString());
         Set<String> caches = new LinkedHashSet<>(properties.cacheNames());

@@ -37,23 +37,6 @@ public final class StartupSettings {
         return snapshotInterval;
     }
 
-    /** Empty for the application's name. */
-    public String redisPrefix() {
-        return redisPrefix;
-    }
-
-    public Duration redisTimeout() {
-        return redisTimeout;
-    }
-
-    public Duration redisLocalTtl() {
-        return redisLocalTtl;
-    }
-
-    public Duration redisLoadWait() {
-        return redisLoadWait;
-    }
-
     public boolean advisor() {
         return advisor;
     }

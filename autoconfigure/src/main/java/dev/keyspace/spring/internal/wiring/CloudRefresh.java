@@ -2,10 +2,10 @@ package dev.keyspace.spring.internal.wiring;
 
 import dev.keyspace.KeyspaceSettings;
 import dev.keyspace.spring.KeyspaceCacheManager;
-import dev.keyspace.spring.internal.config.InvalidSettingException;
 import dev.keyspace.spring.internal.config.KeyspaceProperties;
 import dev.keyspace.spring.internal.config.LiveChange;
 import dev.keyspace.spring.internal.config.SettingsDisplay;
+import dev.keyspace.spring.internal.spi.InvalidSettingException;
 import java.util.List;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;

@@ -8,7 +8,7 @@ import dev.keyspace.internal.spi.Internals;
 import dev.keyspace.spring.KeyspaceCacheManager;
 import dev.keyspace.spring.internal.config.KeyspaceProperties;
 import dev.keyspace.spring.internal.config.Sharing;
-import dev.keyspace.spring.internal.endpoint.EndpointSection;
+import dev.keyspace.spring.internal.spi.EndpointSection;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;

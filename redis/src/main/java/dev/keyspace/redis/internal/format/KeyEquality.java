@@ -2,7 +2,7 @@ package dev.keyspace.redis.internal.format;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.keyspace.spring.internal.codec.ClassFields;
+import dev.keyspace.spring.internal.spi.KeyClasses;
 import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
 import java.util.Set;
@@ -17,7 +17,7 @@ import org.springframework.util.ClassUtils;
 final class KeyEquality {
     private final Set<Field> proven = ConcurrentHashMap.newKeySet();
 
-    boolean coversAllFields(ClassFields shape, Object key) {
+    boolean coversAllFields(KeyClasses.Fields shape, Object key) {
         return isGenerated(shape.type())
                 || shape.fields().stream().allMatch(field -> proven.contains(field) || prove(shape, key, field));
     }
@@ -29,12 +29,11 @@ final class KeyEquality {
                         ClassUtils.getMethod(type, "equals", Object.class).getModifiers());
     }
 
-    private boolean prove(ClassFields shape, Object key, Field changed) {
+    private boolean prove(KeyClasses.Fields shape, Object key, Field changed) {
         Object other = otherThan(shape.get(key, changed), changed.getType());
         boolean matters;
         try {
-            matters = !key.equals(
-                    shape.build(allocated -> {}, field -> field.equals(changed) ? other : shape.get(key, field)));
+            matters = !key.equals(shape.build(field -> field.equals(changed) ? other : shape.get(key, field)));
         } catch (RuntimeException e) {
             // An equals that trips over the null has read the field. A constructor that refuses it proves nothing.
             matters = e instanceof NullPointerException;

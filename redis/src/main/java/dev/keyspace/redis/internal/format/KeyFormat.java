@@ -2,9 +2,7 @@ package dev.keyspace.redis.internal.format;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.keyspace.spring.internal.codec.AllowedClasses;
-import dev.keyspace.spring.internal.codec.ClassFields;
-import dev.keyspace.spring.internal.codec.SimpleKeys;
+import dev.keyspace.spring.internal.spi.KeyClasses;
 import java.lang.reflect.Array;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -36,13 +34,13 @@ public final class KeyFormat {
     private static final int MAX_DEPTH = 32;
     private static final Pattern HEAD = Pattern.compile("(\\w+)(?:=([\\w.%-]*))?");
 
-    private final AllowedClasses allowed;
+    private final KeyClasses allowed;
     private final KeyEquality equality = new KeyEquality();
 
     /** A key's text, and whether all keys that equal it have the same text. */
     public record Name(String text, boolean unique) {}
 
-    public KeyFormat(AllowedClasses allowed) {
+    public KeyFormat(KeyClasses allowed) {
         this.allowed = allowed;
     }
 
@@ -81,7 +79,7 @@ public final class KeyFormat {
     private String composite(Object key, int depth, AtomicBoolean unique) {
         Function<@Nullable Object, String> part = each -> encode(each, depth, unique);
         if (key.getClass() == SimpleKey.class) {
-            return group("args", SimpleKeys.parts(key).stream().map(part));
+            return group("args", allowed.argumentsOf((SimpleKey) key).stream().map(part));
         }
         if (key instanceof List<?> list) {
             return group("list", list.stream().map(part));
@@ -110,7 +108,7 @@ public final class KeyFormat {
             enumType(type);
             return group("enum=" + Escapes.escape(type), Stream.of(part.apply(constant.name())));
         }
-        ClassFields shape = allowed.shape(key.getClass());
+        KeyClasses.Fields shape = allowed.fieldsOf(key.getClass());
         String constant = shape.constantName(key);
         if (constant != null) {
             return group("constant=" + Escapes.escape(shape.type().getName()), Stream.of(part.apply(constant)));
@@ -194,14 +192,15 @@ public final class KeyFormat {
                         .filter(constant -> ((Enum<?>) constant).name().equals(parts.get(0)))
                         .findFirst()
                         .orElseThrow();
-            case "constant" -> allowed.shape(allowed.resolve(detail)).constant((String) requireNonNull(parts.get(0)));
+            case "constant" ->
+                allowed.fieldsOf(allowed.resolve(detail)).constant((String) requireNonNull(parts.get(0)));
             case "object" -> {
-                ClassFields shape = allowed.shape(allowed.resolve(detail));
+                KeyClasses.Fields shape = allowed.fieldsOf(allowed.resolve(detail));
                 if (shape.fields().size() != parts.size()) {
                     throw new IllegalArgumentException("class " + detail + " has changed");
                 }
                 Iterator<@Nullable Object> values = parts.iterator();
-                yield shape.build(allocated -> {}, field -> values.next());
+                yield shape.build(field -> values.next());
             }
             default -> throw new IllegalArgumentException("unknown tag");
         };

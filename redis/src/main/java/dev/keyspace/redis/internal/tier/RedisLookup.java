@@ -11,7 +11,7 @@ import dev.keyspace.redis.internal.format.RedisValue;
 import dev.keyspace.redis.internal.link.FailureKind;
 import dev.keyspace.redis.internal.link.Link;
 import dev.keyspace.redis.internal.link.Waits;
-import dev.keyspace.spring.internal.tier.SharedTier;
+import dev.keyspace.spring.internal.spi.RemoteTier;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
@@ -27,7 +27,7 @@ import org.jspecify.annotations.Nullable;
  * miss. Whatever follows a reply and sends another command runs in the background, never on Lettuce's threads.
  */
 @SuppressWarnings("FutureReturnValueIgnored") // Nobody waits for a lease's end, or for a fill that is made late.
-final class RedisLookup implements SharedTier.Lookup {
+final class RedisLookup implements RemoteTier.Answer {
     private static final byte[] NO_LEASE = {};
     private static final int BULK_EXTENSIONS = 40;
     private static final long FIRST_PAUSE_MILLIS = 5;
@@ -36,7 +36,7 @@ final class RedisLookup implements SharedTier.Lookup {
     private final SharedCache cache;
     private final RedisCacheClient remote;
     private final FillGuard ticket;
-    private final SharedTier.Purpose purpose;
+    private final RemoteTier.Purpose purpose;
     private final long firstAskedAt = System.nanoTime();
     private KeyFormat.@Nullable Name name;
     private boolean named;
@@ -57,7 +57,7 @@ final class RedisLookup implements SharedTier.Lookup {
 
     private record Late(CompletableFuture<?> answered, FillGuard guard) {}
 
-    RedisLookup(SharedCache cache, FillGuard ticket, SharedTier.Purpose purpose) {
+    RedisLookup(SharedCache cache, FillGuard ticket, RemoteTier.Purpose purpose) {
         this.cache = cache;
         this.remote = cache.remote();
         this.ticket = ticket;
@@ -97,9 +97,9 @@ final class RedisLookup implements SharedTier.Lookup {
             return CompletableFuture.completedFuture(null);
         }
         long askedAt = System.nanoTime();
-        byte[] lease = purpose == SharedTier.Purpose.PEEK
+        byte[] lease = purpose == RemoteTier.Purpose.PEEK
                 ? NO_LEASE
-                : RedisValue.lease(purpose == SharedTier.Purpose.SOLE_LOAD);
+                : RedisValue.lease(purpose == RemoteTier.Purpose.SOLE_LOAD);
         CompletableFuture<byte[]> generation = remote.generations().read(link);
         CompletableFuture<List<Object>> read = remote.cells(link).read(known.text(), lease, Leases.LIFE_MILLIS);
         CompletableFuture<?> both = generation.thenAcceptBoth(read, (current, reply) -> {
@@ -118,7 +118,7 @@ final class RedisLookup implements SharedTier.Lookup {
         if (blocking && !Waits.quietly(work, cache.settings().timeout())) {
             work.completeExceptionally(new TimeoutException());
         }
-        timeOut(link, work, purpose == SharedTier.Purpose.BULK_FILL ? BULK_EXTENSIONS : 0);
+        timeOut(link, work, purpose == RemoteTier.Purpose.BULK_FILL ? BULK_EXTENSIONS : 0);
         return work.handle((result, failure) -> {
             if (failure != null) {
                 Stream.of(commands).forEach(command -> command.completeExceptionally(failure));
@@ -170,7 +170,7 @@ final class RedisLookup implements SharedTier.Lookup {
             found = cache.localCopyOf(ticket, now);
         }
         Link link = remote.link();
-        boolean sole = purpose == SharedTier.Purpose.SOLE_LOAD
+        boolean sole = purpose == RemoteTier.Purpose.SOLE_LOAD
                 && System.nanoTime() - firstAskedAt
                         < cache.settings().loadWait().toNanos();
         if (found != null
@@ -226,7 +226,7 @@ final class RedisLookup implements SharedTier.Lookup {
 
     /** For a caller that cannot wait. It is told of a miss, and its fill follows the answer. */
     RedisLookup askWithoutWaiting() {
-        if (purpose != SharedTier.Purpose.PEEK && remote.holdsValues()) {
+        if (purpose != RemoteTier.Purpose.PEEK && remote.holdsValues()) {
             FillGuard guard = cache.ticket(ticket.key());
             late = new Late(ask(false), guard);
         }
@@ -260,7 +260,7 @@ final class RedisLookup implements SharedTier.Lookup {
     }
 
     @Override
-    public SharedTier.Fill fill(@Nullable Object value, WriteTags tags) {
+    public RemoteTier.Fill fill(@Nullable Object value, WriteTags tags) {
         if (name() == null) {
             return () -> Write.fill(ticket, value).when(Write.Condition.NEVER);
         }
@@ -280,11 +280,11 @@ final class RedisLookup implements SharedTier.Lookup {
         return () -> copy;
     }
 
-    private CompletableFuture<SharedTier.Verdict> send(byte[] cell, WriteTags tags, long life) {
+    private CompletableFuture<RemoteTier.Verdict> send(byte[] cell, WriteTags tags, long life) {
         Answer now = answer;
         Link link = remote.link();
         if (now == null || link == null) {
-            return CompletableFuture.completedFuture(SharedTier.Verdict.UNKNOWN);
+            return CompletableFuture.completedFuture(RemoteTier.Verdict.UNKNOWN);
         }
         cache.leases().remove(now.header());
         long bounded = TagTokens.life(life, tags);
@@ -305,7 +305,7 @@ final class RedisLookup implements SharedTier.Lookup {
                 return CompletableFuture.supplyAsync(
                         () -> {
                             cache.dropLocal(ticket.key());
-                            return SharedTier.Verdict.DECLINED;
+                            return RemoteTier.Verdict.DECLINED;
                         },
                         remote::inBackground);
             }
@@ -313,7 +313,7 @@ final class RedisLookup implements SharedTier.Lookup {
                 link.denials().onStored();
             }
             return CompletableFuture.completedFuture(
-                    accepted == null ? SharedTier.Verdict.UNKNOWN : SharedTier.Verdict.ACCEPTED);
+                    accepted == null ? RemoteTier.Verdict.UNKNOWN : RemoteTier.Verdict.ACCEPTED);
         });
     }
 
@@ -334,10 +334,10 @@ final class RedisLookup implements SharedTier.Lookup {
     }
 
     /** A fill that has been sent. {@code verdict} completes within the time limit of a command. */
-    private record Offer(Write localWrite, CompletableFuture<SharedTier.Verdict> verdict) implements SharedTier.Fill {
+    private record Offer(Write localWrite, CompletableFuture<RemoteTier.Verdict> verdict) implements RemoteTier.Fill {
         @Override
-        public SharedTier.Verdict await(boolean reactive) {
-            return SharedCache.mayWait(reactive) ? verdict.join() : SharedTier.Verdict.UNKNOWN;
+        public RemoteTier.Verdict await(boolean reactive) {
+            return SharedCache.mayWait(reactive) ? verdict.join() : RemoteTier.Verdict.UNKNOWN;
         }
     }
 }

@@ -15,9 +15,10 @@ import dev.keyspace.redis.internal.link.LinkSupervisor;
 import dev.keyspace.redis.internal.link.RefusedCommands;
 import dev.keyspace.redis.internal.link.TierClient;
 import dev.keyspace.redis.internal.link.Waits;
-import dev.keyspace.spring.internal.codec.AllowedClasses;
-import dev.keyspace.spring.internal.endpoint.EndpointSection;
-import dev.keyspace.spring.internal.tier.SharedTier;
+import dev.keyspace.spring.internal.spi.EndpointSection;
+import dev.keyspace.spring.internal.spi.KeyClasses;
+import dev.keyspace.spring.internal.spi.RemoteTier;
+import dev.keyspace.spring.internal.spi.SharedTier;
 import java.lang.System.Logger.Level;
 import java.time.Duration;
 import java.util.LinkedHashMap;
@@ -85,14 +86,14 @@ public final class RedisTier
     }
 
     @Override
-    public void attach(AllowedClasses allowed, @Nullable Codec valueCodec) {
+    public void attach(KeyClasses allowed, @Nullable Codec valueCodec) {
         keys = new KeyFormat(allowed);
         codec = valueCodec;
         start();
     }
 
     @Override
-    public Backing share(KeyspaceCache<Object, Object> local, boolean withValues) {
+    public RemoteTier share(KeyspaceCache<Object, Object> local, boolean withValues) {
         RedisCacheClient remote = new RedisCacheClient(
                 this, local.name(), settings, requireNonNull(keys), withValues ? requireNonNull(codec) : null);
         SharedCache shared = new SharedCache(local, remote, settings);

@@ -11,7 +11,7 @@ import dev.keyspace.redis.internal.format.Message;
 import dev.keyspace.redis.internal.format.RedisValue;
 import dev.keyspace.redis.internal.link.Link;
 import dev.keyspace.redis.internal.link.Waits;
-import dev.keyspace.spring.internal.tier.SharedTier;
+import dev.keyspace.spring.internal.spi.RemoteTier;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.Queue;
@@ -29,7 +29,7 @@ import org.springframework.cache.Cache;
  * ever; and it is dropped if its ticket or its lease has been overtaken. An <em>overwrite</em>, a removal or a clear is
  * sent to all nodes.
  */
-final class SharedCache implements SharedTier.Backing {
+final class SharedCache implements RemoteTier {
     /** A clear that has to scan all of Redis first is given longer than one command. */
     private static final Duration LONGEST_CLEAR = Duration.ofSeconds(30);
 
@@ -91,7 +91,7 @@ final class SharedCache implements SharedTier.Backing {
     }
 
     @Override
-    public SharedTier.Lookup look(FillGuard ticket, SharedTier.Purpose purpose, boolean reactive) {
+    public RemoteTier.Answer look(FillGuard ticket, RemoteTier.Purpose purpose, boolean reactive) {
         RedisLookup question = new RedisLookup(this, ticket, purpose);
         if (!mayWait(reactive)) {
             return question.askWithoutWaiting();
@@ -106,13 +106,13 @@ final class SharedCache implements SharedTier.Backing {
     }
 
     @Override
-    public SharedTier.Lookup unasked(FillGuard ticket) {
-        return new RedisLookup(this, ticket, SharedTier.Purpose.PEEK);
+    public RemoteTier.Answer unasked(FillGuard ticket) {
+        return new RedisLookup(this, ticket, RemoteTier.Purpose.PEEK);
     }
 
     /** What follows the answer is the application's code, which must not run on Lettuce's event loop. */
     @Override
-    public CompletableFuture<SharedTier.Lookup> lookAsync(FillGuard ticket, SharedTier.Purpose purpose) {
+    public CompletableFuture<RemoteTier.Answer> lookAsync(FillGuard ticket, RemoteTier.Purpose purpose) {
         RedisLookup question = new RedisLookup(this, ticket, purpose);
         CompletableFuture<?> asked = question.ask(false);
         return (asked.isDone()
@@ -202,7 +202,7 @@ final class SharedCache implements SharedTier.Backing {
     /** In Redis the value replaces only the cell that is there now. Any other is removed. */
     @Override
     public Consumer<@Nullable Object> preparePut(FillGuard ticket, WriteTags tags, boolean reactive) {
-        RedisLookup question = new RedisLookup(this, ticket, SharedTier.Purpose.FILL);
+        RedisLookup question = new RedisLookup(this, ticket, RemoteTier.Purpose.FILL);
         if (mayWait(reactive)) {
             question.ask(true).join();
         }

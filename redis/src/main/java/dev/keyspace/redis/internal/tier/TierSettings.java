@@ -2,9 +2,8 @@ package dev.keyspace.redis.internal.tier;
 
 import dev.keyspace.redis.internal.format.Escapes;
 import dev.keyspace.redis.internal.link.LinkSupervisor;
-import dev.keyspace.spring.internal.config.InvalidSettingException;
-import dev.keyspace.spring.internal.config.KeyspaceProperties;
-import dev.keyspace.spring.internal.config.StartupSettings;
+import dev.keyspace.spring.internal.spi.InvalidSettingException;
+import dev.keyspace.spring.internal.spi.SharingProperties;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
@@ -21,7 +20,7 @@ import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactor
 /** What the tier takes from the properties and the application. */
 public record TierSettings(
         LettuceConnectionFactory connections, String prefix, Duration timeout, Duration localTtl, Duration loadWait) {
-    public static TierSettings of(KeyspaceProperties properties, ApplicationContext context) {
+    public static TierSettings of(SharingProperties properties, ApplicationContext context) {
         LettuceConnectionFactory connections = factory(context);
         if (connections == null) {
             throw new InvalidSettingException(
@@ -30,10 +29,9 @@ public record TierSettings(
                     "Add org.springframework.boot:spring-boot-starter-data-redis with its default client, Lettuce, and set"
                             + " spring.data.redis.host. If there are several factories, mark one as @Primary.");
         }
-        StartupSettings startup = properties.startup();
-        String prefix = startup.redisPrefix().isEmpty() ? applicationName(context) : startup.redisPrefix();
+        String prefix = properties.prefix().isEmpty() ? applicationName(context) : properties.prefix();
         return new TierSettings(
-                connections, prefix, startup.redisTimeout(), startup.redisLocalTtl(), startup.redisLoadWait());
+                connections, prefix, properties.timeout(), properties.localTtl(), properties.loadWait());
     }
 
     /** A bean that has not been made yet is found only by the type that it declares. */

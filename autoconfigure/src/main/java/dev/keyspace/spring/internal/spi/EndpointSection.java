@@ -1,4 +1,4 @@
-package dev.keyspace.spring.internal.endpoint;
+package dev.keyspace.spring.internal.spi;
 
 import java.util.Map;
 

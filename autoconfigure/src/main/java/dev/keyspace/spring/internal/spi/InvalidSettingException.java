@@ -1,6 +1,4 @@
-package dev.keyspace.spring.internal.config;
-
-import dev.keyspace.internal.log.Text;
+package dev.keyspace.spring.internal.spi;
 
 /** A property that is unknown, has a bad value, or cannot be honoured. */
 public final class InvalidSettingException extends RuntimeException {
@@ -8,13 +6,6 @@ public final class InvalidSettingException extends RuntimeException {
 
     private final String description;
     private final String action;
-
-    InvalidSettingException(RawProperty given, String problem, String action) {
-        this(
-                "Property " + Text.quote(given.property()) + ", set to " + Text.quote(given.value()) + " in "
-                        + given.origin() + ": " + problem + ".",
-                action);
-    }
 
     public InvalidSettingException(String description, String action) {
         super(description + " " + action);

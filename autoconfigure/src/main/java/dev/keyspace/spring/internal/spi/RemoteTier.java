@@ -1,0 +1,81 @@
+package dev.keyspace.spring.internal.spi;
+
+import dev.keyspace.internal.spi.FillGuard;
+import dev.keyspace.internal.spi.Write;
+import dev.keyspace.internal.spi.WriteTags;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What stands behind one local cache. It is asked after a local miss, and carries out every change, the local part
+ * included. For a {@code reactive} caller it never waits.
+ */
+public interface RemoteTier {
+    Answer look(FillGuard ticket, Purpose purpose, boolean reactive);
+
+    /** For a caller that cannot ask. Its fill stays local. */
+    Answer unasked(FillGuard ticket);
+
+    /** The future completes on a thread that may run the application's code. */
+    CompletableFuture<Answer> lookAsync(FillGuard ticket, Purpose purpose);
+
+    /** Whether the calling thread may wait for the tier. */
+    boolean mayWait();
+
+    void put(Object key, @Nullable Object value, WriteTags tags, boolean reactive);
+
+    /**
+     * Begins a put that is made later. If the key is changed in between, here or on another node, it cannot be told
+     * which value is the newer one, and the put evicts.
+     */
+    Consumer<@Nullable Object> preparePut(FillGuard ticket, WriteTags tags, boolean reactive);
+
+    /** Returns whether the key had a local value. */
+    boolean evict(Object key, boolean reactive);
+
+    /** Returns whether there was any local value. */
+    boolean clear(boolean reactive);
+
+    /** What the caller will do if the tier has no value. */
+    enum Purpose {
+        /** Nothing. */
+        PEEK,
+        /** Load the value, and offer it. */
+        FILL,
+        /** The same for one key of many, whose commands queue up behind each other. */
+        BULK_FILL,
+        /** Like FILL, but only if no other node is loading it. Otherwise the lookup waits for that one's value, for a bounded time. */
+        SOLE_LOAD
+    }
+
+    /** The tier's answer to a local miss. */
+    interface Answer {
+        /** The local write of the value that the tier had, or null. */
+        @Nullable
+        Write found();
+
+        /** Offers the tier the value that was loaded after this lookup. */
+        Fill fill(@Nullable Object value, WriteTags tags);
+
+        /** Says that no value will be offered. One that is offered all the same stays on this node. */
+        default void abandon() {}
+    }
+
+    /** A loaded value on its way to both tiers. */
+    interface Fill {
+        Write localWrite();
+
+        /** Waits for the tier if the caller may, and returns whether the value is known to be there. */
+        default Verdict await(boolean reactive) {
+            return Verdict.UNKNOWN;
+        }
+    }
+
+    /** The tier declines a fill if the key has been filled or changed since the lookup. */
+    enum Verdict {
+        ACCEPTED,
+        DECLINED,
+        UNKNOWN
+    }
+}
