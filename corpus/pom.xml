@@ -11,7 +11,7 @@
 
   <artifactId>keyspace-corpus</artifactId>
   <name>Keyspace corpus</name>
-  <description>Tests against the values and beans of real libraries</description>
+  <description>Tests against the values and beans of real libraries, and the table of loads</description>
 
   <properties>
     <maven.install.skip>true</maven.install.skip>
@@ -72,6 +72,32 @@
       <scope>test</scope>
     </dependency>
     <dependency>
+      <groupId>org.jetbrains.kotlin</groupId>
+      <artifactId>kotlin-reflect</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.jetbrains.kotlinx</groupId>
+      <artifactId>kotlinx-coroutines-reactor</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.projectreactor</groupId>
+      <artifactId>reactor-core</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework</groupId>
+      <artifactId>spring-jdbc</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>com.github.codemonstur</groupId>
+      <artifactId>embedded-redis</artifactId>
+      <version>1.4.3</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
       <groupId>org.springframework.boot</groupId>
       <artifactId>spring-boot-test</artifactId>
       <scope>test</scope>
@@ -101,6 +127,35 @@
 
   <build>
     <plugins>
+      <plugin>
+        <groupId>org.jetbrains.kotlin</groupId>
+        <artifactId>kotlin-maven-plugin</artifactId>
+        <version>2.2.21</version>
+        <configuration>
+          <!-- The compiler is one that runs on Java 25. Its output must suit the Kotlin that Boot 3.5 brings. -->
+          <languageVersion>1.9</languageVersion>
+          <apiVersion>1.9</apiVersion>
+          <jvmTarget>${maven.compiler.release}</jvmTarget>
+          <javaParameters>true</javaParameters>
+          <args>
+            <arg>-Xsuppress-version-warnings</arg>
+          </args>
+        </configuration>
+        <executions>
+          <execution>
+            <!-- Before the Java tests are compiled, since they call the Kotlin classes. -->
+            <phase>process-test-sources</phase>
+            <goals>
+              <goal>test-compile</goal>
+            </goals>
+            <configuration>
+              <sourceDirs>
+                <sourceDir>${project.basedir}/src/test/kotlin</sourceDir>
+              </sourceDirs>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
         <configuration>
