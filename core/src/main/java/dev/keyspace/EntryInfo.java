@@ -24,7 +24,7 @@ public final class EntryInfo<K> {
     private final List<String> tags;
 
     EntryInfo(K key, Entry entry, Store store, Clock clock) {
-        long now = store.ranking().now();
+        long now = store.scoring().now();
         long deadline = entry.deadline();
         this.key = key;
         this.tags = WideEntry.tagNamesOf(entry);

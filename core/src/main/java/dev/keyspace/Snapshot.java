@@ -36,8 +36,8 @@ public final class Snapshot {
                 .filter(cache -> caches.test(cache.name()))
                 .map(KeyspaceCache::store)
                 .toList();
-        SnapshotWriter saver = new SnapshotWriter(keyspace.engine(), codec);
-        return new SnapshotResult(file.replace(out -> saver.save(stores, out, wallMillis.getAsLong())));
+        SnapshotWriter writer = new SnapshotWriter(keyspace.engine(), codec);
+        return new SnapshotResult(file.replace(out -> writer.save(stores, out, wallMillis.getAsLong())));
     }
 
     /**
@@ -46,10 +46,10 @@ public final class Snapshot {
      * renamed so that a save does not overwrite it.
      */
     public synchronized SnapshotResult load() throws IOException {
-        SnapshotReader restorer = new SnapshotReader(
+        SnapshotReader reader = new SnapshotReader(
                 keyspace.engine(),
                 codec,
                 name -> caches.test(name) ? keyspace.cache(name).store() : null);
-        return new SnapshotResult(file.read(in -> restorer.restore(in, wallMillis.getAsLong())));
+        return new SnapshotResult(file.read(in -> reader.restore(in, wallMillis.getAsLong())));
     }
 }

@@ -4,19 +4,19 @@ import dev.keyspace.internal.snapshot.SnapshotCounts;
 
 /** How many entries one save or load of a snapshot handled. */
 public final class SnapshotResult {
-    private final SnapshotCounts tally;
+    private final SnapshotCounts counts;
 
-    SnapshotResult(SnapshotCounts tally) {
-        this.tally = tally;
+    SnapshotResult(SnapshotCounts counts) {
+        this.counts = counts;
     }
 
     /** The entries written, or put into caches. */
     public long entries() {
-        return tally.entries();
+        return counts.entries();
     }
 
     /** The entries left out because the codec could not encode or decode them. */
     public long skipped() {
-        return tally.skipped();
+        return counts.skipped();
     }
 }

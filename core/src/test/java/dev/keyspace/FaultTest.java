@@ -31,7 +31,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 /** Errors and stalls in the middle of operations. The fixture's audit checks the accounts and the locks afterwards. */
 @Timeout(120)
 class FaultTest extends EngineFixture {
-    /** Tickets that an Error has left open are held weakly. */
+    /** Fill guards that an Error has left open are held weakly. */
     private void settle() {
         until(() -> {
             System.gc();
@@ -114,8 +114,8 @@ class FaultTest extends EngineFixture {
         KeyspaceCache<Integer, Integer> cache = open(unlimited());
         AtomicInteger deepest = new AtomicInteger();
         for (int padding = 0; padding < 10; padding++) {
-            int frames = padding;
-            FutureTask<Integer> runaway = new FutureTask<>(() -> nest(cache, 0, frames, deepest));
+            int samplerSets = padding;
+            FutureTask<Integer> runaway = new FutureTask<>(() -> nest(cache, 0, samplerSets, deepest));
             new Thread(null, runaway, "runaway", 256 << 10).start();
             assertThatThrownBy(runaway::get).hasRootCauseInstanceOf(StackOverflowError.class);
             for (int key = 0; key <= deepest.get() + 1; key++) {
@@ -182,7 +182,7 @@ class FaultTest extends EngineFixture {
                     // The first writer has evicted the only entry, and holds its room.
                     if (keyspace != null
                             && keyspace.stats().usedMemory() > 0
-                            && keyspace.engine().frame().all().size() == 0
+                            && keyspace.engine().samplers().all().size() == 0
                             && keyspace.settings().maxmemory() > 0
                             && paused.complete(null)) {
                         resumed.join();

@@ -27,14 +27,14 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 @Timeout(60)
 class LoadingTest extends EngineFixture {
-    private final CompletableFuture<String> gate = new CompletableFuture<>();
+    private final CompletableFuture<String> release = new CompletableFuture<>();
     private final AtomicInteger calls = new AtomicInteger();
 
     private record Caller(Thread thread, FutureTask<String> result) {}
 
     private String slowLoader() throws Exception {
         calls.incrementAndGet();
-        return gate.get();
+        return release.get();
     }
 
     /** A cache with a TTL of ten seconds that queues a refresh after two. */
@@ -60,7 +60,7 @@ class LoadingTest extends EngineFixture {
         Caller second = blocked(() -> cache.get("Aa", this::slowLoader));
         CompletableFuture<String> third = cache.getAsync("Aa", () -> CompletableFuture.completedFuture("unused"));
         assertThat(cache.get("BB", () -> "other")).isEqualTo("other");
-        gate.complete("loaded");
+        release.complete("loaded");
         assertThat(List.of(first.result.get(), second.result.get(), third.get()))
                 .containsOnly("loaded");
         assertThat(calls).hasValue(1);
@@ -87,9 +87,9 @@ class LoadingTest extends EngineFixture {
     void twoLoadersThatWaitForEachOtherGetAnError() {
         KeyspaceCache<String, String> left = open(unlimited());
         KeyspaceCache<String, String> right = keyspace.cache("right");
-        Caller one = blocked(() -> left.get("k", () -> gate.get() + right.get("k", () -> "r")));
+        Caller one = blocked(() -> left.get("k", () -> release.get() + right.get("k", () -> "r")));
         Caller two = blocked(() -> right.get("k", () -> left.get("k", () -> "l")));
-        gate.complete("go");
+        release.complete("go");
         assertThatThrownBy(one.result::get).rootCause().hasMessageContaining("Circular load");
         assertThatThrownBy(two.result::get).rootCause().hasMessageContaining("Circular load");
     }
@@ -98,8 +98,8 @@ class LoadingTest extends EngineFixture {
     void aCircleThroughAnotherThreadEndsAfterTheLongestWait() {
         KeyspaceCache<String, String> cache = open(unlimited());
         CompletableFuture<String> outer =
-                cache.getAsync("k", () -> gate.thenCompose(go -> cache.getAsync("k", CompletableFuture::new)));
-        gate.complete("go");
+                cache.getAsync("k", () -> release.thenCompose(go -> cache.getAsync("k", CompletableFuture::new)));
+        release.complete("go");
         pass(Duration.ofMinutes(11));
         assertThatThrownBy(outer::get).rootCause().hasMessageContaining("Gave up waiting");
     }
@@ -117,7 +117,7 @@ class LoadingTest extends EngineFixture {
         }
         assertThat(cache.get("k", () -> "new")).isEqualTo("new");
         cache.remove("k");
-        gate.complete("old");
+        release.complete("old");
         assertThat(old.result.get()).isEqualTo("old");
         assertThat(cache.containsKey("k")).isFalse();
     }
@@ -126,11 +126,11 @@ class LoadingTest extends EngineFixture {
     void aFailedLoadIsGoneBeforeAnyCallerSeesIt() {
         KeyspaceCache<String, String> cache = open(unlimited());
         IOException failure = new IOException("thrown by the test");
-        CompletableFuture<String> first = cache.getAsync("k", () -> gate);
+        CompletableFuture<String> first = cache.getAsync("k", () -> release);
         Caller waiter = blocked(() -> cache.get("k", () -> "unused"));
-        CompletableFuture<String> retry = cache.getAsync("k", () -> gate)
+        CompletableFuture<String> retry = cache.getAsync("k", () -> release)
                 .exceptionallyCompose(e -> cache.getAsync("k", () -> CompletableFuture.completedFuture("again")));
-        gate.completeExceptionally(failure);
+        release.completeExceptionally(failure);
         assertThatThrownBy(first::get).cause().isSameAs(failure);
         assertThatThrownBy(waiter.result::get).cause().cause().isSameAs(failure);
         assertThat(retry).isCompletedWithValue("again");
@@ -139,13 +139,13 @@ class LoadingTest extends EngineFixture {
     @Test
     void aCancelOrAnInterruptLeavesTheOthersTheirValue() throws Exception {
         KeyspaceCache<String, String> cache = open(unlimited());
-        cache.getAsync("k", () -> gate).cancel(true);
-        cache.getAsync("k", () -> gate).cancel(true);
+        cache.getAsync("k", () -> release).cancel(true);
+        cache.getAsync("k", () -> release).cancel(true);
         Caller interrupted = blocked(() -> cache.get("k", () -> "unused"));
         Caller patient = blocked(() -> cache.get("k", () -> "unused"));
         interrupted.thread.interrupt();
         assertThatThrownBy(interrupted.result::get).hasCauseInstanceOf(CancellationException.class);
-        gate.complete("loaded");
+        release.complete("loaded");
         assertThat(patient.result.get()).isEqualTo("loaded");
         assertThat(cache.get("k")).isEqualTo("loaded");
     }

@@ -21,7 +21,7 @@ final class Mix {
                     list -> IntStream.range(0, 60).mapToObj(i -> list + "-" + i).toList())
             .toList();
 
-    private record Value(int key, byte[] padding, List<String> shared) {}
+    private record Value(int key, byte[] padding, List<String> common) {}
 
     Mix(Keyspace keyspace) {
         this.keyspace = keyspace;

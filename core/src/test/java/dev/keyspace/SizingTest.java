@@ -79,12 +79,12 @@ class SizingTest extends EngineFixture {
     }
 
     @Test
-    void sharedInfrastructureIsNotWalked() {
+    void unchargedTypesAreNotWalked() {
         KeyspaceCache<Long, Object> cache = open(unlimited());
-        Object[] shared = {
+        Object[] common = {
             TimeUnit.DAYS, String.class, getClass().getClassLoader(), Thread.currentThread(), threads, keyspace, cache
         };
-        assertThat(size(cache, shared)).isEqualTo(size(cache, new Object[shared.length]));
+        assertThat(size(cache, common)).isEqualTo(size(cache, new Object[common.length]));
     }
 
     @Test

@@ -91,7 +91,7 @@ class RaceTest {
     }
 
     @Test
-    void theTicketsOfMethodsThatThrowDoNotKeepTheirKeys() {
+    void theFillGuardsOfMethodsThatThrowDoNotKeepTheirKeys() {
         Contexts.runner().withBean(ContractTest.Methods.class).run(context -> {
             String key = new String(new char[] {'k'});
             WeakReference<String> reference = new WeakReference<>(key);

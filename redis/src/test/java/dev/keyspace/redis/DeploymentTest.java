@@ -61,7 +61,7 @@ class DeploymentTest extends Servers {
         Node a = node(port);
         Node b = node(port);
         cli(port, "debug populate 1000000");
-        awaitBeats(port, 6);
+        awaitHeartbeats(port, 6);
         b.cache("values").put("k", "old");
         a.cache("values").clear();
         a.cache("values").put("after", "new");

@@ -110,7 +110,7 @@ class FormatTest {
     }
 
     @Test
-    void messagesAndCellsHaveVersion1() {
+    void messagesAndValuesHaveVersion1() {
         Message message = new Message("n", 7, Message.Kind.DROP, "my cache", List.of("i=1", "s="));
         assertThat(message.encode()).asString().isEqualTo("1 n 7 DROP my%20cache i=1 s=");
         assertThat(Message.decode(message.encode())).isEqualTo(message);

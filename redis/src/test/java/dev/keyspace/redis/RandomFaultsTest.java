@@ -64,7 +64,7 @@ class RandomFaultsTest extends Servers {
             cli(port, "replicaof no one");
             cli(port, "config set maxmemory 0");
             cli(port, "acl setuser shop +@all");
-            awaitBeats(port, 6);
+            awaitHeartbeats(port, 6);
             nodes.forEach(Node::connected);
             nodes.forEach(node -> nodes.forEach(other -> node.catchUpWith(other)));
             assertNothingIsStale(nodes, fault);

@@ -29,7 +29,7 @@ class RefusedCommandsTest extends Servers {
     private static void assertInvalidationsGoOn(int port, Node a, Node b) throws Exception {
         b.catchUpWith(a);
         b.cache("invalidate").get("kept", () -> "v");
-        awaitBeats(port, 6);
+        awaitHeartbeats(port, 6);
         b.catchUpWith(a);
         assertThat(b.holds("invalidate", "kept")).isTrue();
         assertThat(List.of(a.state("local_flushes"), b.state("local_flushes"))).containsOnly(1L);
@@ -150,7 +150,7 @@ class RefusedCommandsTest extends Servers {
         a.cache("values").put("k", "old");
         cli(port, "acl setuser shop resetkeys");
         a.cache("values").evict("k");
-        awaitBeats(port, 4);
+        awaitHeartbeats(port, 4);
         cli(port, "acl setuser shop allkeys");
         b.catchUpWith(a);
         assertThat(Stream.of(a, b).map(node -> node.cache("values").get("k"))).containsOnlyNulls();

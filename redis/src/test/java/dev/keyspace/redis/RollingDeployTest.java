@@ -85,7 +85,7 @@ class RollingDeployTest extends Servers {
         Node now = node(port, "keyspace.caches.changed.shared=values");
         Cache values = now.cache("values");
         assertThat(values.get("first", String.class)).isEqualTo("before");
-        awaitBeats(port, 6);
+        awaitHeartbeats(port, 6);
         for (int round = 0; round < 2; round++) {
             values.put("k", "new");
             await(() -> old("get values k").equals("new"));

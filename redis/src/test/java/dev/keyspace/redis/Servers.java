@@ -138,12 +138,12 @@ abstract class Servers {
     }
 
     /** Returns once the nodes have had this many heartbeats between them. */
-    static void awaitBeats(int port, int beats) throws Exception {
+    static void awaitHeartbeats(int port, int heartbeats) throws Exception {
         long before = calls(port, "publish");
         org.awaitility.Awaitility.await()
                 .pollInterval(Duration.ofMillis(200))
                 .atMost(Duration.ofSeconds(60))
-                .until(() -> calls(port, "publish") >= before + beats);
+                .until(() -> calls(port, "publish") >= before + heartbeats);
     }
 
     static String run(String command) throws Exception {

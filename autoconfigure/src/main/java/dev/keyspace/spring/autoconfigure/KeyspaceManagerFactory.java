@@ -51,7 +51,7 @@ public final class KeyspaceManagerFactory {
     }
 
     @Bean
-    static SingletonSizer keyspaceSharedBeans() {
+    static SingletonSizer keyspaceSingletonSizer() {
         return new SingletonSizer();
     }
 
@@ -82,7 +82,7 @@ public final class KeyspaceManagerFactory {
     }
 
     @Bean
-    StartupWarnings keyspaceReview(KeyspaceProperties properties, ManagerFactory factory) {
+    StartupWarnings keyspaceStartupWarnings(KeyspaceProperties properties, ManagerFactory factory) {
         return new StartupWarnings(properties, factory, context);
     }
 

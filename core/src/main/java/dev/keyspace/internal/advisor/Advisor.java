@@ -19,13 +19,13 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Replays a hashed sample of the keys against miniatures of the engine (Waldspurger and others: SHARDS, FAST 2015, and
- * miniature simulations, ATC 2017).
+ * Replays a hashed sample of the keys against scaled-down copies of the engine (Waldspurger and others: SHARDS, FAST
+ * 2015, and miniature simulations, ATC 2017).
  *
- * <p>The sample halves whenever the largest miniature outgrows a fixed number of entries. Whether the few hottest keys
+ * <p>The sample halves whenever the largest simulation outgrows a fixed number of entries. Whether the few hottest keys
  * fall into a sample skews its hit ratio, but hardly its misses. So an estimate is the real hit ratio plus the misses
- * that the miniature saved on the same sample, and likewise for the time in loads. If the buffer fills, recording pauses until it has been replayed, and
- * replaying is kept to a small share of one processor.
+ * that the simulation saved on the same sample, and likewise for the time in loads. If the buffer fills, recording
+ * pauses until it has been replayed, and replaying is kept to a small share of one processor.
  */
 public final class Advisor implements TrafficObserver {
     public static final List<Double> FACTORS = List.of(0.25, 0.5, 2.0, 4.0);
@@ -45,7 +45,7 @@ public final class Advisor implements TrafficObserver {
     private final Engine engine;
     private final TrafficBuffer events = new TrafficBuffer();
     private final Set<Integer> cleared = ConcurrentHashMap.newKeySet();
-    private final List<SimulatedKeyspace> miniatures = new ArrayList<>();
+    private final List<SimulatedKeyspace> simulations = new ArrayList<>();
 
     /** A key is sampled if the low bits of its id are below this, so 0 pauses recording. */
     private volatile int threshold;
@@ -139,17 +139,17 @@ public final class Advisor implements TrafficObserver {
         long before = budget;
         budget = engine.maxmemory();
         if (budget == Budget.UNLIMITED) {
-            miniatures.clear();
+            simulations.clear();
         } else if (budget >= before / 4) {
             rebuild();
         } else {
             // The sample would be too thin for so much smaller a budget, and it cannot grow.
             halvings = 0;
-            miniatures.clear();
-            FACTORS.forEach(factor -> miniatures.add(new SimulatedKeyspace(engine, factor, 1, settings)));
+            simulations.clear();
+            FACTORS.forEach(factor -> simulations.add(new SimulatedKeyspace(engine, factor, 1, settings)));
         }
-        // If the real cache is warm, the miniatures need time to catch up with it.
-        warmUp = Math.min(8 * engine.frame().all().size(), 2L * MOST_ENTRIES);
+        // If the real cache is warm, the simulations need time to catch up with it.
+        warmUp = Math.min(8 * engine.samplers().all().size(), 2L * MOST_ENTRIES);
         forget();
         estimate = Estimate.NONE;
         dueNanos = 0;
@@ -163,17 +163,18 @@ public final class Advisor implements TrafficObserver {
     @Override
     public synchronized void run() {
         long start = engine.clock().nanos();
-        if (miniatures.isEmpty() || start < dueNanos) {
+        if (simulations.isEmpty() || start < dueNanos) {
             return;
         }
         count(start);
         events.drain(this::replay);
         for (int cache : List.copyOf(cleared)) {
             cleared.remove(cache);
-            miniatures.forEach(miniature -> miniature.clear(cache));
+            simulations.forEach(simulation -> simulation.clear(cache));
         }
-        miniatures.forEach(SimulatedKeyspace::maintain);
-        while (halvings < MOST_HALVINGS && miniatures.get(miniatures.size() - 1).entries() > MOST_ENTRIES) {
+        simulations.forEach(SimulatedKeyspace::maintain);
+        while (halvings < MOST_HALVINGS
+                && simulations.get(simulations.size() - 1).entries() > MOST_ENTRIES) {
             halvings++;
             rebuild();
         }
@@ -204,7 +205,7 @@ public final class Advisor implements TrafficObserver {
         double allMicros = totalMicros();
         micros = micros * kept + allMicros - lastMicros;
         lastMicros = allMicros;
-        miniatures.forEach(miniature -> miniature.fade(kept));
+        simulations.forEach(simulation -> simulation.fade(kept));
     }
 
     private void replay(TrafficBuffer.Event event) {
@@ -214,13 +215,13 @@ public final class Advisor implements TrafficObserver {
         } else if (event.kind() == TrafficBuffer.Kind.INSERT) {
             sampledMicros += MissCost.micros(event.cost()) * (1 << halvings);
         }
-        for (SimulatedKeyspace miniature : miniatures) {
-            miniature.apply(event);
+        for (SimulatedKeyspace simulation : simulations) {
+            simulation.apply(event);
         }
     }
 
     private void rebuild() {
-        miniatures.replaceAll(old -> {
+        simulations.replaceAll(old -> {
             SimulatedKeyspace smaller = new SimulatedKeyspace(engine, old.factor(), 1.0 / (1 << halvings), settings);
             smaller.inherit(old, id -> place(id) < 1 << (MOST_HALVINGS - halvings));
             return smaller;
@@ -233,11 +234,11 @@ public final class Advisor implements TrafficObserver {
         if (samples >= ENOUGH_READS && recordedReads > 0) {
             ratios.put(1.0, hits / reads);
             times.put(1.0, micros / reads);
-            for (SimulatedKeyspace miniature : miniatures) {
-                double saved = (sampledMisses - miniature.misses()) / recordedReads;
-                ratios.put(miniature.factor(), Math.max(0, Math.min(1, hits / reads + saved)));
-                double savedMicros = (sampledMicros - miniature.micros()) / recordedReads;
-                times.put(miniature.factor(), Math.max(0, micros / reads - savedMicros));
+            for (SimulatedKeyspace simulation : simulations) {
+                double saved = (sampledMisses - simulation.misses()) / recordedReads;
+                ratios.put(simulation.factor(), Math.max(0, Math.min(1, hits / reads + saved)));
+                double savedMicros = (sampledMicros - simulation.micros()) / recordedReads;
+                times.put(simulation.factor(), Math.max(0, micros / reads - savedMicros));
             }
         }
         estimate = new Estimate(samples, Collections.unmodifiableMap(ratios), times);
@@ -245,7 +246,7 @@ public final class Advisor implements TrafficObserver {
 
     private void resume() {
         lastNanos = engine.clock().nanos();
-        threshold = miniatures.isEmpty() ? 0 : 1 << (MOST_HALVINGS - halvings);
+        threshold = simulations.isEmpty() ? 0 : 1 << (MOST_HALVINGS - halvings);
     }
 
     private void forget() {
@@ -256,7 +257,7 @@ public final class Advisor implements TrafficObserver {
         sampledMicros = 0;
         micros = 0;
         samples = 0;
-        miniatures.forEach(miniature -> miniature.fade(0));
+        simulations.forEach(simulation -> simulation.fade(0));
     }
 
     private long total(int kind) {

@@ -15,7 +15,7 @@ import java.util.function.LongPredicate;
 
 /** The real engine and policy, scaled down to a sample of the keys, at one multiple of the budget. */
 final class SimulatedKeyspace {
-    /** Later caches share one miniature cache, without their caps and max-idle, which bounds the memory. */
+    /** Later caches share one simulated cache, without their caps and max-idle, which bounds the memory. */
     private static final int CACHES = 64;
 
     private final double factor;
@@ -55,7 +55,7 @@ final class SimulatedKeyspace {
     }
 
     long entries() {
-        return engine.frame().all().size();
+        return engine.samplers().all().size();
     }
 
     void apply(TrafficBuffer.Event event) {

@@ -171,7 +171,7 @@ final class CacheWriter {
 
     /** The life in milliseconds that the settings give a value: 0 for none, and negative if it is over already. */
     long life(Object key, @Nullable Object value) {
-        ExpirySettings lifetime = store.lifetime();
+        ExpirySettings lifetime = store.expiry();
         long life = value == null ? lifetime.nullTtl() : lifetime.ttl();
         if (services.ttlFunction() != null) {
             Duration chosen = services.ttlFunction().ttl(store.name(), key, value);

@@ -79,7 +79,7 @@ public final class LocalCache implements CacheAccess {
                 .newStore(name, settings, notifier == null ? null : notifier.about(name, stored -> copy(stored, null)));
         this.tickets = new FillGuards(clock, store.table(), services.changes());
         this.writing = new CacheWriter(store, services, encoding, tickets, refusals);
-        this.stale = store.lifetime().staleIfError() == 0 ? null : new StaleValues(this, clock);
+        this.stale = store.expiry().staleIfError() == 0 ? null : new StaleValues(this, clock);
         this.loading = new Loading(this, writing, tickets, services.waits(), services.awaited());
         this.refreshing = new Refreshing(this, tickets, loading, services.refresher(), clock);
     }

@@ -37,7 +37,7 @@ final class Refreshing {
 
     @Nullable
     Refresh claim(Object key) {
-        long age = store.lifetime().refreshAfter();
+        long age = store.expiry().refreshAfter();
         return age != 0
                         && store.table().find(key, key.hashCode()) instanceof TrackedEntry entry
                         && clock.isPast(Clock.deadline(entry.writtenAt(), age))

@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>An atomic increment would be a large part of a hit. So a thread claims the lane that its id points to, and adds
  * to fields that only it writes. A lane passes, counts and all, to another thread once its owner has ended. A thread
- * that finds its lane taken uses a shared adder. This is not a thread-local, so that threads keep nothing of a closed
+ * that finds its lane taken uses a striped adder. This is not a thread-local, so that threads keep nothing of a closed
  * keyspace alive.
  */
 public final class CacheCounters {
@@ -36,10 +36,10 @@ public final class CacheCounters {
     private static final @Nullable Lane[] NO_LANES = new Lane[1];
 
     private final @Nullable Lane[] lanes;
-    private final LongAdder[] shared =
+    private final LongAdder[] fallback =
             Stream.generate(LongAdder::new).limit(KINDS).toArray(LongAdder[]::new);
 
-    private final DoubleAdder sharedMicros = new DoubleAdder();
+    private final DoubleAdder fallbackMicros = new DoubleAdder();
 
     /** Padded on both sides, so that it shares a cache line with no other object's fields. */
     @SuppressWarnings("unused")
@@ -91,7 +91,7 @@ public final class CacheCounters {
         if (lane != null) {
             lane.increment(kind);
         } else {
-            shared[kind].increment();
+            fallback[kind].increment();
         }
     }
 
@@ -102,8 +102,8 @@ public final class CacheCounters {
             lane.hits++;
             lane.savedMicros += micros;
         } else {
-            shared[HITS].increment();
-            sharedMicros.add(micros);
+            fallback[HITS].increment();
+            fallbackMicros.add(micros);
         }
     }
 
@@ -116,7 +116,7 @@ public final class CacheCounters {
         return lane != null && --lane.unreadHits >= 0;
     }
 
-    /** Only a thread that does little but hit would notice the readings, so only such a thread earns a run without them. */
+    /** Lets a thread skip its next readings if its hits come so fast that the readings would slow it down. */
     public void onClockRead(long nanos) {
         Lane lane = ownLane();
         if (lane != null) {
@@ -143,13 +143,13 @@ public final class CacheCounters {
     }
 
     /** Seeing that the owner has ended also makes its counts visible. */
-    private static boolean takeOver(Lane lane, @Nullable Thread heir) {
+    private static boolean takeOver(Lane lane, @Nullable Thread newOwner) {
         Thread owner = (Thread) OWNER.getVolatile(lane);
-        return (owner == null || !owner.isAlive()) && OWNER.compareAndSet(lane, owner, heir);
+        return (owner == null || !owner.isAlive()) && OWNER.compareAndSet(lane, owner, newOwner);
     }
 
     public long sum(int kind) {
-        long sum = shared[kind].sum();
+        long sum = fallback[kind].sum();
         for (int place = 0; place < lanes.length; place++) {
             Lane lane = (Lane) LANE.getVolatile(lanes, place);
             sum += lane == null ? 0 : lane.get(kind);
@@ -158,7 +158,7 @@ public final class CacheCounters {
     }
 
     public double savedMicros() {
-        double sum = sharedMicros.sum();
+        double sum = fallbackMicros.sum();
         for (int place = 0; place < lanes.length; place++) {
             Lane lane = (Lane) LANE.getVolatile(lanes, place);
             sum += lane == null ? 0 : lane.savedMicros;

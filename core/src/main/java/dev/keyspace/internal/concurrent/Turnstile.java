@@ -33,19 +33,19 @@ public final class Turnstile {
         crowding += WRITES_PER_COLLISION;
     }
 
-    /** Makes a change inside the gate, in its turn if there is a queue. */
-    public <T> T pass(MutationTracker gate, Supplier<T> change) {
+    /** Makes a change inside a mutation, in its turn if there is a queue. */
+    public <T> T pass(MutationTracker mutations, Supplier<T> change) {
         Queue current = queue;
         if (current != null) {
-            return passInTurn(current, gate, change);
+            return passInTurn(current, mutations, change);
         }
         if (crowding >= COUNTED_FROM) {
             crowding = 0;
-            queue = gate.countInside(0) > CROWD && !isVirtual() ? new Queue() : null;
+            queue = mutations.countInside(0) > CROWD && !isVirtual() ? new Queue() : null;
         } else if (crowding > 0) {
             crowding--;
         }
-        return gate.pass(change);
+        return mutations.run(change);
     }
 
     /** Few virtual threads run at once, and a queue only slows them down. Java 17 has no method that tells. */
@@ -53,12 +53,12 @@ public final class Turnstile {
         return Thread.currentThread().getClass().getName().equals("java.lang.VirtualThread");
     }
 
-    private <T> T passInTurn(Queue current, MutationTracker gate, Supplier<T> change) {
+    private <T> T passInTurn(Queue current, MutationTracker mutations, Supplier<T> change) {
         if (!current.tryLock() && !await(current)) {
-            return gate.pass(change);
+            return mutations.run(change);
         }
         // Unlocked inside, since listeners may run as the change leaves the gate.
-        return gate.pass(() -> {
+        return mutations.run(() -> {
             try {
                 if (++current.passed % WRITES_PER_REVIEW == 0 && current.getQueueLength() < CROWD / 2) {
                     queue = null;

@@ -1,4 +1,4 @@
-/** Building blocks for threads: a lock, counters, variable handles and worker threads. */
+/** Building blocks for threads: waiting, tracking of mutations, counters, variable handles and worker threads. */
 @NullMarked
 package dev.keyspace.internal.concurrent;
 

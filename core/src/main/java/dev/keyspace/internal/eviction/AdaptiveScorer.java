@@ -17,9 +17,9 @@ import org.jspecify.annotations.Nullable;
  * (Beckmann, Chen and Cidon, NSDI 2018), times what a miss costs by the cache's {@link CostModel}.
  *
  * <p>An entry's {@link ReuseClass} selects a {@link HitCurve}, and its age since the last access a point on it. Until
- * its first hit, the curve is its cache's own. {@link GhostTable} return an evicted key to its class, and show the hits that
- * entries would have had if they had stayed. Ages are in ticks of the access clock, so they are relative to the capacity
- * whatever that is.
+ * its first hit, the curve is its cache's own. The {@link GhostTable} returns an evicted key to its class, and shows
+ * the hits that entries would have had if they had stayed. Ages are in ticks of the access clock, so they are relative
+ * to the capacity whatever that is.
  */
 public final class AdaptiveScorer implements Scorer {
     /** The entries and the ghosts that each tick looks at. */
@@ -29,18 +29,18 @@ public final class AdaptiveScorer implements Scorer {
     private static final int FULLY_OBSERVED = 8_192;
 
     /** A model takes 50 KB outside the budget, so only this many capped caches get their own. */
-    private static final int MOST_APART = 64;
+    private static final int MOST_PER_CACHE = 64;
 
     /** With fewer looks than this, a small cache of mixed sizes loses a point or two of hit ratio. */
     private static final int WRITES_PER_CENSUS = 4;
 
-    private static final int WRITES_PER_LESSON = 2_048;
+    private static final int WRITES_PER_UPDATE = 2_048;
     private static final int SETTLED_TICKS = 128 * AccessClock.TICKS_PER_TURNOVER;
 
-    private final AdaptiveScorer shared;
-    private final List<AdaptiveScorer> apart = new CopyOnWriteArrayList<>();
-    private final SegmentSampler population;
-    private final IntFunction<CacheScoring> rankings;
+    private final AdaptiveScorer global;
+    private final List<AdaptiveScorer> perCache = new CopyOnWriteArrayList<>();
+    private final SegmentSampler sampler;
+    private final IntFunction<CacheScoring> scorings;
     private final LongSupplier random;
     private final HitModel model;
     private final GhostTable ghosts = new GhostTable();
@@ -55,22 +55,21 @@ public final class AdaptiveScorer implements Scorer {
     /** The ticks that the model has seen, as far as that matters for its pace. */
     private int seen;
 
-    public AdaptiveScorer(
-            SegmentSampler population, IntFunction<CacheScoring> rankings, LongSupplier random, long now) {
-        this(null, population, rankings, random, now);
+    public AdaptiveScorer(SegmentSampler sampler, IntFunction<CacheScoring> scorings, LongSupplier random, long now) {
+        this(null, sampler, scorings, random, now);
     }
 
     private AdaptiveScorer(
-            @Nullable AdaptiveScorer shared,
-            SegmentSampler population,
-            IntFunction<CacheScoring> rankings,
+            @Nullable AdaptiveScorer global,
+            SegmentSampler sampler,
+            IntFunction<CacheScoring> scorings,
             LongSupplier random,
             long now) {
-        this.shared = shared == null ? this : shared;
-        this.population = population;
-        this.rankings = rankings;
+        this.global = global == null ? this : global;
+        this.sampler = sampler;
+        this.scorings = scorings;
         this.random = random;
-        this.entries = population.size();
+        this.entries = sampler.size();
         this.model = new HitModel(now);
         this.observedAt = now;
     }
@@ -132,7 +131,7 @@ public final class AdaptiveScorer implements Scorer {
             observe(ticks, Stamp.later(now, -1));
             unlearnt += ticks;
             seen = Math.min(SETTLED_TICKS, seen + ticks);
-            if (unlearnt >= Math.max(HitCurve.TICKS_PER_LESSON, ticksFor(WRITES_PER_LESSON))) {
+            if (unlearnt >= Math.max(HitCurve.TICKS_PER_UPDATE, ticksFor(WRITES_PER_UPDATE))) {
                 recount();
                 model.learn(now, entries);
                 unlearnt = 0;
@@ -144,8 +143,8 @@ public final class AdaptiveScorer implements Scorer {
     }
 
     /**
-     * In a small keyspace nearly every write is a tick, and learning at each would take most of a write's time. So the pace is bounded in
-     * writes too. A young model has most to learn, and slows down only gradually.
+     * In a small keyspace nearly every write is a tick, and learning at each would take most of a write's time. So the
+     * pace is bounded in writes too. A new model has most to learn, so the bound takes effect gradually.
      */
     private int ticksFor(int writes) {
         long writesPerTick = Math.max(1, entries / AccessClock.TICKS_PER_TURNOVER);
@@ -154,16 +153,16 @@ public final class AdaptiveScorer implements Scorer {
 
     /** Counts the time that entries spent in each class and at each age up to the last tick, from a few of them. */
     private void observe(int ticks, long now) {
-        Segment segment = population.drawAny(random);
-        CacheScoring ranking =
-                segment == null ? null : rankings.apply(segment.table().id());
-        if (segment != null && ranking != null && ranking.scorer(shared) == this) {
-            double weight = (double) ticks * population.estimate() / Math.min(CENSUS, Math.max(1, segment.count()));
+        Segment segment = sampler.drawAny(random);
+        CacheScoring scoring =
+                segment == null ? null : scorings.apply(segment.table().id());
+        if (segment != null && scoring != null && scoring.scorer(global) == this) {
+            double weight = (double) ticks * sampler.estimate() / Math.min(CENSUS, Math.max(1, segment.count()));
             for (int i = segment.sample(false, false, random, CENSUS, census) - 1; i >= 0; i--) {
                 Entry entry = segment.at(census[i]);
                 if (entry != null) {
-                    curve(ranking, ReuseClass.of(entry.stamp()))
-                            .addTime(Stamp.ticksSince(entry.stamp(), Stamp.later(ranking.now(), -1)), weight);
+                    curve(scoring, ReuseClass.of(entry.stamp()))
+                            .addTime(Stamp.ticksSince(entry.stamp(), Stamp.later(scoring.now(), -1)), weight);
                 }
             }
         }
@@ -171,7 +170,7 @@ public final class AdaptiveScorer implements Scorer {
             int slot = ghosts.draw(random.getAsLong());
             int ghost = ghosts.at(slot);
             if (ghost != GhostTable.NONE) {
-                curve(rankings.apply(ghosts.cacheAt(slot)), GhostTable.state(ghost))
+                curve(scorings.apply(ghosts.cacheAt(slot)), GhostTable.state(ghost))
                         .addTime(GhostTable.age(ghost, now), (double) ticks * ghosts.slots() / CENSUS);
             }
         }
@@ -179,8 +178,8 @@ public final class AdaptiveScorer implements Scorer {
     }
 
     private void recount() {
-        long count = population.recentSize();
-        for (AdaptiveScorer other : apart) {
+        long count = sampler.recentSize();
+        for (AdaptiveScorer other : perCache) {
             count -= other.entries;
         }
         entries = Math.max(0, count);
@@ -200,16 +199,16 @@ public final class AdaptiveScorer implements Scorer {
 
     @Override
     public synchronized Scorer forCappedCache(SegmentSampler own, long now) {
-        for (AdaptiveScorer other : apart) {
-            if (other.population == own) {
+        for (AdaptiveScorer other : perCache) {
+            if (other.sampler == own) {
                 return other;
             }
         }
-        if (apart.size() == MOST_APART) {
+        if (perCache.size() == MOST_PER_CACHE) {
             return this;
         }
-        AdaptiveScorer other = new AdaptiveScorer(this, own, rankings, random, now);
-        apart.add(other);
+        AdaptiveScorer other = new AdaptiveScorer(this, own, scorings, random, now);
+        perCache.add(other);
         return other;
     }
 
@@ -224,11 +223,11 @@ public final class AdaptiveScorer implements Scorer {
                         .expectedMicros(
                                 entry.cost(),
                                 reused,
-                                cache.costs().isOnTrial()
-                                        && ghosts.isWitness(cache.table().spread(entry.hash())));
+                                cache.costs().usesProbes()
+                                        && ghosts.isProbe(cache.table().spread(entry.hash())));
         // The bits of positive floats are ordered as the floats are.
-        WideEntry.Shares shares = WideEntry.sharesOf(entry);
-        return -Float.floatToRawIntBits(saved / (entry.size() + (shares == null ? 0 : shares.fairShare())));
+        WideEntry.CommonHold commonHold = WideEntry.commonHoldOf(entry);
+        return -Float.floatToRawIntBits(saved / (entry.size() + (commonHold == null ? 0 : commonHold.fairShare())));
     }
 
     @Override

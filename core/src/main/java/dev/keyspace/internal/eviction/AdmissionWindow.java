@@ -37,7 +37,7 @@ final class AdmissionWindow {
         marks[(int) mark & (SLOTS - 1)] = mark;
     }
 
-    /** Takes out the oldest entry if its time is up, among this many entries under this limit; or gives NOBODY. */
+    /** Takes out the oldest entry if its time is up, among this many entries under this limit; or gives NO_ENTRY. */
     long poll(long entries, long limitBytes) {
         int last = left.get();
         long now = written.get();
@@ -47,7 +47,7 @@ final class AdmissionWindow {
         long since = now - marks[next & (SLOTS - 1)];
         boolean due = waiting > Math.max(1, Math.min(LONGEST, entries / ENTRY_SHARE))
                 || (waiting > 0 && since >>> COUNT_BITS > limitBytes / BYTE_SHARE);
-        return due && left.compareAndSet(last, next) ? names[next & (SLOTS - 1)] : Evictor.NOBODY;
+        return due && left.compareAndSet(last, next) ? names[next & (SLOTS - 1)] : Evictor.NO_ENTRY;
     }
 
     boolean holds(long name) {

@@ -11,7 +11,8 @@ import org.jspecify.annotations.Nullable;
  * The time and the scorer by which one cache's entries are marked and scored.
  *
  * <p>Normally those are the keyspace's. But a cache that evicts at its own cap may turn over thousands of times while
- * the keyspace does once. So its evictions add ticks that only it sees, and a policy that learns learns apart for it.
+ * the keyspace does once. So its evictions add ticks that only it sees, and a policy that learns keeps a separate model
+ * for it.
  */
 public final class CacheScoring {
     private final Table table;
@@ -25,9 +26,9 @@ public final class CacheScoring {
 
     private @Nullable HitCurve firstHits;
 
-    private record Own(Scorer shared, Scorer scorer) {}
+    private record Own(Scorer global, Scorer scorer) {}
 
-    /** {@code entries} is the cache's own population if it has a cap. */
+    /** {@code entries} is the cache's own sampler if it has a cap. */
     public CacheScoring(Table table, CostModel costs, AccessClock clock, SegmentSampler entries, LongSupplier random) {
         this.table = table;
         this.costs = costs;
@@ -58,28 +59,28 @@ public final class CacheScoring {
         return Stamp.later(clock.now(), extraTicks);
     }
 
-    public Scorer scorer(Scorer shared) {
+    public Scorer scorer(Scorer global) {
         Own current = own;
-        return current != null && current.shared == shared ? current.scorer : shared;
+        return current != null && current.global == global ? current.scorer : global;
     }
 
     /** Lets time pass for a write that the policy counts. */
-    public void onWrite(Scorer shared) {
+    public void onWrite(Scorer global) {
         if (clock.onWrite()) {
-            shared.onTick(clock.now());
+            global.onTick(clock.now());
         }
-        Scorer scorer = scorer(shared);
-        if (scorer != shared) {
+        Scorer scorer = scorer(global);
+        if (scorer != global) {
             scorer.onTick(now());
         }
     }
 
     /** Lets time pass for an eviction at the cache's own cap, where it holds {@code count} entries. */
     @SuppressWarnings("NonAtomicVolatileUpdate") // A lost tick is harmless.
-    public void onEvictionAtCap(Scorer shared, long count) {
+    public void onEvictionAtCap(Scorer global, long count) {
         Own current = own;
-        if (current == null || current.shared != shared) {
-            own = new Own(shared, shared.forCappedCache(entries, now()));
+        if (current == null || current.global != global) {
+            own = new Own(global, global.forCappedCache(entries, now()));
         }
         if (random.getAsLong() >>> 1 <= AccessClock.tickChance(count)) {
             extraTicks++;
@@ -87,11 +88,11 @@ public final class CacheScoring {
     }
 
     /** Gives back the memory of an own policy that is no longer needed. */
-    public void tidy(Scorer shared) {
+    public void tidy(Scorer global) {
         Own current = own;
-        if (current != null && current.shared != shared) {
+        if (current != null && current.global != global) {
             own = null;
-        } else if (current != null && current.scorer != shared) {
+        } else if (current != null && current.scorer != global) {
             current.scorer.tidy();
         }
     }

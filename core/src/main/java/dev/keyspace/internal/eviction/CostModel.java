@@ -37,8 +37,8 @@ public final class CostModel {
     /** An entry that has been hit keeps this much above the usual cost, unless reloads show that it was noise. */
     private static final int KEPT_IF_REUSED = 4 * MissCost.DOUBLING;
 
-    /** A band with fewer loads takes too little room to be worth a trial. */
-    private static final int TRIED_FROM = 128;
+    /** A band with fewer loads takes too little room to be worth probing. */
+    private static final int PROBED_FROM = 128;
 
     private static final int RELOADS_TO_PASS = 4;
     /** Fewer loads than this say nothing about the absence of slow ones. */
@@ -67,7 +67,7 @@ public final class CostModel {
         float longestGap;
 
         /** How far costs have sunk because loads in this band have stopped. */
-        int doubt;
+        int decay;
 
         long loads;
 
@@ -110,31 +110,31 @@ public final class CostModel {
         }
         band.lastLoad = count;
         band.lastLoadAt = clock.getAsLong();
-        band.doubt = 0;
+        band.decay = 0;
         if (Long.bitCount(++band.loads) == 1 && Long.numberOfTrailingZeros(band.loads) % 2 == 1) {
             band.reloads = 0;
         }
         if (count < RECENT || count % RECENT == 0) {
-            review(count);
+            updateUsualAndDecay(count);
         }
         return cost;
     }
 
-    private void review(long count) {
+    private void updateUsualAndDecay(long count) {
         short[] sorted = Arrays.copyOf(recent, (int) Math.min(count, RECENT));
         Arrays.sort(sorted);
         usual = sorted[(sorted.length - 1) / 2];
-        int shared = usualInKeyspace.getPlain();
-        usualInKeyspace.setPlain(shared == MissCost.UNKNOWN ? usual : shared + (usual - shared) / 4);
+        int keyspaceWide = usualInKeyspace.getPlain();
+        usualInKeyspace.setPlain(keyspaceWide == MissCost.UNKNOWN ? usual : keyspaceWide + (usual - keyspaceWide) / 4);
         long now = clock.getAsLong();
         for (Band band : bands) {
             if (band != null) {
-                // The silence must be long both for this band and for the keyspace. Each such span then halves costs
-                // four times.
+                // Costs decay only once the gap since the band's last load is long both for this band and for the
+                // keyspace. Each further such span halves them four times.
                 float gaps = (count - band.lastLoad) / Math.max(FEWEST_LOADS, 4 * band.longestGap);
                 float turnovers = (float) Stamp.ticksSince(band.lastLoadAt, now) / AccessClock.TICKS_PER_TURNOVER;
                 float overdue = Math.max(0, Math.min(gaps, turnovers) - 1);
-                band.doubt = (int) Math.min(MissCost.HIGHEST, overdue * 4 * MissCost.DOUBLING);
+                band.decay = (int) Math.min(MissCost.HIGHEST, overdue * 4 * MissCost.DOUBLING);
             }
         }
     }
@@ -151,22 +151,25 @@ public final class CostModel {
         }
     }
 
-    /** False while no band could need a witness. */
-    boolean isOnTrial() {
-        return loads >= TRIED_FROM;
+    /** False while no band has enough loads to be probed. */
+    boolean usesProbes() {
+        return loads >= PROBED_FROM;
     }
 
-    /** The microseconds that a miss of an entry with this cost would take. A {@code witness} may stand trial for its band. */
-    float expectedMicros(int cost, boolean reused, boolean witness) {
+    /**
+     * The microseconds that a miss of an entry with this cost would take. A {@code probe} gets the usual cost until
+     * reloads have confirmed its band, so that it may be evicted and measured again.
+     */
+    float expectedMicros(int cost, boolean reused, boolean probe) {
         int expected = cost != MissCost.UNKNOWN ? cost : usual != MissCost.UNKNOWN ? usual : usualInKeyspace.getPlain();
         Band band = bands[expected / BAND_WIDTH];
         if (band != null) {
             expected = Math.max(expected, FLOOR) + (int) band.correction;
-            if (witness && band.loads >= TRIED_FROM && band.reloads < RELOADS_TO_PASS) {
+            if (probe && band.loads >= PROBED_FROM && band.reloads < RELOADS_TO_PASS) {
                 expected = Math.min(expected, usual);
             }
-            int undoubted = Math.max(usual, FLOOR) + (reused ? KEPT_IF_REUSED : 0);
-            expected = Math.max(Math.min(expected, undoubted), expected - band.doubt);
+            int floorAfterDecay = Math.max(usual, FLOOR) + (reused ? KEPT_IF_REUSED : 0);
+            expected = Math.max(Math.min(expected, floorAfterDecay), expected - band.decay);
         }
         return MissCost.micros(Math.max(expected, FLOOR));
     }

@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Evictor {
     /** Stands for no entry. */
-    static final long NOBODY = -1;
+    static final long NO_ENTRY = -1;
 
     private static final long EXPIRED = Long.MAX_VALUE;
     private static final int ROUNDS = 64;
@@ -38,8 +38,8 @@ public final class Evictor {
     private static final int BATCHED_SAMPLES = EvictionRule.MAX_SAMPLES / BATCH;
     private static final int BATCHED_FROM = 512;
 
-    private final SegmentSamplers frame;
-    private final IntFunction<CacheScoring> rankings;
+    private final SegmentSamplers samplers;
+    private final IntFunction<CacheScoring> scorings;
     private final Clock clock;
 
     private final LongSupplier random;
@@ -54,10 +54,10 @@ public final class Evictor {
     /** An entry to evict, perhaps only because it has {@code expired}. Another thread may get to it first. */
     public record Victim(Table table, Entry entry, boolean expired) {}
 
-    public Evictor(SegmentSamplers frame, IntFunction<CacheScoring> rankings, Clock clock, LongSupplier random) {
+    public Evictor(SegmentSamplers samplers, IntFunction<CacheScoring> scorings, Clock clock, LongSupplier random) {
 
-        this.frame = frame;
-        this.rankings = rankings;
+        this.samplers = samplers;
+        this.scorings = scorings;
         this.clock = clock;
 
         this.random = random;
@@ -73,7 +73,7 @@ public final class Evictor {
 
     /** The next victim under a limit of this many bytes: an expired entry, or else the policy's choice if it has one. */
     public @Nullable Victim choose(EvictionRule rule, long limitBytes) {
-        Victim expired = clock.isPast(frame.expiring().earliestDeadline()) ? expired() : null;
+        Victim expired = clock.isPast(samplers.expiring().earliestDeadline()) ? expired() : null;
         if (expired != null || rule.policy() == EvictionPolicy.NOEVICTION) {
             return expired;
         }
@@ -82,9 +82,9 @@ public final class Evictor {
             pool.use(rule);
 
             AdmissionWindow spared = rule.scorer().hasWindow() ? window() : null;
-            Victim leaver = spared == null ? null : advance(spared, pool, rule, limitBytes);
-            if (leaver != null) {
-                return leaver;
+            Victim leaving = spared == null ? null : advance(spared, pool, rule, limitBytes);
+            if (leaving != null) {
+                return leaving;
             }
             for (int round = 0; round < ROUNDS && fill(pool, rule); round++) {
                 Victim victim = takeBest(pool, rule, round < SPARED_ROUNDS ? spared : null);
@@ -103,7 +103,7 @@ public final class Evictor {
         Segment last = null;
         // A segment that is still due after a look was locked, and is passed over.
         for (int passed = 0; passed < MOST_PASSED; ) {
-            List<Segment> due = frame.expiring().dueAt(now, passed + 1);
+            List<Segment> due = samplers.expiring().dueAt(now, passed + 1);
             if (due.size() <= passed) {
                 return null;
             }
@@ -132,17 +132,19 @@ public final class Evictor {
      * finding nothing worse than those, fewer are taken: one that is worse than all of a well-filled pool is then the victim at once.
      */
     private @Nullable Victim advance(AdmissionWindow current, EvictionPool pool, EvictionRule rule, long limitBytes) {
-        long entries = (rule.expiringOnly() ? frame.expiring() : frame.all()).estimate();
-        for (long name = current.poll(entries, limitBytes); name != NOBODY; name = current.poll(entries, limitBytes)) {
-            CacheScoring ranking = rankings.apply((int) (name >>> 32));
-            Entry entry = ranking.table().resolve((int) name, Segment.BY_HASH);
+        long entries = (rule.expiringOnly() ? samplers.expiring() : samplers.all()).estimate();
+        for (long name = current.poll(entries, limitBytes);
+                name != NO_ENTRY;
+                name = current.poll(entries, limitBytes)) {
+            CacheScoring scoring = scorings.apply((int) (name >>> 32));
+            Entry entry = scoring.table().resolve((int) name, Segment.BY_HASH);
             if (entry != null && isEligible(entry, rule)) {
-                long score = score(entry, rule, ranking);
+                long score = score(entry, rule, scoring);
                 if (pool.isWellFilled() && score >= pool.bestScore() && pool.unsampled < pool.futile) {
                     pool.unsampled++;
-                    return new Victim(ranking.table(), entry, false);
+                    return new Victim(scoring.table(), entry, false);
                 }
-                pool.offer(score, ranking.table().id(), entry.hash(), Segment.BY_HASH);
+                pool.offer(score, scoring.table().id(), entry.hash(), Segment.BY_HASH);
             }
         }
         return null;
@@ -150,32 +152,31 @@ public final class Evictor {
 
     private boolean fill(EvictionPool pool, EvictionRule rule) {
         boolean expiringOnly = rule.expiringOnly();
-        SegmentSampler population = expiringOnly ? frame.expiring() : frame.all();
+        SegmentSampler sampler = expiringOnly ? samplers.expiring() : samplers.all();
         if (pool.prepaid > 0 && !pool.isEmpty()) {
             pool.prepaid--;
             return true;
         }
-        // Sampling for several evictions at once pays for one draw, and for one round of misses in the processor's
-        // cache.
-        int evictions = rule.samples() > 1 && rule.samples() <= BATCHED_SAMPLES && population.estimate() >= BATCHED_FROM
+        // Sampling for several evictions at once saves draws, and misses in the processor's cache.
+        int evictions = rule.samples() > 1 && rule.samples() <= BATCHED_SAMPLES && sampler.estimate() >= BATCHED_FROM
                 ? BATCH
                 : 1;
         pool.prepaid = evictions - 1;
         int run = evictions * rule.samples();
         for (int wanted = run; wanted > 0; ) {
-            Segment segment = population.draw(random, run);
+            Segment segment = sampler.draw(random, run);
             if (segment == null) {
                 return false;
             }
             int found = segment.sample(expiringOnly, true, random, wanted, pool.sample);
-            CacheScoring ranking = rankings.apply(segment.table().id());
+            CacheScoring scoring = scorings.apply(segment.table().id());
             pool.fetched = evictions > 1 ? fetch(segment, pool.sample, found) : 0;
-            Scorer scorer = ranking.scorer(rule.scorer());
-            long now = ranking.now();
+            Scorer scorer = scoring.scorer(rule.scorer());
+            long now = scoring.now();
             for (int i = 0; i < found; i++) {
                 Entry entry = segment.at(pool.sample[i]);
                 if (entry != null) {
-                    long score = clock.isPast(entry.deadline()) ? EXPIRED : scorer.score(ranking, entry, now);
+                    long score = clock.isPast(entry.deadline()) ? EXPIRED : scorer.score(scoring, entry, now);
                     pool.offer(score, segment.table().id(), entry.hash(), pool.sample[i]);
                 }
             }
@@ -196,19 +197,19 @@ public final class Evictor {
 
     private @Nullable Victim takeBest(EvictionPool pool, EvictionRule rule, @Nullable AdmissionWindow spared) {
         for (int tries = 0; tries < 2 * EvictionPool.SIZE && !pool.isEmpty(); tries++) {
-            CacheScoring ranking = rankings.apply(pool.bestTable());
-            Table table = ranking.table();
+            CacheScoring scoring = scorings.apply(pool.bestTable());
+            Table table = scoring.table();
             int position = pool.bestPosition();
             Entry entry = table.resolve(pool.bestHash(), position);
             pool.dropBest();
             if (entry == null || !isEligible(entry, rule)) {
                 continue;
             }
-            if (spared != null && position != Segment.BY_HASH && isSpared(spared, entry, ranking)) {
+            if (spared != null && position != Segment.BY_HASH && isSpared(spared, entry, scoring)) {
                 continue;
             }
             // The entry may have been used since it was sampled.
-            long score = score(entry, rule, ranking);
+            long score = score(entry, rule, scoring);
             if (pool.isEmpty() || score >= pool.bestScore()) {
                 pool.unsampled = 0;
                 pool.futile = position == Segment.BY_HASH ? Math.min(LONGEST_UNSAMPLED, pool.futile + 1) : 0;
@@ -219,20 +220,20 @@ public final class Evictor {
         return null;
     }
 
-    private boolean isSpared(AdmissionWindow spared, Entry entry, CacheScoring ranking) {
-        return Stamp.ticksSince(entry.stamp(), ranking.now()) <= WINDOW_TICKS
+    private boolean isSpared(AdmissionWindow spared, Entry entry, CacheScoring scoring) {
+        return Stamp.ticksSince(entry.stamp(), scoring.now()) <= WINDOW_TICKS
                 && !clock.isPast(entry.deadline())
-                && spared.holds(EvictionPool.name(ranking.table().id(), entry.hash()));
+                && spared.holds(EvictionPool.name(scoring.table().id(), entry.hash()));
     }
 
     private static boolean isEligible(Entry entry, EvictionRule rule) {
         return entry.value() != null && (!rule.expiringOnly() || entry.deadline() != Clock.NEVER);
     }
 
-    private long score(Entry entry, EvictionRule rule, CacheScoring ranking) {
+    private long score(Entry entry, EvictionRule rule, CacheScoring scoring) {
         return clock.isPast(entry.deadline())
                 ? EXPIRED
-                : ranking.scorer(rule.scorer()).score(ranking, entry, ranking.now());
+                : scoring.scorer(rule.scorer()).score(scoring, entry, scoring.now());
     }
 
     private EvictionPool lockPool() {

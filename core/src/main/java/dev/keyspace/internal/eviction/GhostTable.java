@@ -87,7 +87,7 @@ final class GhostTable {
     }
 
     /** True for at most one key in sixteen, each of which would leave a note. */
-    boolean isWitness(long id) {
+    boolean isProbe(long id) {
         return id >>> 60 == 0 && index(id, slots) < NOTED;
     }
 

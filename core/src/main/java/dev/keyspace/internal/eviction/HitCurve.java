@@ -18,7 +18,7 @@ final class HitCurve {
     /** Two for each doubling of the age, up to 2^22 ticks. */
     static final int AGES = 42;
 
-    static final int TICKS_PER_LESSON = 32;
+    static final int TICKS_PER_UPDATE = 32;
 
     /** The float 2, shifted so that one bit of its mantissa remains: float bits are a ready-made logarithm. */
     private static final int FIRST_AGE = 256;
@@ -32,22 +32,22 @@ final class HitCurve {
     /** Keeps the assumed rate finite at age 0. */
     private static final double PRIOR_AGE = AccessClock.TICKS_PER_TURNOVER / 32.0;
 
-    /** From this age on, hope for a key that has never been hit fades, or such keys would be explored for ever. */
+    /** From this age on, the assumed rate of a key without hits fades. Otherwise such keys would be kept for ever. */
     private static final double PATIENCE = 4.0 * AccessClock.TICKS_PER_TURNOVER;
 
-    /** Among thousands of caches, a curve that is seldom asked must not be recomputed for each question. */
-    private static final int QUESTIONS_PER_LESSON = 128;
+    /** Among thousands of caches, a curve that is seldom asked must not be recomputed for each lookup. */
+    private static final int LOOKUPS_PER_UPDATE = 128;
 
-    private static final int MOST_LESSONS = 1_024;
+    private static final int MOST_UPDATES = 1_024;
 
     private final int level;
     private final double[] hits = new double[AGES];
     private final double[] time = new double[AGES];
     private final float[] density = new float[AGES + 1];
     private long learntAt;
-    private int questions;
-    /** Each lesson makes the next wait for one more question. */
-    private int lessons;
+    private int lookups;
+    /** Each update makes the next one wait for one more lookup. */
+    private int updates;
 
     HitCurve(int level, long now) {
         this.level = level;
@@ -81,10 +81,10 @@ final class HitCurve {
     /** For a curve that no {@link HitModel} keeps up to date. */
     HitCurve upToDate(long now) {
         int ticks = Stamp.ticksSince(learntAt, now);
-        if (ticks >= TICKS_PER_LESSON
-                && (++questions >= QUESTIONS_PER_LESSON + lessons || ticks >= AccessClock.TICKS_PER_TURNOVER)) {
-            questions = 0;
-            lessons = Math.min(lessons + 1, MOST_LESSONS);
+        if (ticks >= TICKS_PER_UPDATE
+                && (++lookups >= LOOKUPS_PER_UPDATE + updates || ticks >= AccessClock.TICKS_PER_TURNOVER)) {
+            lookups = 0;
+            updates = Math.min(updates + 1, MOST_UPDATES);
             learn(now, range -> 0);
         }
         return this;
@@ -106,8 +106,8 @@ final class HitCurve {
     }
 
     private double assumedRate(double age) {
-        double doubt = level == 0 ? age / PATIENCE : 0;
-        return (1 + level) / (age + PRIOR_AGE) / (1 + doubt);
+        double fading = level == 0 ? age / PATIENCE : 0;
+        return (1 + level) / (age + PRIOR_AGE) / (1 + fading);
     }
 
     /** Stops short of subnormal numbers, on which arithmetic is slow. */

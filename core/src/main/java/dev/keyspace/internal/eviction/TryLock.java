@@ -5,8 +5,8 @@ import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 
 /**
- * The right to do something that other threads simply skip meanwhile. Its holder writes {@code taken = false} in a
- * {@code finally} block, where a call could overflow the stack.
+ * A lock that nobody waits for: a thread that finds it taken skips the work. Its holder writes {@code taken = false} in
+ * a {@code finally} block, where a call could overflow the stack.
  */
 class TryLock {
     private static final VarHandle TAKEN = VarHandles.field(MethodHandles.lookup(), "taken", boolean.class);

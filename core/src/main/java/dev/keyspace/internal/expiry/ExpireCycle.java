@@ -66,7 +66,7 @@ public final class ExpireCycle {
         long end = start + (fast ? effort.fastNanos() : effort.slowNanos());
         expired = 0;
         boolean inTime = true;
-        Iterator<Table> tables = tablesInTurn(now).iterator();
+        Iterator<Table> tables = dueTables(now).iterator();
         while (inTime && tables.hasNext()) {
             Table table = tables.next();
             lastCache = table.id();
@@ -85,7 +85,7 @@ public final class ExpireCycle {
     }
 
     /** The tables that may hold an expired entry, from the one after that which was swept last. */
-    private List<Table> tablesInTurn(long now) {
+    private List<Table> dueTables(long now) {
         int last = lastCache;
         return expiring.earliestDeadline() >= now
                 ? List.of()
@@ -101,8 +101,7 @@ public final class ExpireCycle {
             Segment segment = table.segmentAt(cursor);
             if (segment.isDueAt(now)) {
                 long before = expired;
-                // A removal fails if a writer came first or holds the lock. What a busy segment keeps is left to the
-                // next cycle.
+                // A removal fails if a writer came first or holds the lock. The next cycle takes what is left.
                 for (int failed = 0; failed < batch; ) {
                     Entry entry = table.nextExpired(segment, now);
                     if (entry == null) {

@@ -1,4 +1,4 @@
-/** Lifetimes, and the active cycle that removes expired entries which nobody reads. */
+/** Expiry settings, and the active cycle that removes expired entries which nobody reads. */
 @NullMarked
 package dev.keyspace.internal.expiry;
 

@@ -25,7 +25,7 @@ public final class EncodingCheck {
     private final Set<String> classes = ConcurrentHashMap.newKeySet();
     private final AtomicBoolean warned = new AtomicBoolean();
 
-    /** Threads race on it, which at worst adds a rehearsal. */
+    /** Threads race on it, which at worst adds a check. */
     private int first = FIRST_WRITES;
 
     public EncodingCheck(String cache, Codec codec, boolean serialized) {

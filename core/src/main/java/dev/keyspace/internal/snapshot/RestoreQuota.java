@@ -1,8 +1,8 @@
 package dev.keyspace.internal.snapshot;
 
 /**
- * Shares out some room by rank. First every entry says what it needs; then all of the best ranks are admitted, and of
- * the rank at the limit as many as still fit.
+ * Divides some room by rank. First every entry says what it needs; then all of the best ranks are admitted, and of the
+ * rank at the limit as many as still fit.
  */
 final class RestoreQuota {
     private final long[] demand = new long[FileEntry.RANKS];

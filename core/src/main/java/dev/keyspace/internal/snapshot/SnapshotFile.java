@@ -58,11 +58,11 @@ public final class SnapshotFile {
         Path partial = Files.createTempFile(folder, name + ".", PARTIAL);
         try (FileChannel out = FileChannel.open(partial, StandardOpenOption.WRITE)) {
             tryLock(out);
-            SnapshotCounts tally = writer.run(out);
+            SnapshotCounts counts = writer.run(out);
             out.force(true);
             Files.move(partial, file, StandardCopyOption.ATOMIC_MOVE);
             syncFolder();
-            return tally;
+            return counts;
         } finally {
             Files.deleteIfExists(partial);
         }
@@ -73,22 +73,22 @@ public final class SnapshotFile {
 
         mustKeep = true;
         Object identity = identity();
-        SnapshotCounts tally;
+        SnapshotCounts counts;
         try (FileChannel in = FileChannel.open(file)) {
-            tally = reader.run(in);
+            counts = reader.run(in);
         } catch (NoSuchFileException firstStart) {
-            tally = new SnapshotCounts(0, 0, null);
+            counts = new SnapshotCounts(0, 0, null);
         }
         // Another process may have saved a good file meanwhile.
-        if (tally.fault() != null && Objects.equals(identity, identity())) {
+        if (counts.fault() != null && Objects.equals(identity, identity())) {
             Path aside = setAside();
             Warnings.LOG.log(
                     Level.WARNING,
-                    "The snapshot " + file + " cannot be used in full: " + tally.fault() + ". " + tally.entries()
+                    "The snapshot " + file + " cannot be used in full: " + counts.fault() + ". " + counts.entries()
                             + " entries were loaded, and the file is now " + aside.getFileName() + ".");
         }
         mustKeep = false;
-        return tally;
+        return counts;
     }
 
     /** Another process may have done so already. */

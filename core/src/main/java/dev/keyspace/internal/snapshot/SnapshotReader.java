@@ -88,7 +88,7 @@ public final class SnapshotReader {
                                         absolute(saved.deadline()),
                                         writeDeadline(target.store, ttl, saved),
                                         Clock.NEVER / 2)
-                                + target.store.lifetime().staleIfError()));
+                                + target.store.expiry().staleIfError()));
     }
 
     private static long earliest(long... times) {
@@ -106,7 +106,7 @@ public final class SnapshotReader {
 
     /** The saved deadline. If the cache's TTL has been changed since, the new one bounds it too. */
     private long writeDeadline(Store store, long savedTtl, FileEntry saved) {
-        long ttl = store.lifetime().ttl();
+        long ttl = store.expiry().ttl();
         return Math.min(absolute(saved.writeDeadline()), ttl == savedTtl ? Clock.NEVER : Clock.deadline(origin, ttl));
     }
 
@@ -132,16 +132,16 @@ public final class SnapshotReader {
             }
             return;
         }
-        long now = store.ranking().now();
+        long now = store.scoring().now();
         long stamp = Stamp.withState(
                 Stamp.of((now >>> 32) - saved.idleTenths(), Stamp.ticks(now) - saved.ageTicks()), saved.state());
         long deadline = writeDeadline(store, ttl, saved);
         // A cache that has since lost both its TTL and its max-idle gives no deadline.
-        boolean lasting = deadline == Clock.NEVER && store.lifetime().maxIdle() == 0;
-        PutOperation placement = new PutOperation(store, key, value, deadline)
+        boolean lasting = deadline == Clock.NEVER && store.expiry().maxIdle() == 0;
+        PutOperation put = new PutOperation(store, key, value, deadline)
                 .tagged(saved.tags())
                 .restored(origin + saved.writtenAt(), lasting ? Clock.NEVER : absolute(saved.deadline()));
-        if (placement.onlyIf(Objects::isNull).notAUse().run() != WriteOutcome.Settled.STORED) {
+        if (put.onlyIf(Objects::isNull).notAUse().run() != WriteOutcome.Settled.STORED) {
             return;
         }
         entries++;

@@ -44,7 +44,7 @@ public final class SnapshotWriter {
                 out, wallMillis, new SecureRandom().nextLong(), !engine.tags().isEmpty());
         try {
             for (Store store : stores) {
-                writer.startCache(store.name(), store.lifetime().ttl());
+                writer.startCache(store.name(), store.expiry().ttl());
                 store.forEach(
                         store::isKept, (entry, value) -> add(writer, describe(store, entry, value, scores, origin)));
             }
@@ -68,14 +68,14 @@ public final class SnapshotWriter {
     }
 
     private @Nullable FileEntry describe(Store store, Entry entry, Object value, long[] scores, long origin) {
-        long now = store.ranking().now();
+        long now = store.scoring().now();
         long writeDeadline = entry.writeDeadline();
         if (entry.value() != value) {
             // Overwritten just now, so that deadline may be the new value's.
             return null;
         }
         try {
-            int place = Arrays.binarySearch(scores, store.scorer().score(store.ranking(), entry, now));
+            int place = Arrays.binarySearch(scores, store.scorer().score(store.scoring(), entry, now));
             FileEntry saved = new FileEntry(
                     (place < 0 ? -place - 1 : place) * FileEntry.RANKS / (scores.length + 1),
                     entry.size(),
@@ -122,14 +122,14 @@ public final class SnapshotWriter {
     }
 
     private long[] sampleScores(List<Store> stores) {
-        double share = (double) SAMPLE / Math.max(1, engine.frame().all().size());
+        double share = (double) SAMPLE / Math.max(1, engine.samplers().all().size());
         LongStream.Builder scores = LongStream.builder();
         for (Store store : stores) {
             int wanted = (int) Math.min(SAMPLE, Math.ceil(share * store.table().sum(Segment::count)));
             store.table()
                     .first(wanted)
                     .forEach(entry -> scores.add(store.scorer()
-                            .score(store.ranking(), entry, store.ranking().now())));
+                            .score(store.scoring(), entry, store.scoring().now())));
         }
         return scores.build().sorted().toArray();
     }

@@ -12,7 +12,10 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
-/** The threads of a keyspace: its {@link ClockThread}, and one that runs {@code hz} cycles a second and fast ones between them if behind. */
+/**
+ * The threads of a keyspace: its {@link ClockThread}, and the maintenance thread. That runs {@code hz} cycles a second,
+ * and fast ones between them while work is left.
+ */
 public final class BackgroundThreads implements AutoCloseable {
     private static final long CLOSE_NANOS = TimeUnit.SECONDS.toNanos(2);
 
@@ -21,8 +24,8 @@ public final class BackgroundThreads implements AutoCloseable {
     private final Warnings failures;
     private final Warnings shrinking = new Warnings();
     private final Thread thread = new MaintenanceThread(this::run);
-    private final ClockThread ticker;
-    private volatile @Nullable GcListener watch;
+    private final ClockThread clockThread;
+    private volatile @Nullable GcListener gcListener;
     private volatile boolean woken;
     private volatile boolean stopped;
 
@@ -30,7 +33,7 @@ public final class BackgroundThreads implements AutoCloseable {
         this.engine = engine;
         this.maintenance = maintenance;
         this.failures = new Warnings(engine.clock()::millis);
-        this.ticker = new ClockThread(engine.clock());
+        this.clockThread = new ClockThread(engine.clock());
         thread.setDaemon(true);
     }
 
@@ -49,10 +52,10 @@ public final class BackgroundThreads implements AutoCloseable {
     public void start(double heapLimit) {
         thread.start();
         if (engine.clock().hasHorizon()) {
-            ticker.start();
+            clockThread.start();
         }
         try {
-            watch = heapLimit < 1 ? watchHeap(GcListener.pressure(heapLimit)) : null;
+            gcListener = heapLimit < 1 ? watchHeap(GcListener.pressure(heapLimit)) : null;
         } catch (LinkageError noManagementModule) {
             Warnings.LOG.log(Level.WARNING, "heap-limit is off, because this runtime lacks the module jdk.management");
         }
@@ -126,14 +129,14 @@ public final class BackgroundThreads implements AutoCloseable {
 
     @Override
     public void close() {
-        if (watch != null) {
-            watch.close();
+        if (gcListener != null) {
+            gcListener.close();
         }
         stopped = true;
         LockSupport.unpark(thread);
         if (Thread.currentThread() != thread) {
             Workers.join(thread, CLOSE_NANOS);
         }
-        ticker.close();
+        clockThread.close();
     }
 }

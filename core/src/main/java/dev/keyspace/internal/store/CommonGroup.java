@@ -22,7 +22,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * Objects that several entries reach, charged once for as long as any entry or other group holds them.
  *
- * <p>Invariant: while {@code holders} is above zero, the owner's ledger counts {@code bytes}, and the group holds each of
+ * <p>Invariant: while {@code holders} is above zero, the owner's memory account counts {@code bytes}, and the group holds each of
  * {@code needs}. Those are older than it, so holds form no cycle. The group refers to its objects strongly, so all that
  * it is charged for is really there, and nothing that it keeps alive goes uncharged.
  */
@@ -32,7 +32,7 @@ final class CommonGroup {
 
     private static final int FEWEST_WRITES = 16;
 
-    /** Their sizes cost nothing to ask for, and show growth before the next measurement is due. */
+    /** Asking these for their size is cheap, and shows growth before the next measurement is due. */
     private static final Set<Class<?>> PLAIN_COLLECTIONS = Set.of(
             ArrayList.class,
             HashSet.class,
@@ -96,7 +96,7 @@ final class CommonGroup {
         return needs;
     }
 
-    /** Takes what a {@link Recount} has found. */
+    /** Sets the number of holders to what a {@link Recount} has found. */
     void reset(int count) {
         holders.set(count);
         writesUntilMeasure.set(1);
@@ -128,14 +128,14 @@ final class CommonGroup {
             CommonGroup group = pending.pop();
             if (group.holders.decrementAndGet() == 0) {
                 group.registry.forget(group);
-                group.owner.ledger().release(group.bytes, 0);
+                group.owner.account().release(group.bytes, 0);
                 pending.addAll(group.needs);
             }
         }
     }
 
     /**
-     * Called by a holder for each write. Shared objects often grow, as a parent does with its children, so they are
+     * Called by a holder for each write. Common objects often grow, as a parent does with its children, so they are
      * measured again: often while they change, and ever more seldom while they do not.
      */
     @SuppressWarnings("NonAtomicVolatileUpdate") // Only the thread that takes the count to zero measures.
@@ -152,7 +152,7 @@ final class CommonGroup {
         }
         measuredElements = elements;
         try {
-            long largest = owner.ledger().largest();
+            long largest = owner.account().largest();
             ObjectGraph graph = owner.engine()
                     .sizes()
                     .sizer()
@@ -163,18 +163,18 @@ final class CommonGroup {
                                 CommonGroup group = registry.groupOf(object);
                                 return group != null && needs.contains(group);
                             },
-                            DeepSizer.Purpose.SHARED);
+                            DeepSizer.Purpose.COMMON);
             long growth = graph.bytes() == DeepSizer.CHANGING
                     ? 0
                     : CommonObjects.charge(graph.bytes(), members.size()) - bytes;
             if (graph.bytes() == DeepSizer.TOO_MANY_OBJECTS
                     || graph.bytes() > largest
-                    || (growth > 0 && !owner.ledger().reserve(growth, 0))) {
-                // It cannot be charged any more, so nothing may keep it.
+                    || (growth > 0 && !owner.account().reserve(growth, 0))) {
+                // The group no longer fits, so the entries that keep it alive must go.
                 registry.expel(this);
                 return;
             }
-            owner.ledger().release(Math.max(0, -growth), 0);
+            owner.account().release(Math.max(0, -growth), 0);
             bytes = bytes + growth;
             writes = writes + interval;
             interval = growth > bytes / 50

@@ -9,36 +9,36 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Decides when the writes of one store look for {@link CommonObjects}, and sizes those that do. Looking takes a few
+ * Decides which writes of one store are traced to find {@link CommonObjects}, and sizes those. Tracing takes a few
  * times as long as sizing, so it is done for the first writes, for a while after each find, and otherwise seldom.
- * Threads race on the counts here, which at worst makes a look come earlier or later.
+ * Threads race on the counts here, which at worst makes a trace come earlier or later.
  */
 final class CommonObjectSampler {
-    private static final int FIRST_LOOKS = 32;
-    private static final int LOOKS_AFTER_A_FIND = 256;
+    private static final int FIRST_TRACES = 32;
+    private static final int TRACES_AFTER_A_FIND = 256;
 
-    /** One write in this many starts a short run of looks. */
+    /** One write in this many starts a short run of traces. */
     private static final int SAMPLED = 512;
 
     private static final int RUN = 3;
 
-    /** An entry this large, and eight times the last one looked at, is always worth a look. */
+    /** An entry is always traced if it is this large, and eight times as large as the last one traced. */
     private static final int OUTLIER = 16 << 10;
 
     private final Store store;
     private final CommonObjects registry;
     private final DeepSizer sizer;
-    private int looks = FIRST_LOOKS;
+    private int tracesLeft = FIRST_TRACES;
     private long lastSize;
 
-    /** The hash code of the key that was looked at last. */
+    /** The hash code of the key that was traced last. */
     private int lastHash;
 
-    /** Whether any entry has shared something. From then on each walk must watch for the groups. */
+    /** Whether any entry has held a group. From then on each walk must watch for the groups. */
     private boolean found;
 
     /** The groups that an entry holds. */
-    record Held(List<CommonGroup> groups) implements WideEntry.Shares {
+    record Held(List<CommonGroup> groups) implements WideEntry.CommonHold {
         @Override
         public long fairShare() {
             long share = 0;
@@ -73,45 +73,45 @@ final class CommonObjectSampler {
 
     /** Whether a write must be sized by {@link #size}, rather than plainly. */
     boolean watches(Object key, @Nullable Object value) {
-        return (looks > 0 || (found && !registry.isEmpty())) && !(sizer.isLeaf(value) && sizer.isLeaf(key));
+        return (tracesLeft > 0 || (found && !registry.isEmpty())) && !(sizer.isLeaf(value) && sizer.isLeaf(key));
     }
 
-    /** Whether a write that was sized plainly should be sized again, with a look. */
-    boolean wantsALook(Object key, @Nullable Object value, int hash, long payload) {
+    /** Whether a write that was sized plainly should be sized again, with a trace. */
+    boolean shouldTrace(Object key, @Nullable Object value, int hash, long payload) {
         boolean due = payload >= CommonObjects.FEWEST_BYTES
                 && (((store.table().spread(hash) >>> Integer.SIZE) & (SAMPLED - 1)) == 0
                         || payload > Math.max(OUTLIER, 8 * lastSize))
                 && !(sizer.isLeaf(value) && sizer.isLeaf(key));
         if (due) {
-            looks = Math.max(looks, RUN);
+            tracesLeft = Math.max(tracesLeft, RUN);
         }
         return due;
     }
 
     Sized size(Object key, @Nullable Object value, int hash, long largest) {
-        boolean look = looks > 0;
-        ObjectGraph graph = walk(key, value, largest, look);
-        if (!look && wantsALook(key, value, hash, graph.bytes())) {
+        boolean trace = tracesLeft > 0;
+        ObjectGraph graph = walk(key, value, largest, trace);
+        if (!trace && shouldTrace(key, value, hash, graph.bytes())) {
             return size(key, value, hash, largest);
         }
-        if (!look) {
+        if (!trace) {
             return hold(graph, key, value, largest);
         }
-        looks--;
+        tracesLeft--;
         lastSize = graph.bytes();
         int earlier = lastHash;
         lastHash = hash;
-        List<@Nullable Object> joints =
-                registry.joints(graph, Long.hashCode(store.table().spread(hash)));
-        CommonGroup group = joints.isEmpty() ? null : registry.add(joints, store);
+        List<@Nullable Object> commonRoots =
+                registry.commonRoots(graph, Long.hashCode(store.table().spread(hash)));
+        CommonGroup group = commonRoots.isEmpty() ? null : registry.add(commonRoots, store);
         if (group == null) {
             return hold(graph, key, value, largest);
         }
         try {
-            looks = LOOKS_AFTER_A_FIND;
+            tracesLeft = TRACES_AFTER_A_FIND;
             if (earlier != hash) {
-                // That entry is probably the one that was joined, and is still charged for all that they share.
-                store.engine().gate().afterwards(() -> store.sizeAgain(earlier));
+                // The entry traced last is probably the other holder, and is still charged for the common objects.
+                store.engine().mutations().afterwards(() -> store.sizeAgain(earlier));
             }
             return hold(walk(key, value, largest, false), key, value, largest);
         } finally {
@@ -120,9 +120,9 @@ final class CommonObjectSampler {
     }
 
     private ObjectGraph walk(Object key, @Nullable Object value, long largest, boolean trace) {
-        Predicate<Object> isShared = registry.isEmpty() ? object -> false : object -> registry.groupOf(object) != null;
+        Predicate<Object> isCommon = registry.isEmpty() ? object -> false : object -> registry.groupOf(object) != null;
         return sizer.graphOf(
-                Arrays.asList(key, value), largest, isShared, trace ? DeepSizer.Purpose.TRACE : DeepSizer.Purpose.SIZE);
+                Arrays.asList(key, value), largest, isCommon, trace ? DeepSizer.Purpose.TRACE : DeepSizer.Purpose.SIZE);
     }
 
     private Sized hold(ObjectGraph graph, Object key, @Nullable Object value, long largest) {

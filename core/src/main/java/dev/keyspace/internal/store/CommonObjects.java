@@ -15,15 +15,15 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Recognises by identity the objects that many entries share, such as a lookup map or a library's metadata, so that they
- * are charged once as a {@link CommonGroup}.
+ * Recognises by identity the objects that many entries refer to, such as a lookup map or a library's metadata, so that
+ * they are charged once as a {@link CommonGroup}.
  *
- * <p>A traced walk leaves the identity hashes of its objects in a lossy table. A later one, for another key, finds there
- * where its graph joins an earlier one. If enough of the entry lies behind those places, they become a group, and walks
- * stop at them from then on. A mistake only moves bytes from an entry to a group, so it cannot break the budget.
+ * <p>A traced walk leaves the identity hashes of its objects in a lossy table. A later one, for another key, finds
+ * there where its graph joins an earlier one. If enough of the entry lies behind those places, they become a group, and
+ * walks stop at them from then on. A mistake only moves bytes from an entry to a group, so it cannot break the budget.
  */
 final class CommonObjects {
-    /** Sharing is worth its bookkeeping from this many bytes, if they are also a quarter of the entry. */
+    /** A group is worth its bookkeeping from this many bytes, if they are also a quarter of the entry. */
     static final int FEWEST_BYTES = 160;
 
     /** All of a graph's first objects are remembered; beyond them, only those that lead to this many bytes. */
@@ -82,48 +82,48 @@ final class CommonObjects {
         return List.copyOf(held);
     }
 
-    /** Remembers a traced graph, and gives the places where it joins another key's, if enough lies behind them. */
-    List<@Nullable Object> joints(ObjectGraph graph, int owner) {
+    /** Remembers a traced graph. Returns the objects that another key's graph had too, if they lead to enough bytes. */
+    List<@Nullable Object> commonRoots(ObjectGraph graph, int owner) {
         long[] table = seen;
         if (table == null) {
             table = new long[SEEN_SLOTS];
             seen = table;
         }
-        List<@Nullable Object> joints = new ArrayList<>();
+        List<@Nullable Object> commonRoots = new ArrayList<>();
         BitSet behind = new BitSet();
-        long shared = 0;
+        long common = 0;
         for (int place = 0; place < graph.count(); place++) {
             long below = graph.bytesBelow(place);
             if (graph.parent(place) >= 0 && behind.get(graph.parent(place))) {
                 behind.set(place);
-            } else if (below > 0 && (place < FIRST || below >= HEAVY) && !graph.isJudged(place)) {
+            } else if (below > 0 && (place < FIRST || below >= HEAVY) && !graph.isCustomSized(place)) {
                 int hash = System.identityHashCode(graph.object(place));
                 long earlier = table[hash & (SEEN_SLOTS - 1)];
                 if ((int) (earlier >>> Integer.SIZE) == hash && (int) earlier != owner) {
                     behind.set(place);
-                    joints.add(graph.object(place));
-                    shared += below;
+                    commonRoots.add(graph.object(place));
+                    common += below;
                 } else if ((int) earlier != owner || earlier == 0) {
                     // An object must not displace one that leads to it, or that would be missed in every walk.
                     table[hash & (SEEN_SLOTS - 1)] = (long) hash << Integer.SIZE | Integer.toUnsignedLong(owner);
                 }
             }
         }
-        return shared >= Math.max(FEWEST_BYTES, graph.bytes() / 4) ? joints : List.of();
+        return common >= Math.max(FEWEST_BYTES, graph.bytes() / 4) ? commonRoots : List.of();
     }
 
     /** Makes a group of all that these objects reach, and holds it; or gives null if there is no room for it. */
     @Nullable
     CommonGroup add(List<@Nullable Object> roots, Store owner) {
-        long largest = owner.ledger().largest();
+        long largest = owner.account().largest();
         ObjectGraph graph = owner.engine()
                 .sizes()
                 .sizer()
-                .graphOf(roots, largest, object -> groupOf(object) != null, DeepSizer.Purpose.SHARED);
+                .graphOf(roots, largest, object -> groupOf(object) != null, DeepSizer.Purpose.COMMON);
         // Other entries may enter at other places, so the heavy objects inside are members too.
         List<Object> members = IntStream.range(0, graph.count())
                 .filter(place ->
-                        graph.bytesBelow(place) >= (graph.parent(place) < 0 ? 1 : HEAVY) && !graph.isJudged(place))
+                        graph.bytesBelow(place) >= (graph.parent(place) < 0 ? 1 : HEAVY) && !graph.isCustomSized(place))
                 .mapToObj(graph::object)
                 .toList();
         long bytes = charge(graph.bytes(), members.size());
@@ -134,7 +134,7 @@ final class CommonObjects {
         CommonGroup group = null;
         try {
             group = CommonGroup.closure(needs).size() <= MOST_NEEDED
-                            && owner.ledger().reserve(bytes, 0)
+                            && owner.account().reserve(bytes, 0)
                     ? new CommonGroup(this, owner, roots, members, needs, bytes)
                     : null;
         } finally {
@@ -161,9 +161,9 @@ final class CommonObjects {
         forget(group);
         for (Store store : group.owner().engine().stores()) {
             store.table().forEach(entry -> {
-                if (WideEntry.sharesOf(entry) instanceof CommonObjectSampler.Held held
+                if (WideEntry.commonHoldOf(entry) instanceof CommonObjectSampler.Held held
                         && CommonGroup.closure(held.groups()).contains(group)) {
-                    store.departures().evictForGood(new Evictor.Victim(store.table(), entry, false), true);
+                    store.remover().evictForGood(new Evictor.Victim(store.table(), entry, false), true);
                 }
                 return true;
             });

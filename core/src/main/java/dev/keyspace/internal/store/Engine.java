@@ -31,20 +31,20 @@ public final class Engine {
     private final AccessClock accessClock;
     private final LongSupplier random;
     private final Budget budget = new Budget(Budget.UNLIMITED);
-    private final SegmentSamplers frame = SegmentSamplers.ofKeyspace();
+    private final SegmentSamplers samplers = SegmentSamplers.ofKeyspace();
     private final TagIndex tags = new TagIndex();
-    private final MutationTracker gate = new MutationTracker();
+    private final MutationTracker mutations = new MutationTracker();
     private final Recount recount = new Recount(this);
     private final AtomicInteger usualCost = new AtomicInteger();
-    private final CommonObjects sharedObjects = new CommonObjects();
+    private final CommonObjects commonObjects = new CommonObjects();
     private final Evictor evictor;
     private final EntrySizes sizes;
     private final ExpireCycle expireCycle;
     private final List<Store> stores = new CopyOnWriteArrayList<>();
 
-    private final Map<ExpirySettings, ExpirySettings> lifetimes = new HashMap<>();
-    /** Those of the stores, one step nearer. Among thousands of caches each step is a miss in the processor's cache. */
-    private volatile CacheScoring[] rankings = new CacheScoring[16];
+    private final Map<ExpirySettings, ExpirySettings> expirySettings = new HashMap<>();
+    /** Each store's scoring by its id. Going through the store would cost one more miss in the processor's cache. */
+    private volatile CacheScoring[] scorings = new CacheScoring[16];
 
     private volatile EvictionRule rule;
     private volatile ExpireCycle.Effort effort;
@@ -56,13 +56,13 @@ public final class Engine {
     public Engine(KeyspaceSettings settings, Clock clock, LongSupplier random, @Nullable ToLongFunction<Object> sizer) {
         this.clock = clock;
         this.random = random;
-        this.accessClock = new AccessClock(clock, random, frame.all()::recentSize);
-        this.evictor = newEvictor(frame);
+        this.accessClock = new AccessClock(clock, random, samplers.all()::recentSize);
+        this.evictor = newEvictor(samplers);
         this.expireCycle = new ExpireCycle(
                 clock,
-                frame.expiring(),
-                (table, entry, now) -> stores.get(table.id()).departures().expireInCycle(entry, now),
-                table -> stores.get(table.id()).lifetime().staleIfError());
+                samplers.expiring(),
+                (table, entry, now) -> stores.get(table.id()).remover().expireInCycle(entry, now),
+                table -> stores.get(table.id()).expiry().staleIfError());
         this.sizes = new EntrySizes(ObjectLayout.current(), sizer);
         configure(settings, Budget.limitOf(settings.maxmemory()));
     }
@@ -76,34 +76,34 @@ public final class Engine {
         budget.limit(Math.min(maxmemory, heapCeiling));
     }
 
-    /** What has been learnt outlasts a change of the other settings. */
+    /** Reuses the adaptive scorer, so that a change of other settings does not lose what it has learnt. */
     private Scorer adaptive() {
         return rule != null && rule.scorer() instanceof AdaptiveScorer learnt
                 ? learnt
-                : new AdaptiveScorer(frame.all(), this::ranking, random, accessClock.now());
+                : new AdaptiveScorer(samplers.all(), this::scoring, random, accessClock.now());
     }
 
     Evictor newEvictor(SegmentSamplers from) {
-        return new Evictor(from, this::ranking, clock, random);
+        return new Evictor(from, this::scoring, clock, random);
     }
 
-    private CacheScoring ranking(int store) {
-        return rankings[store];
+    private CacheScoring scoring(int store) {
+        return scorings[store];
     }
 
     public synchronized Store newStore(String name, CacheSettings settings, @Nullable RemovalSink removals) {
         Store store = new Store(this, name, settings, removals);
-        CacheScoring[] all = stores.size() < rankings.length ? rankings : Arrays.copyOf(rankings, 2 * rankings.length);
-        all[stores.size()] = store.ranking();
-        rankings = all;
+        CacheScoring[] all = stores.size() < scorings.length ? scorings : Arrays.copyOf(scorings, 2 * scorings.length);
+        all[stores.size()] = store.scoring();
+        scorings = all;
         stores.add(store);
 
         return store;
     }
 
-    /** Caches with like settings share one. */
-    synchronized ExpirySettings lifetime(CacheSettings settings) {
-        return lifetimes.computeIfAbsent(ExpirySettings.of(settings), same -> same);
+    /** Returns one instance for all caches with equal settings. */
+    synchronized ExpirySettings expiry(CacheSettings settings) {
+        return expirySettings.computeIfAbsent(ExpirySettings.of(settings), same -> same);
     }
 
     /** Must be called before the first store is added. */
@@ -145,8 +145,8 @@ public final class Engine {
         return budget;
     }
 
-    public SegmentSamplers frame() {
-        return frame;
+    public SegmentSamplers samplers() {
+        return samplers;
     }
 
     public ExpireCycle expireCycle() {
@@ -170,16 +170,16 @@ public final class Engine {
         return tags;
     }
 
-    MutationTracker gate() {
-        return gate;
+    MutationTracker mutations() {
+        return mutations;
     }
 
     Recount recount() {
         return recount;
     }
 
-    CommonObjects sharedObjects() {
-        return sharedObjects;
+    CommonObjects commonObjects() {
+        return commonObjects;
     }
 
     EvictionRule rule() {

@@ -18,14 +18,14 @@ final class EntryRemover {
 
     private final Store store;
     private final Table table;
-    private final MutationTracker gate;
+    private final MutationTracker mutations;
     private final CacheCounters counters;
     private final @Nullable RemovalSink removals;
 
     EntryRemover(Store store, CacheCounters counters, @Nullable RemovalSink removals) {
         this.store = store;
         this.table = store.table();
-        this.gate = store.engine().gate();
+        this.mutations = store.engine().mutations();
         this.counters = counters;
         this.removals = removals;
     }
@@ -34,7 +34,7 @@ final class EntryRemover {
     boolean discard(Object key, Predicate<Entry> condition) {
         int hash = key.hashCode();
         while (true) {
-            // Outside the gate, since it calls the key's equals.
+            // This calls the key's equals, which must not run inside a mutation and hold up a repair.
             Entry entry = table.findLocked(key, hash);
             if (entry == null || !condition.test(entry)) {
                 return false;
@@ -48,7 +48,7 @@ final class EntryRemover {
 
     /** Gives null if the entry has left or the condition no longer holds. */
     private @Nullable Boolean remove(Entry entry, Predicate<Entry> condition) {
-        return gate.<@Nullable Boolean>pass(() -> {
+        return mutations.<@Nullable Boolean>run(() -> {
             Object stored = table.remove(entry, condition, ENDLESS);
             return stored == null ? null : release(entry, stored, RemovalCause.REMOVED);
         });
@@ -60,7 +60,7 @@ final class EntryRemover {
             removed[0] += removeIfMatching(entry, filter) ? 1 : 0;
             return true;
         });
-        gate.passIfOpen(table::compact);
+        mutations.runUnlessRepairing(table::compact);
         return removed[0];
     }
 
@@ -86,7 +86,7 @@ final class EntryRemover {
 
     /** Removes an entry whose deadline is before {@code now} unless its lock stays taken, and returns whether it did. */
     boolean expireInCycle(Entry entry, long now) {
-        return gate.pass(() -> {
+        return mutations.run(() -> {
             Object stored = table.remove(entry, same -> same.deadline() < now, ThreadWait.SPINS);
             if (stored != null) {
                 release(entry, stored, RemovalCause.EXPIRED);
@@ -98,8 +98,8 @@ final class EntryRemover {
 
     /** A reader leaves the entry to the next write or cycle if it would wait for anything, or start a listener. */
     void expireOnRead(Entry entry) {
-        if (removals == null && store.lifetime().staleIfError() == 0) {
-            gate.passIfOpen(() -> {
+        if (removals == null && store.expiry().staleIfError() == 0) {
+            mutations.runUnlessRepairing(() -> {
                 Object stored = table.remove(entry, store::isExpired, 0);
                 if (stored != null) {
                     release(entry, stored, RemovalCause.EXPIRED);
@@ -109,7 +109,7 @@ final class EntryRemover {
     }
 
     /**
-     * Evicts an entry and returns true, leaving its room to the caller, who is inside the gate. It returns false if the entry
+     * Evicts an entry and returns true, leaving its room to the caller, who is inside a mutation. It returns false if the entry
      * has left already, or without {@code wait} if its lock stays taken.
      */
     boolean evict(Evictor.Victim victim, boolean wait) {
@@ -123,7 +123,7 @@ final class EntryRemover {
         releaseHolds(entry);
         boolean expired = victim.expired() || store.seemsExpired(entry);
         if (!expired) {
-            store.scorer().onEvict(store.ranking(), entry, store.ranking().now());
+            store.scorer().onEvict(store.scoring(), entry, store.scoring().now());
         }
         report(entry.key(), stored, entry.size(), expired ? RemovalCause.EXPIRED : RemovalCause.EVICTED);
         table.trim(entry.hash());
@@ -133,13 +133,13 @@ final class EntryRemover {
     /** Like {@link #evict}, for a caller that does not need the room. */
     void evictForGood(Evictor.Victim victim, boolean wait) {
         if (evict(victim, wait)) {
-            store.ledger().release(victim.entry().size(), 1);
+            store.account().release(victim.entry().size(), 1);
         }
     }
 
     /** Gives back the room of an entry that has left the table, reports it, and returns whether it was unexpired. */
     private boolean release(Entry entry, Object stored, RemovalCause cause) {
-        store.ledger().release(entry.size(), 1);
+        store.account().release(entry.size(), 1);
         releaseHolds(entry);
         boolean expired = cause == RemovalCause.EXPIRED || store.isExpired(entry);
         report(entry.key(), stored, entry.size(), expired ? RemovalCause.EXPIRED : cause);
@@ -147,9 +147,9 @@ final class EntryRemover {
     }
 
     private static void releaseHolds(Entry entry) {
-        WideEntry.Shares shares = WideEntry.sharesOf(entry);
-        if (shares != null) {
-            shares.release();
+        WideEntry.CommonHold commonHold = WideEntry.commonHoldOf(entry);
+        if (commonHold != null) {
+            commonHold.release();
         }
         WideEntry.Tags tags = WideEntry.tagsOf(entry);
         if (tags != null) {
@@ -165,7 +165,7 @@ final class EntryRemover {
         }
         RemovalSink listeners = removals;
         if (listeners != null && !store.engine().isClosed()) {
-            gate.afterwards(() -> listeners.onRemoval(key, stored, size, cause));
+            mutations.afterwards(() -> listeners.onRemoval(key, stored, size, cause));
         }
     }
 }

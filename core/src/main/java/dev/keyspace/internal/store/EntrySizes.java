@@ -21,7 +21,7 @@ final class EntrySizes {
     private final long plain;
     private final long timed;
     private final long tracked;
-    private final long spill;
+    private final long overflow;
 
     EntrySizes(ObjectLayout layout, @Nullable ToLongFunction<Object> customSizer) {
         this.layout = layout;
@@ -31,26 +31,26 @@ final class EntrySizes {
         this.plain = layout.shallow(Entry.class) + slot;
         this.timed = layout.shallow(TimedEntry.class) + slot + layout.reference();
         this.tracked = layout.shallow(TrackedEntry.class) + slot + layout.reference();
-        this.spill = layout.object(3, 4) + 2 * layout.object(2, 4) + 6L * layout.reference();
+        this.overflow = layout.object(3, 4) + 2 * layout.object(2, 4) + 6L * layout.reference();
     }
 
     DeepSizer sizer() {
         return sizer;
     }
 
-    /** The overhead of an entry that holds this many groups of shared objects. */
-    long sharing(int groups) {
+    /** The overhead of an entry that holds this many groups of common objects. */
+    long commonOverhead(int groups) {
         return tracked + 2 * layout.object(2, 0) + 2L * Long.BYTES + (groups > 2 ? layout.references(groups) : 0);
     }
 
-    long overhead(ExpirySettings lifetime, long deadline) {
-        return lifetime.isTracked() ? tracked : deadline == Clock.NEVER ? plain : timed;
+    long overhead(ExpirySettings expiry, long deadline) {
+        return expiry.isTracked() ? tracked : deadline == Clock.NEVER ? plain : timed;
     }
 
     /** The extra bytes of an entry with these tags: its wider type, its listing, and for each tag the text and a pair in a skip list. */
-    long tags(List<String> names, ExpirySettings lifetime, long deadline) {
+    long tags(List<String> names, ExpirySettings expiry, long deadline) {
         long bytes = tracked
-                - overhead(lifetime, deadline)
+                - overhead(expiry, deadline)
                 + 2L * Long.BYTES
                 + layout.object(4, Long.BYTES)
                 + layout.object(2, 0)
@@ -64,7 +64,7 @@ final class EntrySizes {
     }
 
     /** The extra bytes of an entry whose hash code too many others share. */
-    long spill() {
-        return spill;
+    long overflow() {
+        return overflow;
     }
 }

@@ -48,7 +48,7 @@ public final class Maintenance {
 
     private void tidy() {
         engine.rule().scorer().tidy();
-        engine.frame().tidy();
+        engine.samplers().tidy();
         chores.eachSecond.run();
         List<Store> stores = engine.stores();
         for (int left = Math.min(CACHES_PER_TIDY, stores.size()); left > 0; left--) {
@@ -68,7 +68,7 @@ public final class Maintenance {
                 return false;
             }
             Store owner = engine.stores().get(victim.table().id());
-            engine.gate().passIfOpen(() -> owner.departures().evictForGood(victim, false));
+            engine.mutations().runUnlessRepairing(() -> owner.remover().evictForGood(victim, false));
             if (evictions % EVICTIONS_PER_CLOCK_READ == 0 && engine.clock().nanos() >= end) {
                 return true;
             }

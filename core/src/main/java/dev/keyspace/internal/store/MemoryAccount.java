@@ -19,11 +19,14 @@ import org.jspecify.annotations.Nullable;
  * <p>Invariant: each counter equals the linked entries that it covers, plus the room that writers hold. A writer holds
  * room from {@link #reserve} until it links an entry into it or calls {@link #release}. A victim's room passes straight
  * to the writer that evicted it. So no other writer can take that room, and a write that replaces like with like
- * touches no shared counter. {@link #used} falls before a limit's counter does and rises after it, so it never reads
- * above a limit. All changes are made inside the engine's gate, so after one that throws, a {@link Recount} restores this.
+ * touches no contended counter. {@link #used} falls before a limit's counter does and rises after it, so it never reads
+ * above a limit. All changes are made inside the engine's {@code MutationTracker}, so after one that throws, a
+ * {@link Recount} restores this.
  */
 final class MemoryAccount {
-    /** A victim whose lock is taken is passed over, but only so often: it may be the only kind that there is. */
+    /**
+     * After skipping this many victims whose lock is taken, a writer waits for the lock: there may be no other victim.
+     */
     private static final int MOST_PASSED = 8;
 
     private final Engine engine;
@@ -32,7 +35,7 @@ final class MemoryAccount {
     private final AtomicLong used = new AtomicLong();
 
     /** A store's own limits, and the means to evict its own entries only. */
-    record Caps(Budget bytes, Budget entries, SegmentSamplers frame, Evictor evictor) {}
+    record Caps(Budget bytes, Budget entries, SegmentSamplers samplers, Evictor evictor) {}
 
     MemoryAccount(Engine engine, Store store, CacheSettings settings) {
         this.engine = engine;
@@ -64,7 +67,7 @@ final class MemoryAccount {
         return caps == null ? limit : Math.min(limit, caps.bytes.limit());
     }
 
-    /** Reserves all or nothing, inside the gate; {@code entries} is 0 or 1. */
+    /** Reserves all or nothing, inside a mutation; {@code entries} is 0 or 1. */
     boolean reserve(long bytes, int entries) {
         EvictionRule rule = engine.rule();
         if (caps != null && !reserveWithinCaps(caps, bytes, entries, rule)) {
@@ -84,18 +87,18 @@ final class MemoryAccount {
             return size <= largest();
         }
         long more = size - (old != null && (!rule.expiringOnly() || old.deadline() == Clock.NEVER) ? old.size() : 0);
-        return couldHold(engine.frame(), rule, engine.budget().limit() - more, Budget.UNLIMITED)
+        return couldHold(engine.samplers(), rule, engine.budget().limit() - more, Budget.UNLIMITED)
                 && (caps == null
                         || couldHold(
-                                caps.frame,
+                                caps.samplers,
                                 rule,
                                 caps.bytes.limit() - more,
                                 caps.entries.limit() - (old == null ? 1 : 0)));
     }
 
-    private boolean couldHold(SegmentSamplers frame, EvictionRule rule, long bytes, long entries) {
-        SegmentSampler.Census census = frame.all().census();
-        if (rule.expiringOnly() || engine.clock().isPast(frame.expiring().earliestDeadline())) {
+    private boolean couldHold(SegmentSamplers samplers, EvictionRule rule, long bytes, long entries) {
+        SegmentSampler.Census census = samplers.all().census();
+        if (rule.expiringOnly() || engine.clock().isPast(samplers.expiring().earliestDeadline())) {
             return census.lastingBytes() <= bytes && census.lastingEntries() <= entries;
         }
         return census.bytes() <= bytes && census.entries() <= entries;
@@ -113,13 +116,13 @@ final class MemoryAccount {
                 : reason;
     }
 
-    /** Takes what a {@link Recount} has found. */
+    /** Sets the counters to what a {@link Recount} has found. */
     void reset(long bytes, long entries) {
         used.set(bytes);
         if (caps != null) {
             caps.bytes.add(bytes - caps.bytes.used());
             caps.entries.add(entries - caps.entries.used());
-            caps.frame.dropStrays();
+            caps.samplers.dropLeftovers();
         }
     }
 
@@ -130,13 +133,13 @@ final class MemoryAccount {
             if (victim == null) {
                 return;
             }
-            store.departures().evictForGood(victim, true);
+            store.remover().evictForGood(victim, true);
         }
     }
 
     void tidy() {
         if (caps != null) {
-            caps.frame.tidy();
+            caps.samplers.tidy();
         }
     }
 
@@ -185,12 +188,12 @@ final class MemoryAccount {
                     heldEntries -= entries;
                     return true;
                 }
-                store.ranking().onEvictionAtCap(rule.scorer(), own.entries.used());
+                store.scoring().onEvictionAtCap(rule.scorer(), own.entries.used());
                 Evictor.Victim victim = own.evictor.choose(rule, own.bytes.limit());
                 if (victim == null) {
                     return false;
                 }
-                if (!store.departures().evict(victim, passed >= MOST_PASSED)) {
+                if (!store.remover().evict(victim, passed >= MOST_PASSED)) {
                     passed++;
                 } else {
                     heldBytes += victim.entry().size();
@@ -229,7 +232,7 @@ final class MemoryAccount {
                 Store owner = victim.table() == store.table()
                         ? store
                         : engine.stores().get(victim.table().id());
-                if (!owner.departures().evict(victim, passed >= MOST_PASSED)) {
+                if (!owner.remover().evict(victim, passed >= MOST_PASSED)) {
                     passed++;
                 } else {
                     long size = victim.entry().size();
@@ -237,7 +240,7 @@ final class MemoryAccount {
                     if (owner == store && caps == null) {
                         heldHere += size;
                     } else {
-                        owner.ledger().handOver(size);
+                        owner.account().handOver(size);
                     }
                 }
             }

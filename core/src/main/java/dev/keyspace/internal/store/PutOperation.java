@@ -26,7 +26,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Invariant: {@code heldBytes} and {@code heldEntries} are the room that the {@link MemoryAccount} counts for this write
  * and that no entry occupies. Linking uses what the entry needs and adds what the old one leaves. The rest is given
- * back, however the write ends. Likewise {@code shares} is the hold on shared objects that no entry has: first the new
+ * back, however the write ends. Likewise {@code commonHold} is the hold on common objects that no entry has: first the new
  * entry's, and after linking the old one's. So is {@code tags}.
  */
 public final class PutOperation implements Supplier<WriteOutcome>, Function<Segment, @Nullable WriteOutcome> {
@@ -40,7 +40,7 @@ public final class PutOperation implements Supplier<WriteOutcome>, Function<Segm
     private @Nullable Predicate<@Nullable Entry> condition;
     private boolean use = true;
     private boolean presized;
-    private boolean mayShare;
+    private boolean mayHaveCommonObjects;
     private @Nullable Past past;
     private int size;
     private short measured = MissCost.UNKNOWN;
@@ -55,7 +55,7 @@ public final class PutOperation implements Supplier<WriteOutcome>, Function<Segm
 
     private int oldSize;
     private boolean oldExpired;
-    private WideEntry.@Nullable Shares shares;
+    private WideEntry.@Nullable CommonHold commonHold;
     private List<String> tagNames = List.of();
     private WideEntry.@Nullable Tags tags;
 
@@ -110,7 +110,7 @@ public final class PutOperation implements Supplier<WriteOutcome>, Function<Segm
     }
 
     public WriteOutcome run() {
-        WriteOutcome outcome = presized ? limit(size, store.ledger().largest()) : sizePlainly();
+        WriteOutcome outcome = presized ? limit(size, store.account().largest()) : sizePlainly();
         if (outcome == null) {
             outcome = attempt();
         }
@@ -125,7 +125,7 @@ public final class PutOperation implements Supplier<WriteOutcome>, Function<Segm
 
     private WriteOutcome awaitRoom() {
         RoomWait wait = new RoomWait(store.engine());
-        while (store.ledger().couldHold(size, old) && wait.await()) {
+        while (store.account().couldHold(size, old) && wait.await()) {
             WriteOutcome outcome = attempt();
             if (outcome != NO_ROOM) {
                 return outcome;
@@ -133,22 +133,24 @@ public final class PutOperation implements Supplier<WriteOutcome>, Function<Segm
         }
         return store.engine().isClosed()
                 ? DROPPED
-                : new WriteOutcome.Refused(store.ledger().blame(RefusalReason.NO_ROOM, size), null);
+                : new WriteOutcome.Refused(store.account().blame(RefusalReason.NO_ROOM, size), null);
     }
 
     private WriteOutcome attempt() {
-        // Outside the gate, since it calls the key's equals.
+        // This calls the key's equals, which must not run inside a mutation and hold up a repair.
         old = store.table().find(key, hash);
-        MutationTracker gate = store.engine().gate();
-        // A write that may share is sized inside the gate, which must not hold up others.
-        return old == null && !mayShare ? store.table().turnstile().pass(gate, this) : gate.pass(this);
+        MutationTracker mutations = store.engine().mutations();
+        // A write that may share is sized inside a mutation, which must not hold up others.
+        return old == null && !mayHaveCommonObjects
+                ? store.table().turnstile().pass(mutations, this)
+                : mutations.run(this);
     }
 
-    /** One try, inside the gate. */
+    /** Tries once to store the value. It runs inside a mutation. */
     @Override
     public WriteOutcome get() {
         try {
-            WriteOutcome outcome = mayShare ? sizeWithShares() : null;
+            WriteOutcome outcome = mayHaveCommonObjects ? sizeWithCommonObjects() : null;
             tags = outcome == null && !tagNames.isEmpty()
                     ? store.engine().tags().add(store, key, tagNames)
                     : null;
@@ -165,12 +167,12 @@ public final class PutOperation implements Supplier<WriteOutcome>, Function<Segm
             }
             return outcome;
         } finally {
-            store.ledger().release(heldBytes, heldEntries);
+            store.account().release(heldBytes, heldEntries);
             heldBytes = 0;
             heldEntries = 0;
-            if (shares != null) {
-                shares.release();
-                shares = null;
+            if (commonHold != null) {
+                commonHold.release();
+                commonHold = null;
             }
             if (tags != null) {
                 tags.release();
@@ -179,35 +181,38 @@ public final class PutOperation implements Supplier<WriteOutcome>, Function<Segm
         }
     }
 
-    /** Sizes an entry that shares nothing, outside the gate. It returns why the entry can never be stored, if so. */
+    /**
+     * Sizes an entry without common objects, before the mutation begins. It returns why the entry can never be stored,
+     * if so.
+     */
     private WriteOutcome.@Nullable Refused sizePlainly() {
         Object value = Nulls.unmask(stored);
-        CommonObjectSampler sharing = store.sharing();
-        mayShare = sharing.watches(key, value);
-        if (mayShare) {
+        CommonObjectSampler commonSampler = store.commonSampler();
+        mayHaveCommonObjects = commonSampler.watches(key, value);
+        if (mayHaveCommonObjects) {
             return null;
         }
         // Read once: sizing stops early above it, and that figure must not be used even if the limit has risen since.
-        long largest = store.ledger().largest();
+        long largest = store.account().largest();
         long payload;
         try {
             payload = store.engine().sizes().sizer().sizeOf(key, value, largest);
         } catch (RuntimeException sizerFailed) {
             return new WriteOutcome.Refused(RefusalReason.UNSIZABLE, sizerFailed);
         }
-        mayShare = sharing.wantsALook(key, value, hash, payload);
-        return mayShare ? null : addOverhead(payload, largest);
+        mayHaveCommonObjects = commonSampler.shouldTrace(key, value, hash, payload);
+        return mayHaveCommonObjects ? null : addOverhead(payload, largest);
     }
 
-    private WriteOutcome.@Nullable Refused sizeWithShares() {
-        long largest = store.ledger().largest();
+    private WriteOutcome.@Nullable Refused sizeWithCommonObjects() {
+        long largest = store.account().largest();
         CommonObjectSampler.Sized sized;
         try {
-            sized = store.sharing().size(key, Nulls.unmask(stored), hash, largest);
+            sized = store.commonSampler().size(key, Nulls.unmask(stored), hash, largest);
         } catch (RuntimeException sizerFailed) {
             return new WriteOutcome.Refused(RefusalReason.UNSIZABLE, sizerFailed);
         }
-        shares = sized.held();
+        commonHold = sized.held();
         return addOverhead(sized.payload(), largest);
     }
 
@@ -217,22 +222,22 @@ public final class PutOperation implements Supplier<WriteOutcome>, Function<Segm
             return new WriteOutcome.Refused(tooMany ? RefusalReason.TOO_MANY_OBJECTS : RefusalReason.UNSIZABLE, null);
         }
         EntrySizes sizes = store.engine().sizes();
-        long overhead = shares instanceof CommonObjectSampler.Held held
-                ? sizes.sharing(held.groups().size())
-                : sizes.overhead(store.lifetime(), deadline);
-        overhead += tagNames.isEmpty() ? 0 : sizes.tags(tagNames, store.lifetime(), deadline);
+        long overhead = commonHold instanceof CommonObjectSampler.Held held
+                ? sizes.commonOverhead(held.groups().size())
+                : sizes.overhead(store.expiry(), deadline);
+        overhead += tagNames.isEmpty() ? 0 : sizes.tags(tagNames, store.expiry(), deadline);
         return limit(
                 payload
                         + overhead
                         + store.scorer().bytesPerEntry()
-                        + (store.table().spills(hash) ? sizes.spill() : 0),
+                        + (store.table().overflows(hash) ? sizes.overflow() : 0),
                 largest);
     }
 
     private WriteOutcome.@Nullable Refused limit(long bytes, long largest) {
         size = (int) bytes;
         return bytes > largest
-                ? new WriteOutcome.Refused(store.ledger().blame(RefusalReason.TOO_LARGE, bytes), null)
+                ? new WriteOutcome.Refused(store.account().blame(RefusalReason.TOO_LARGE, bytes), null)
                 : null;
     }
 
@@ -244,7 +249,7 @@ public final class PutOperation implements Supplier<WriteOutcome>, Function<Segm
     private boolean makeRoom() {
         int moreBytes = Math.max(0, size - (old == null ? 0 : old.size()) - heldBytes);
         int moreEntries = old == null ? 1 - heldEntries : 0;
-        if ((moreBytes > 0 || moreEntries > 0) && !store.ledger().reserve(moreBytes, moreEntries)) {
+        if ((moreBytes > 0 || moreEntries > 0) && !store.account().reserve(moreBytes, moreEntries)) {
             return false;
         }
         heldBytes += moreBytes;
@@ -272,7 +277,7 @@ public final class PutOperation implements Supplier<WriteOutcome>, Function<Segm
 
         if (present == null) {
             store.table().link(locked, newEntry());
-            shares = null;
+            commonHold = null;
             tags = null;
             heldEntries = 0;
         } else {
@@ -289,14 +294,14 @@ public final class PutOperation implements Supplier<WriteOutcome>, Function<Segm
                 && !oldExpired
                 && !(present instanceof TrackedEntry)
                 && size < Entry.LARGE
-                && shares == null
+                && commonHold == null
                 && tags == null) {
             present.setStamp(stamp());
             present.setCost(cost());
             store.table().overwrite(locked, present, stored, size, deadline);
         } else {
             store.table().replace(locked, present, newEntry());
-            shares = presized ? null : WideEntry.sharesOf(present);
+            commonHold = presized ? null : WideEntry.commonHoldOf(present);
             tags = presized ? null : WideEntry.tagsOf(present);
         }
     }
@@ -305,16 +310,16 @@ public final class PutOperation implements Supplier<WriteOutcome>, Function<Segm
     private Entry newEntry() {
         Entry entry;
         // An entry whose size is given has the same value as the old one, and takes over what that holds.
-        WideEntry.Shares held = presized ? WideEntry.sharesOf(old) : shares;
+        WideEntry.CommonHold held = presized ? WideEntry.commonHoldOf(old) : commonHold;
         WideEntry.Tags listed = presized ? WideEntry.tagsOf(old) : tags;
         boolean wide = size >= Entry.LARGE || held != null || listed != null;
-        if (store.lifetime().isTracked() || wide) {
+        if (store.expiry().isTracked() || wide) {
             long now = store.engine().clock().millis();
             long writtenAt = !use && old instanceof TrackedEntry retimed ? retimed.writtenAt() : now;
             TrackedEntry tracked = wide
                     ? new WideEntry(key, hash, stored, size, deadline, held, listed)
                     : new TrackedEntry(key, hash, stored, size, deadline);
-            long idleDeadline = Clock.deadline(now, store.lifetime().maxIdle());
+            long idleDeadline = Clock.deadline(now, store.expiry().maxIdle());
             tracked.setTimes(
                     past == null ? writtenAt : past.writtenAt,
                     past == null ? idleDeadline : Math.min(idleDeadline, past.idleDeadline));
@@ -336,11 +341,11 @@ public final class PutOperation implements Supplier<WriteOutcome>, Function<Segm
     }
 
     private long stamp() {
-        long now = store.ranking().now();
+        long now = store.scoring().now();
         if (old == null || oldExpired) {
-            return store.scorer().onInsert(store.ranking(), store.table().spread(hash), measured, now);
+            return store.scorer().onInsert(store.scoring(), store.table().spread(hash), measured, now);
         }
-        return use ? store.scorer().onOverwrite(store.ranking(), old.stamp(), now) : old.stamp();
+        return use ? store.scorer().onOverwrite(store.scoring(), old.stamp(), now) : old.stamp();
     }
 
     private void count() {
@@ -352,10 +357,10 @@ public final class PutOperation implements Supplier<WriteOutcome>, Function<Segm
         if (use) {
             store.onPut(overwrote);
             if (!overwrote && store.scorer().hasWindow()) {
-                store.ledger().onInsert(hash, size);
+                store.account().onInsert(hash, size);
             }
             if (oldStored != null) {
-                store.departures()
+                store.remover()
                         .report(key, oldStored, oldSize, overwrote ? RemovalCause.REPLACED : RemovalCause.EXPIRED);
             }
         }

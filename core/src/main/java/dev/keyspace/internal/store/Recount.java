@@ -9,9 +9,9 @@ import java.util.Map;
 import java.util.concurrent.TimeUnit;
 
 /**
- * Sets the accounts right after a change has ended in an exception, from what the tables really hold. Writers wait at the
- * {@link MutationTracker} meanwhile, and readers go on. It takes one step for each segment, and one for each entry of a cache whose
- * entries share objects or have tags.
+ * Corrects the accounts after a change has ended in an exception, from what the tables really hold. Writers wait at the
+ * {@link MutationTracker} meanwhile, and readers go on. It takes one step for each segment, and one for each entry of a
+ * cache whose entries hold common objects or have tags.
  */
 final class Recount {
     private static final long FIRST_PATIENCE_NANOS = TimeUnit.MILLISECONDS.toNanos(20);
@@ -28,20 +28,20 @@ final class Recount {
         this.engine = engine;
     }
 
-    /** The caller is outside the gate. */
+    /** The caller must not be inside a mutation. */
     void runIfDue() {
-        if (engine.gate().isInDoubt() && tryOnce()) {
-            engine.gate()
-                    .passIfOpen(() ->
-                            engine.stores().forEach(store -> store.ledger().evictAboveCaps()));
+        if (engine.mutations().needsRepair() && tryOnce()) {
+            engine.mutations()
+                    .runUnlessRepairing(() ->
+                            engine.stores().forEach(store -> store.account().evictAboveCaps()));
         }
     }
 
     private synchronized boolean tryOnce() {
-        if (!engine.gate().isInDoubt() || System.nanoTime() - restUntil < 0) {
+        if (!engine.mutations().needsRepair() || System.nanoTime() - restUntil < 0) {
             return false;
         }
-        boolean done = engine.gate().repair(patience, this::count);
+        boolean done = engine.mutations().repair(patience, this::count);
         restUntil = System.nanoTime() + (done ? 0 : REST_PER_FAILURE * patience);
         patience = done ? FIRST_PATIENCE_NANOS : Math.min(MOST_PATIENCE_NANOS, 2 * patience);
         return done;
@@ -52,13 +52,13 @@ final class Recount {
         if (!stores.stream().allMatch(store -> store.table().repair())) {
             return false;
         }
-        engine.frame().dropStrays();
-        engine.tags().dropStrays();
-        Map<Store, Long> shared = countSharedObjects(stores);
+        engine.samplers().dropLeftovers();
+        engine.tags().dropLeftovers();
+        Map<Store, Long> common = countCommonObjects(stores);
         long total = 0;
         for (Store store : stores) {
-            long bytes = store.table().sum(Segment::bytes) + shared.getOrDefault(store, 0L);
-            store.ledger().reset(bytes, store.table().sum(Segment::count));
+            long bytes = store.table().sum(Segment::bytes) + common.getOrDefault(store, 0L);
+            store.account().reset(bytes, store.table().sum(Segment::count));
             total += bytes;
         }
         engine.budget().add(total - engine.budget().used());
@@ -66,12 +66,12 @@ final class Recount {
     }
 
     /** Gives each group its true holders, forgets those without any, and returns the bytes that each store owes. */
-    private static Map<Store, Long> countSharedObjects(List<Store> stores) {
+    private static Map<Store, Long> countCommonObjects(List<Store> stores) {
         Map<CommonGroup, Integer> holders = new HashMap<>();
         for (Store store : stores) {
-            if (store.sharing().hasFound()) {
+            if (store.commonSampler().hasFound()) {
                 store.table().forEach(entry -> {
-                    if (WideEntry.sharesOf(entry) instanceof CommonObjectSampler.Held held) {
+                    if (WideEntry.commonHoldOf(entry) instanceof CommonObjectSampler.Held held) {
                         held.groups().forEach(group -> holders.merge(group, 1, Integer::sum));
                     }
                     return true;
@@ -82,7 +82,7 @@ final class Recount {
             group.needs().forEach(needed -> holders.merge(needed, 1, Integer::sum));
         }
         stores.stream()
-                .map(store -> store.sharing().registry())
+                .map(store -> store.commonSampler().registry())
                 .distinct()
                 .forEach(registry -> registry.retain(holders.keySet()));
         Map<Store, Long> owed = new HashMap<>();

@@ -10,7 +10,9 @@ import java.util.concurrent.TimeUnit;
  */
 final class RoomWait {
     private static final long LONGEST_NANOS = TimeUnit.SECONDS.toNanos(10);
-    /** The writers that held the room may all have finished between a try and the look for them. */
+    /**
+     * A write tries this often with no other writer in sight, since those that held the room may just have finished.
+     */
     private static final int TRIES_ALONE = 8;
 
     private final Engine engine;
@@ -24,10 +26,10 @@ final class RoomWait {
 
     /** Waits a moment if there is anyone to wait for, and returns whether to try again. */
     boolean await() {
-        MutationTracker gate = engine.gate();
-        if (gate.isInDoubt()) {
+        MutationTracker mutations = engine.mutations();
+        if (mutations.needsRepair()) {
             engine.recount().runIfDue();
-        } else if (!gate.hasOthersInside()) {
+        } else if (!mutations.hasOtherMutations()) {
             return ++alone <= TRIES_ALONE;
         }
         ThreadWait.step(step++);

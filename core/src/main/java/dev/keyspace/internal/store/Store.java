@@ -22,8 +22,9 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The entries of one cache: how they are read. They come in through a {@link PutOperation} and leave through {@link EntryRemover}. A store
- * does not look into what is <em>stored</em>, which is a value, its bytes, or {@link Nulls#NULL}.
+ * Holds and reads the entries of one cache. They come in through a {@link PutOperation} and leave through the
+ * {@link EntryRemover}. A store does not look into what is <em>stored</em>, which is a value, its bytes, or
+ * {@link Nulls#NULL}.
  *
  * <p>A hit loads the directory, a control word, a slot and the entry. It writes the calling thread's own counter, and
  * the entry's stamp if the access clock has moved since the last access.
@@ -33,15 +34,15 @@ public final class Store {
     private final Clock clock;
     private final String name;
     private final CacheSettings settings;
-    private final ExpirySettings lifetime;
+    private final ExpirySettings expiry;
     private final Table table;
-    private final CacheScoring ranking;
+    private final CacheScoring scoring;
     private final CostModel costs;
-    private final CommonObjectSampler sharing;
-    private final MemoryAccount ledger;
+    private final CommonObjectSampler commonSampler;
+    private final MemoryAccount account;
     private final CacheCounters counters;
     private final @Nullable TrafficObserver observer;
-    private final EntryRemover departures;
+    private final EntryRemover remover;
 
     Store(Engine engine, String name, CacheSettings settings, @Nullable RemovalSink removals) {
         int id = engine.stores().size();
@@ -49,23 +50,23 @@ public final class Store {
         this.clock = engine.clock();
         this.name = name;
         this.settings = settings;
-        this.lifetime = engine.lifetime(settings);
+        this.expiry = engine.expiry(settings);
         this.observer = engine.observer();
 
         this.counters = new CacheCounters(id);
-        this.ledger = new MemoryAccount(engine, this, settings);
-        MemoryAccount.Caps caps = ledger.caps();
-        SegmentSamplers own = caps == null ? engine.frame() : caps.frame();
+        this.account = new MemoryAccount(engine, this, settings);
+        MemoryAccount.Caps caps = account.caps();
+        SegmentSamplers own = caps == null ? engine.samplers() : caps.samplers();
         long seed = engine.random().getAsLong();
-        this.table = caps == null ? new Table(id, seed, own) : new Table(id, seed, engine.frame(), own);
-        // What a capped store is charged must go when its own entries do, so it shares with no other.
-        this.sharing = new CommonObjectSampler(
+        this.table = caps == null ? new Table(id, seed, own) : new Table(id, seed, engine.samplers(), own);
+        // A capped store's charge must go when its own entries do, so it has its own groups of common objects.
+        this.commonSampler = new CommonObjectSampler(
                 this,
-                caps == null ? engine.sharedObjects() : new CommonObjects(),
+                caps == null ? engine.commonObjects() : new CommonObjects(),
                 engine.sizes().sizer());
-        this.costs = new CostModel(settings.cost(), () -> ranking().now(), engine.usualCost());
-        this.ranking = new CacheScoring(table, costs, engine.accessClock(), own.all(), engine.random());
-        this.departures = new EntryRemover(this, counters, removals);
+        this.costs = new CostModel(settings.cost(), () -> scoring().now(), engine.usualCost());
+        this.scoring = new CacheScoring(table, costs, engine.accessClock(), own.all(), engine.random());
+        this.remover = new EntryRemover(this, counters, removals);
     }
 
     /** What is stored or null, counted as a hit or a miss. */
@@ -88,11 +89,11 @@ public final class Store {
                 continue;
             }
             if (entry instanceof TimedEntry timed && !renew(timed)) {
-                departures.expireOnRead(entry);
+                remover.expireOnRead(entry);
                 countMiss(hash, counting);
                 return null;
             }
-            if (Stamp.isBehind(entry.stamp(), ranking.now())) {
+            if (Stamp.isBehind(entry.stamp(), scoring.now())) {
                 mark(entry);
             }
             int cost = entry.cost();
@@ -117,7 +118,7 @@ public final class Store {
 
     /** Returns whether the entry is still alive, and if so restarts its max-idle. */
     private boolean renew(TimedEntry entry) {
-        long maxIdle = lifetime.maxIdle();
+        long maxIdle = expiry.maxIdle();
         if (maxIdle == 0 && counters.maySkipClock()) {
             return !seemsExpired(entry);
         }
@@ -135,7 +136,7 @@ public final class Store {
 
     private void mark(Entry entry) {
         long stamp = entry.stamp();
-        long marked = scorer().onRead(ranking, stamp, ranking.now());
+        long marked = scorer().onRead(scoring, stamp, scoring.now());
         if (marked != stamp) {
             entry.setStamp(marked);
         }
@@ -185,7 +186,7 @@ public final class Store {
 
     /** Whether an entry is unexpired, or has expired so lately that stale-if-error may still serve it. */
     public boolean isKept(Entry entry) {
-        return entry.deadline() == Clock.NEVER || clock.millis() - lifetime.staleIfError() <= entry.deadline();
+        return entry.deadline() == Clock.NEVER || clock.millis() - expiry.staleIfError() <= entry.deadline();
     }
 
     /** Visits the unexpired entries with what they store, weakly consistently. */
@@ -222,8 +223,8 @@ public final class Store {
                                     WideEntry.tagsOf(seen) != null
                                             ? size
                                             : size
-                                                    - sizes.overhead(lifetime, seen.writeDeadline())
-                                                    + sizes.overhead(lifetime, deadline))
+                                                    - sizes.overhead(expiry, seen.writeDeadline())
+                                                    + sizes.overhead(expiry, deadline))
                             .onlyIf(now -> now == seen && seen.value() == stored && seen.size() == size)
                             .notAUse()
                             .run();
@@ -262,12 +263,12 @@ public final class Store {
 
     /** Removes a key if {@code condition} holds for its entry, and returns whether that was unexpired. */
     public boolean discard(Object key, Predicate<Entry> condition) {
-        return departures.discard(key, condition);
+        return remover.discard(key, condition);
     }
 
     /** Removes the entries whose key and stored object match, and returns how many. */
     public long removeIf(BiPredicate<Object, Object> filter) {
-        return departures.removeIf(filter);
+        return remover.removeIf(filter);
     }
 
     /** Removes everything, and returns how many unexpired entries that was. */
@@ -280,17 +281,17 @@ public final class Store {
 
     void onPut(boolean overwrote) {
         counters.increment(CacheCounters.PUTS);
-        Scorer shared = engine.rule().scorer();
-        if (!overwrote || shared.ordersOverwrites()) {
-            ranking.onWrite(shared);
+        Scorer global = engine.rule().scorer();
+        if (!overwrote || global.ordersOverwrites()) {
+            scoring.onWrite(global);
         }
     }
 
     /** Gives back memory that is no longer needed. */
     void tidy() {
-        engine.gate().passIfOpen(table::compact);
-        ledger.tidy();
-        ranking.tidy(engine.rule().scorer());
+        engine.mutations().runUnlessRepairing(table::compact);
+        account.tidy();
+        scoring.tidy(engine.rule().scorer());
         counters.releaseEndedThreads();
     }
 
@@ -309,12 +310,12 @@ public final class Store {
     }
 
     public long usedMemory() {
-        return ledger.used();
+        return account.used();
     }
 
     /** The scorer in force for this store. */
     public Scorer scorer() {
-        return ranking.scorer(engine.rule().scorer());
+        return scoring.scorer(engine.rule().scorer());
     }
 
     public String name() {
@@ -325,31 +326,31 @@ public final class Store {
         return settings;
     }
 
-    public ExpirySettings lifetime() {
-        return lifetime;
+    public ExpirySettings expiry() {
+        return expiry;
     }
 
     public Table table() {
         return table;
     }
 
-    public CacheScoring ranking() {
-        return ranking;
+    public CacheScoring scoring() {
+        return scoring;
     }
 
     Engine engine() {
         return engine;
     }
 
-    CommonObjectSampler sharing() {
-        return sharing;
+    CommonObjectSampler commonSampler() {
+        return commonSampler;
     }
 
-    EntryRemover departures() {
-        return departures;
+    EntryRemover remover() {
+        return remover;
     }
 
-    MemoryAccount ledger() {
-        return ledger;
+    MemoryAccount account() {
+        return account;
     }
 }

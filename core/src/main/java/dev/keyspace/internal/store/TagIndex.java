@@ -86,7 +86,7 @@ public final class TagIndex {
     }
 
     /** Drops what failed changes have left behind. No change may be under way. */
-    void dropStrays() {
+    void dropLeftovers() {
         pairs.removeIf(pair -> pair.listing != null
                 && !pair.listing.isOf(pair.listing.store.table().find(pair.listing.key, pair.listing.key.hashCode())));
     }

@@ -5,7 +5,7 @@ import org.jspecify.annotations.Nullable;
 
 /** How a write ended. */
 public sealed interface WriteOutcome {
-    /** The endings that are no refusal. */
+    /** The outcomes other than a refusal. */
     enum Settled implements WriteOutcome {
         STORED,
         /** The write's condition did not hold, and nothing changed. */

@@ -6,8 +6,9 @@ import java.util.Arrays;
 import java.util.function.ToLongFunction;
 
 /**
- * Finds the {@link Segment} of a hash prefix (extendible hashing, Fagin and others, 1979), and keeps the segments listed in
- * their {@link SegmentSamplers frames}. It is the superclass of {@link Table} so that a hit follows no further reference.
+ * Finds the {@link Segment} of a hash prefix (extendible hashing, Fagin and others, 1979), and keeps the segments
+ * listed in their {@link SegmentSamplers}. It is the superclass of {@link Table} so that a hit follows no further
+ * reference.
  */
 class Directory {
     static final int MAX_DEPTH = 24;
@@ -15,11 +16,11 @@ class Directory {
     /** The number of hash prefixes; a cursor over the table runs from 0 to here. */
     public static final long PREFIXES = 1L << MAX_DEPTH;
 
-    private final SegmentSamplers[] frames;
+    private final SegmentSamplers[] samplerSets;
     private volatile Segment[] directory = {};
 
-    Directory(SegmentSamplers[] frames) {
-        this.frames = frames.clone();
+    Directory(SegmentSamplers[] samplerSets) {
+        this.samplerSets = samplerSets.clone();
     }
 
     final void start(Segment only) {
@@ -72,9 +73,9 @@ class Directory {
             }
         }
         for (Segment segment : old) {
-            for (SegmentSamplers frame : frames) {
-                frame.all().retire(segment);
-                frame.expiring().retire(segment);
+            for (SegmentSamplers samplers : samplerSets) {
+                samplers.all().retire(segment);
+                samplers.expiring().retire(segment);
             }
         }
     }
@@ -119,8 +120,8 @@ class Directory {
 
     private void setListed(Segment locked, boolean listed) {
         locked.state.listed = false;
-        for (SegmentSamplers frame : frames) {
-            frame.all().roster().put(locked, listed ? 0 : Clock.NEVER);
+        for (SegmentSamplers samplers : samplerSets) {
+            samplers.all().heap().put(locked, listed ? 0 : Clock.NEVER);
         }
         locked.state.listed = listed;
     }
@@ -128,8 +129,8 @@ class Directory {
     final void schedule(Segment locked, long due) {
         // If this is cut short, the next deadline is listed again.
         locked.state.due = Clock.NEVER;
-        for (SegmentSamplers frame : frames) {
-            frame.expiring().roster().put(locked, due);
+        for (SegmentSamplers samplers : samplerSets) {
+            samplers.expiring().heap().put(locked, due);
         }
         locked.state.due = due;
     }

@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  * <p>A segment never changes shape. To grow, shrink, split or merge, the {@link Table} fills new segments with the
  * same entry objects and retires this one, which stays good for the readers that are still in it.
  *
- * <p>A <em>position</em> names an entry for sampling without holding on to it: a slot, then a place in the spill, or
+ * <p>A <em>position</em> names an entry for sampling without holding on to it: a slot, then a place in the overflow, or
  * the complement of a place among the deadlines. Positions go stale, so whoever keeps one checks the hash code.
  */
 public final class Segment extends SlotGroups {
@@ -25,13 +25,13 @@ public final class Segment extends SlotGroups {
     final int depth;
     final long start;
     final State state = new State();
-    /** One more than this segment's index on each {@link SegmentHeap}, or 0. That roster guards it. */
+    /** One more than this segment's index on each {@link SegmentHeap}, or 0. That heap guards it. */
     final int[] places = new int[SegmentHeap.KINDS];
     /** The entry whose change was cut short by an exception. Until the segment is rebuilt, only its slots can be trusted. */
     @Nullable
     Entry suspect;
 
-    private volatile @Nullable CollisionOverflow spill;
+    private volatile @Nullable CollisionOverflow overflow;
 
     /** What writers change, kept apart from the fields that every reader loads. */
     static final class State extends ExpiringEntries {
@@ -92,7 +92,7 @@ public final class Segment extends SlotGroups {
         return table.segmentAt(start) == this;
     }
 
-    /** The entries that are in slots rather than in the spill. */
+    /** The entries that are in slots rather than in the overflow. */
     int placed() {
         return state.placed;
     }
@@ -107,13 +107,13 @@ public final class Segment extends SlotGroups {
         if (entry != null) {
             return entry;
         }
-        CollisionOverflow spilled = spill;
-        return spilled == null ? null : spilled.find(key, hash);
+        CollisionOverflow current = overflow;
+        return current == null ? null : current.find(key, hash);
     }
 
-    /** Whether a new key with this hash is likely to need the larger, slower spill. */
-    boolean spills(long spread) {
-        return spill != null && isCrowded(spread);
+    /** Whether a new key with this hash is likely to need the larger, slower overflow. */
+    boolean overflows(long spread) {
+        return overflow != null && isCrowded(spread);
     }
 
     boolean isFull() {
@@ -127,12 +127,12 @@ public final class Segment extends SlotGroups {
     void add(Entry entry, long spread) {
         state.reserve(entry);
         if (isCrowded(spread)) {
-            CollisionOverflow spilled = spill;
-            if (spilled == null) {
-                spilled = new CollisionOverflow(table.spread(0));
-                spill = spilled;
+            CollisionOverflow current = overflow;
+            if (current == null) {
+                current = new CollisionOverflow(table.spread(0));
+                overflow = current;
             }
-            spilled.add(entry);
+            current.add(entry);
         } else {
             place(entry, spread);
             state.placed++;
@@ -147,7 +147,7 @@ public final class Segment extends SlotGroups {
         if (slot >= 0) {
             swap(slot, entry);
         } else {
-            requireNonNull(spill).replace(old, entry);
+            requireNonNull(overflow).replace(old, entry);
         }
         state.remove(old);
         state.add(entry);
@@ -160,8 +160,8 @@ public final class Segment extends SlotGroups {
         if (slot >= 0) {
             vacate(slot, spread);
             state.placed--;
-        } else if (requireNonNull(spill).remove(entry) == 0) {
-            spill = null;
+        } else if (requireNonNull(overflow).remove(entry) == 0) {
+            overflow = null;
         }
         state.remove(entry);
         state.count--;
@@ -178,8 +178,8 @@ public final class Segment extends SlotGroups {
     /** All entries; the caller holds the lock. */
     List<Entry> entries() {
         List<Entry> entries = new ArrayList<>(Math.max(0, count()));
-        CollisionOverflow spilled = spill;
-        for (int position = 0, end = slots() + (spilled == null ? 0 : spilled.size()); position < end; position++) {
+        CollisionOverflow current = overflow;
+        for (int position = 0, end = slots() + (current == null ? 0 : current.size()); position < end; position++) {
             Entry entry = at(position);
             if (entry != null) {
                 entries.add(entry);
@@ -196,8 +196,8 @@ public final class Segment extends SlotGroups {
         if (position < slots()) {
             return slot(position);
         }
-        CollisionOverflow spilled = spill;
-        return spilled == null ? null : spilled.get(position - slots());
+        CollisionOverflow current = overflow;
+        return current == null ? null : current.get(position - slots());
     }
 
     /**
@@ -215,9 +215,9 @@ public final class Segment extends SlotGroups {
             }
             return found;
         }
-        CollisionOverflow spilled = spill;
-        if (spilled != null && below(random.getAsLong(), count()) < spilled.size()) {
-            int found = spreadOver(spilled.size(), bits, wanted, out);
+        CollisionOverflow current = overflow;
+        if (current != null && below(random.getAsLong(), count()) < current.size()) {
+            int found = spreadOver(current.size(), bits, wanted, out);
             for (int i = 0; i < found; i++) {
                 out[i] += slots();
             }

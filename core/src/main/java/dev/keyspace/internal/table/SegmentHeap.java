@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  * <p>A change makes no call once it has begun, so not even a stack overflow leaves it half done.
  */
 final class SegmentHeap {
-    /** The rosters that a segment can be on: two for the keyspace, and two for a cache with a cap. */
+    /** The heaps that a segment can be on: two for the keyspace, and two for a cache with a cap. */
     static final int KINDS = 4;
 
     private final int kind;

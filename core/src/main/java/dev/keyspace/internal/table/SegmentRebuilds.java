@@ -109,7 +109,7 @@ final class SegmentRebuilds {
         Segment segment = new Segment(table, depth, start, groups);
         for (Entry entry : entries) {
             if (segment.placed() == segment.slots()) {
-                // Entries that came out of the spill have taken the spare slots.
+                // Entries that came out of the overflow have taken the spare slots.
                 return fill(table, depth, start, groups * 2, entries);
             }
             segment.add(entry, table.spread(entry.hash()));

@@ -20,17 +20,17 @@ public final class SegmentSampler {
     /** The alias table outlasts the retirement of one segment in this many. */
     private static final int RETIRED_SHARE = 16;
 
-    private static final int SEGMENTS_PER_QUESTION = 16;
+    private static final int SEGMENTS_PER_CALL = 16;
     private static final int ALWAYS_COUNTED = 64;
     private static final int MOST_TRIES = 64;
 
     private final ToIntFunction<Segment> eligible;
-    private final SegmentHeap roster;
+    private final SegmentHeap heap;
     private volatile @Nullable Aliases aliases;
     private volatile long estimate;
     // Threads race on these, which at worst makes a rebuild or a count come a little earlier or later.
     private int retirements;
-    private int questionsUntilCount;
+    private int callsUntilCount;
     private Census census = new Census(0, 0, 0, 0, 0);
 
     /** The entries of the listed segments and their bytes, and how much of each has no deadline. */
@@ -82,17 +82,17 @@ public final class SegmentSampler {
         }
     }
 
-    SegmentSampler(ToIntFunction<Segment> eligible, SegmentHeap roster) {
+    SegmentSampler(ToIntFunction<Segment> eligible, SegmentHeap heap) {
         this.eligible = eligible;
-        this.roster = roster;
+        this.heap = heap;
     }
 
-    SegmentHeap roster() {
-        return roster;
+    SegmentHeap heap() {
+        return heap;
     }
 
     void retire(Segment segment) {
-        roster.put(segment, Clock.NEVER);
+        heap.put(segment, Clock.NEVER);
         retirements++;
         Aliases current = aliases;
         if (current != null && isOutdated(current)) {
@@ -111,24 +111,24 @@ public final class SegmentSampler {
         }
     }
 
-    void dropStrays() {
-        roster.all().stream().filter(segment -> !segment.isCurrent()).forEach(this::retire);
+    void dropLeftovers() {
+        heap.all().stream().filter(segment -> !segment.isCurrent()).forEach(this::retire);
     }
 
     /** Among the entries with deadlines, a time before which none has one. */
     public long earliestDeadline() {
-        return roster.earliest();
+        return heap.earliest();
     }
 
     /** Among the entries with deadlines, up to {@code most} of the segments that may hold an expired one. */
     public List<Segment> dueAt(long now, int most) {
-        return roster.before(now, most);
+        return heap.before(now, most);
     }
 
     /** The number of eligible entries, at a cost of one step per listed segment. */
     public long size() {
         long size = 0;
-        for (Segment segment : roster.all()) {
+        for (Segment segment : heap.all()) {
             size += eligible.applyAsInt(segment);
         }
         estimate = size;
@@ -140,13 +140,16 @@ public final class SegmentSampler {
         return census().entries;
     }
 
-    /** Exact for a few segments. Many are counted again only after as many questions, or when their number has moved. */
+    /**
+     * Exact for a few segments. Many are counted again only after a proportional number of calls, or when their number
+     * has moved.
+     */
     public Census census() {
         Census last = census;
-        if (--questionsUntilCount > 0 && Math.abs(roster.size() - last.segments) < last.segments / 8) {
+        if (--callsUntilCount > 0 && Math.abs(heap.size() - last.segments) < last.segments / 8) {
             return last;
         }
-        List<Segment> segments = roster.all();
+        List<Segment> segments = heap.all();
         long entries = 0;
         long bytes = 0;
         long lastingEntries = 0;
@@ -158,7 +161,7 @@ public final class SegmentSampler {
             lastingBytes += segment.lastingBytes();
         }
         Census fresh = new Census(segments.size(), entries, bytes, lastingEntries, lastingBytes);
-        questionsUntilCount = (segments.size() - ALWAYS_COUNTED) / SEGMENTS_PER_QUESTION;
+        callsUntilCount = (segments.size() - ALWAYS_COUNTED) / SEGMENTS_PER_CALL;
         estimate = entries;
         census = fresh;
         return fresh;
@@ -178,7 +181,7 @@ public final class SegmentSampler {
     /** A segment from which the caller will take {@code run} entries, or null if no entry is eligible. */
     public @Nullable Segment draw(LongSupplier random, int run) {
         Aliases current = aliases;
-        if (current != null && current.own.length == 1 && roster.size() == 1 && !current.own[0].isRetired()) {
+        if (current != null && current.own.length == 1 && heap.size() == 1 && !current.own[0].isRetired()) {
             // A small cache on its own would otherwise rebuild the table every few draws.
             int count = eligible.applyAsInt(current.own[0]);
             if (count > 0) {
@@ -212,7 +215,7 @@ public final class SegmentSampler {
 
     private @Nullable Aliases rebuild(int run) {
         int retiredBefore = retirements;
-        List<Segment> segments = roster.all();
+        List<Segment> segments = heap.all();
         Segment[] listed = new Segment[segments.size()];
         double[] weights = new double[listed.length];
         long entries = 0;

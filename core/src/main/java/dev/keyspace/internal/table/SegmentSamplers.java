@@ -1,17 +1,17 @@
 package dev.keyspace.internal.table;
 
-/** The two populations that victims are drawn from: all entries of some tables, and those with a deadline. */
+/** The two samplers that victims are drawn from: all entries of some tables, and those with a deadline. */
 public record SegmentSamplers(SegmentSampler all, SegmentSampler expiring) {
     public static SegmentSamplers ofKeyspace() {
-        return onRosters(0);
+        return onHeaps(0);
     }
 
     /** For the one table of a cache with a cap. */
     public static SegmentSamplers ofCache() {
-        return onRosters(2);
+        return onHeaps(2);
     }
 
-    private static SegmentSamplers onRosters(int first) {
+    private static SegmentSamplers onHeaps(int first) {
         return new SegmentSamplers(
                 new SegmentSampler(Segment::count, new SegmentHeap(first)),
                 new SegmentSampler(Segment::expiring, new SegmentHeap(first + 1)));
@@ -24,8 +24,8 @@ public record SegmentSamplers(SegmentSampler all, SegmentSampler expiring) {
     }
 
     /** Takes off the segments that a failed change has left behind. No change may be under way. */
-    public void dropStrays() {
-        all.dropStrays();
-        expiring.dropStrays();
+    public void dropLeftovers() {
+        all.dropLeftovers();
+        expiring.dropLeftovers();
     }
 }

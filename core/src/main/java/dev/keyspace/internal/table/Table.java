@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>A segment is bounded, so no write ever rehashes more than a few thousand entries, and locks multiply as the
  * cache grows. An entry that leaves is first unlinked and then loses its value; a reader that meets such an entry
- * looks again and is sure to get further. Locks are taken in this order: a segment, this table's monitor, a roster's.
+ * looks again and is sure to get further. Locks are taken in this order: a segment, this table's monitor, a heap's.
  *
  * <p>A change that is cut short by an exception marks its entry as suspect, in a step that needs no stack. Whoever takes
  * the lock next rebuilds the segment without it.
@@ -30,9 +30,9 @@ public final class Table extends Directory {
     /** While all keys are ids, equal hash codes mean equal keys, and a hit need not fetch the key from memory. */
     private volatile boolean onlyIds = true;
 
-    /** The table's segments are listed in each of {@code frames} while they have entries. */
-    public Table(int id, long seed, SegmentSamplers... frames) {
-        super(frames);
+    /** The table's segments are listed in each of {@code samplerSets} while they have entries. */
+    public Table(int id, long seed, SegmentSamplers... samplerSets) {
+        super(samplerSets);
         this.id = id;
         this.seed = seed;
         start(new Segment(this, 0, 0, 1));
@@ -86,9 +86,9 @@ public final class Table extends Directory {
         return entry != null && entry.hash() == hash ? entry : null;
     }
 
-    public boolean spills(int hash) {
+    public boolean overflows(int hash) {
         long spread = spread(hash);
-        return segmentAt(prefix(spread)).spills(spread);
+        return segmentAt(prefix(spread)).overflows(spread);
     }
 
     /** Like {@link #find}, but it waits for a writer that may be linking the key just now. */
@@ -240,7 +240,7 @@ public final class Table extends Directory {
             }
             if ((segment.state.listed && segment.count() == 0)
                     || (segment.state.due != Clock.NEVER && segment.expiring() == 0)) {
-                setRight(segment, 0);
+                mendAndRelist(segment, 0);
             }
             SegmentRebuilds.trim(segment);
             cursor = segment.end();
@@ -250,10 +250,10 @@ public final class Table extends Directory {
 
     /** Mends and lists all segments after a failed change, or returns false if the lock of a damaged one stays taken. */
     public boolean repair() {
-        return sum(segment -> setRight(segment, ThreadWait.SLEEPS) || segment.suspect == null ? 0 : 1) == 0;
+        return sum(segment -> mendAndRelist(segment, ThreadWait.SLEEPS) || segment.suspect == null ? 0 : 1) == 0;
     }
 
-    private boolean setRight(Segment segment, long patience) {
+    private boolean mendAndRelist(Segment segment, long patience) {
         if (!segment.state.tryLock(patience)) {
             return false;
         }

@@ -3,14 +3,14 @@ package dev.keyspace.internal.table;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** An entry that needs more fields than usual: its size takes a whole word, it holds objects that others share, or it has tags. */
+/** An entry that needs more fields than usual: its size takes a whole word, it holds common objects, or it has tags. */
 public final class WideEntry extends TrackedEntry {
     private final int bytes;
-    private final @Nullable Shares shares;
+    private final @Nullable CommonHold commonHold;
     private final @Nullable Tags tags;
 
-    /** An entry's hold on shared objects, which are not part of its size. */
-    public interface Shares {
+    /** An entry's hold on common objects, which are not part of its size. */
+    public interface CommonHold {
         /** Their bytes, divided among the entries that hold them. */
         long fairShare();
 
@@ -32,16 +32,16 @@ public final class WideEntry extends TrackedEntry {
             Object value,
             int size,
             long writeDeadline,
-            @Nullable Shares shares,
+            @Nullable CommonHold commonHold,
             @Nullable Tags tags) {
         super(key, hash, value, size, writeDeadline);
         this.bytes = size;
-        this.shares = shares;
+        this.commonHold = commonHold;
         this.tags = tags;
     }
 
-    public static @Nullable Shares sharesOf(@Nullable Entry entry) {
-        return entry instanceof WideEntry wide ? wide.shares : null;
+    public static @Nullable CommonHold commonHoldOf(@Nullable Entry entry) {
+        return entry instanceof WideEntry wide ? wide.commonHold : null;
     }
 
     public static @Nullable Tags tagsOf(@Nullable Entry entry) {

@@ -18,7 +18,7 @@ import org.junit.jupiter.api.Timeout;
 class TurnstileTest {
     private static final int CROWD = 4 * Runtime.getRuntime().availableProcessors() + 1;
 
-    private final MutationTracker gate = new MutationTracker();
+    private final MutationTracker mutations = new MutationTracker();
     private final Turnstile turnstile = new Turnstile();
     private final ExecutorService threads = Executors.newCachedThreadPool();
     private final CompletableFuture<Boolean> released = new CompletableFuture<>();
@@ -36,7 +36,7 @@ class TurnstileTest {
         };
     }
 
-    /** Has writers collide while so many are paused inside the gate, and then leaves one stuck behind the turnstile. */
+    /** Has writers collide while so many are paused inside a mutation, and then leaves one stuck behind the turnstile. */
     private void collideAmong(int writers) throws InterruptedException {
         collideAmong(writers, Supplier::get);
     }
@@ -44,15 +44,15 @@ class TurnstileTest {
     private void collideAmong(int writers, Consumer<Supplier<Boolean>> where) throws InterruptedException {
         CountDownLatch paused = new CountDownLatch(writers);
         for (int i = 0; i < writers; i++) {
-            threads.execute(() -> gate.pass(stuck(paused)));
+            threads.execute(() -> mutations.run(stuck(paused)));
         }
         paused.await();
         for (int i = 0; i < 20; i++) {
             turnstile.onCollision();
         }
-        turnstile.pass(gate, () -> true);
+        turnstile.pass(mutations, () -> true);
         CountDownLatch holding = new CountDownLatch(1);
-        threads.execute(() -> turnstile.pass(gate, () -> {
+        threads.execute(() -> turnstile.pass(mutations, () -> {
             where.accept(stuck(holding));
             return true;
         }));
@@ -61,7 +61,7 @@ class TurnstileTest {
 
     private boolean waitsToPass() {
         long before = waits();
-        assertThat(turnstile.pass(gate, () -> "written")).isEqualTo("written");
+        assertThat(turnstile.pass(mutations, () -> "written")).isEqualTo("written");
         return waits() > before;
     }
 
@@ -88,7 +88,7 @@ class TurnstileTest {
 
     @Test
     void aListenerHoldsUpNobody() throws InterruptedException {
-        collideAmong(CROWD, listener -> gate.afterwards(listener::get));
+        collideAmong(CROWD, listener -> mutations.afterwards(listener::get));
 
         assertThat(waitsToPass()).isFalse();
     }
@@ -99,7 +99,7 @@ class TurnstileTest {
         AtomicBoolean written = new AtomicBoolean();
 
         Thread.currentThread().interrupt();
-        turnstile.pass(gate, () -> written.getAndSet(true));
+        turnstile.pass(mutations, () -> written.getAndSet(true));
 
         assertThat(Thread.interrupted()).isTrue();
         assertThat(written).isTrue();

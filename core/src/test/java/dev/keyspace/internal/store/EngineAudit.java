@@ -16,17 +16,17 @@ public final class EngineAudit {
 
     /** Whether no failed change is waiting for its recount. */
     public static boolean isAtRest(Engine engine) {
-        return !engine.gate().isInDoubt();
+        return !engine.mutations().needsRepair();
     }
 
     public static void audit(Engine engine) {
         Set<CommonGroup> groups = CommonGroup.closure(engine.stores().stream()
                 .flatMap(store -> store.table().first(Integer.MAX_VALUE).stream())
-                .flatMap(entry -> WideEntry.sharesOf(entry) instanceof CommonObjectSampler.Held held
+                .flatMap(entry -> WideEntry.commonHoldOf(entry) instanceof CommonObjectSampler.Held held
                         ? held.groups().stream()
                         : Stream.empty())
                 .toList());
-        assertThat(engine.sharedObjects().isEmpty() || !groups.isEmpty())
+        assertThat(engine.commonObjects().isEmpty() || !groups.isEmpty())
                 .as("groups end with their holders")
                 .isTrue();
         long bytes = 0;
@@ -40,7 +40,7 @@ public final class EngineAudit {
                             .mapToLong(CommonGroup::bytes)
                             .sum();
             assertThat(store.usedMemory()).as("bytes of " + store.name()).isEqualTo(own);
-            MemoryAccount.Caps caps = store.ledger().caps();
+            MemoryAccount.Caps caps = store.account().caps();
             if (caps != null) {
                 assertThat(caps.bytes().used())
                         .isEqualTo(own)
@@ -48,7 +48,7 @@ public final class EngineAudit {
                 assertThat(caps.entries().used())
                         .isEqualTo(entries.size())
                         .isLessThanOrEqualTo(caps.entries().limit());
-                assertThat(caps.frame().all().size()).isEqualTo(entries.size());
+                assertThat(caps.samplers().all().size()).isEqualTo(entries.size());
             }
             bytes += own;
             count += entries.size();
@@ -62,7 +62,7 @@ public final class EngineAudit {
                         .flatMap(store -> store.table().first(Integer.MAX_VALUE).stream())
                         .allMatch(entry -> WideEntry.tagsOf(entry) == null));
         assertThat(engine.budget().used()).as("bytes of all caches").isEqualTo(bytes);
-        assertThat(engine.frame().all().size()).isEqualTo(count);
-        assertThat(engine.frame().expiring().size()).isEqualTo(expiring);
+        assertThat(engine.samplers().all().size()).isEqualTo(count);
+        assertThat(engine.samplers().expiring().size()).isEqualTo(expiring);
     }
 }

@@ -11,14 +11,14 @@ import org.springframework.aop.SpringProxy;
 import org.springframework.cache.interceptor.SimpleKey;
 import org.springframework.util.ClassUtils;
 
-/** The classes that may be read back, which are the application's and the {@link BuiltInAllowList} ones, and how to tell whether one has changed. It needs no Kryo. */
+/** The classes that may be read back: the application's and those in the {@link BuiltInAllowList}. It needs no Kryo. */
 public final class AllowedClasses implements KeyClasses {
     private static final String PROPERTY = "keyspace.serialization.allowed-packages";
 
     private final List<String> packages;
     private final ClassLoader loader;
     private final Map<String, Class<?>> resolved = new ConcurrentHashMap<>();
-    private final Map<Class<?>, ClassFields> shapes = new ConcurrentHashMap<>();
+    private final Map<Class<?>, ClassFields> fieldsByClass = new ConcurrentHashMap<>();
 
     public AllowedClasses(List<String> packages, ClassLoader loader) {
         this.packages = List.copyOf(packages);
@@ -71,13 +71,13 @@ public final class AllowedClasses implements KeyClasses {
     /** Throws {@link IllegalArgumentException} unless this class is allowed. */
     @Override
     public ClassFields fieldsOf(Class<?> type) {
-        ClassFields shape = shapes.get(type);
-        if (shape == null) {
+        ClassFields layout = fieldsByClass.get(type);
+        if (layout == null) {
             check(type);
-            shape = new ClassFields(type);
-            shapes.put(type, shape);
+            layout = new ClassFields(type);
+            fieldsByClass.put(type, layout);
         }
-        return shape;
+        return layout;
     }
 
     @Override

@@ -13,15 +13,18 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Keeps shared objects shared and cycles closed. A cycle that leads back to a record, an array or an immutable
- * collection is refused: that object does not exist until its parts do, so the reference would come back as null.
+ * Preserves the identity of an object that a value refers to twice, and so preserves cycles. A cycle that leads back to
+ * a record, an array or an immutable collection is refused: that object does not exist until its parts do, so the
+ * reference would come back as null.
  */
 final class BackReferences extends MapReferenceResolver {
     static final int MAX_NESTING = 200;
 
     private static final int KEPT_CAPACITY = 64;
 
-    /** A few bytes of shared references can describe a collection whose hash code takes for ever. This many steps are allowed. */
+    /**
+     * Bounds the steps of hashing. A few bytes of back references can describe a collection whose hash code never ends.
+     */
     private static final long MOST_HASH_STEPS = 20_000_000;
 
     /** While writing: the objects that are not finished, outermost first, and which of them are built from their parts. */
@@ -133,7 +136,7 @@ final class BackReferences extends MapReferenceResolver {
         }
     }
 
-    /** Must come before parts are hashed. Of a map's, only every other one is. */
+    /** Must be called before the parts are hashed. In a map only every other part, the key, is hashed. */
     void checkHashable(List<Object> parts, boolean pairs) {
         for (int i = 0; hashSteps != null && i < parts.size(); i += pairs ? 2 : 1) {
             checkHashable(parts.get(i));

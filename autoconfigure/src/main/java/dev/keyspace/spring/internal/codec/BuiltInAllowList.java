@@ -43,7 +43,10 @@ final class BuiltInAllowList {
     /** Their serial form is JSON text, in which a long would come back as an int. Their fields hold all there is. */
     private static final Pattern BY_FIELDS = anyOf("(com.fasterxml|tools).jackson.databind.node.\\w+");
 
-    /** Their serial forms allocate on the word of their input, so they are kept as the JDK's unmodifiable views. */
+    /**
+     * These are kept as the JDK's unmodifiable views, because their serial forms allocate whatever length the input
+     * claims.
+     */
     private static final Pattern AS_VIEWS = anyOf(
             "kotlin.collections.builders.(List|Set|Map)Builder($\\w+)?",
             "kotlin.enums.EnumEntriesList",

@@ -21,7 +21,7 @@ public final class KryoCodec implements Codec {
     static final int MAX_DEPTH = 2_000;
 
     private static final int BUFFER_BYTES = 512;
-    private static final int MOST_DOUBTFUL = 16;
+    private static final int MOST_COMPARED = 16;
 
     private final Map<Class<?>, ContainerType> containers = JdkTypes.containers();
 
@@ -34,30 +34,30 @@ public final class KryoCodec implements Codec {
     static final class Session extends Kryo {
         private final TypeResolver types;
         private final BackReferences references;
-        private final WriteReplacements standIns;
+        private final WriteReplacements replacements;
 
         Session(TypeResolver types, BackReferences references) {
             super(types, references);
             this.types = types;
             this.references = references;
-            this.standIns = new WriteReplacements(types::hasFixedTag);
+            this.replacements = new WriteReplacements(types::hasFixedTag);
         }
 
         @Override
         public void writeClassAndObject(Output out, @Nullable Object object) {
             super.writeClassAndObject(
-                    out, object instanceof String || object instanceof Long ? object : standIns.of(object));
+                    out, object instanceof String || object instanceof Long ? object : replacements.of(object));
         }
 
         void writeField(Output out, @Nullable Object value, Class<?> type) {
             super.writeClassAndObject(
-                    out, type.isPrimitive() || type == String.class ? value : standIns.of(value, type));
+                    out, type.isPrimitive() || type == String.class ? value : replacements.of(value, type));
         }
 
         @Override
         public void reset() {
             super.reset();
-            standIns.reset();
+            replacements.reset();
         }
     }
 
@@ -102,11 +102,11 @@ public final class KryoCodec implements Codec {
             readBack(bytes, session.references.isCyclic());
             proven.addAll(session.references.serialClasses());
         }
-        List<Object> doubtful = compare ? session.standIns.doubtful() : List.of();
+        List<Object> needingComparison = compare ? session.replacements.needingComparison() : List.of();
         session.reset();
         pool.free(session);
-        for (int i = 0; i < Math.min(doubtful.size(), MOST_DOUBTFUL); i++) {
-            checkCopyOf(doubtful.get(i));
+        for (int i = 0; i < Math.min(needingComparison.size(), MOST_COMPARED); i++) {
+            checkCopyOf(needingComparison.get(i));
         }
         return bytes;
     }

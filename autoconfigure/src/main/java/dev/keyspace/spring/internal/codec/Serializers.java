@@ -16,7 +16,10 @@ import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** How containers, arrays, enums and the application's objects are written. None allocates on the word of its input. */
+/**
+ * How containers, arrays, enums and the application's objects are written. None of them trusts a length in its input to
+ * allocate.
+ */
 final class Serializers {
     private Serializers() {}
 
@@ -114,20 +117,20 @@ final class Serializers {
 
     /** Kryo's own field serializer uses Unsafe, for which Java 25 prints a warning. */
     static final class OfShape extends Serializer<Object> {
-        private final ClassFields shape;
+        private final ClassFields layout;
         private final BackReferences references;
 
-        OfShape(ClassFields shape, BackReferences references) {
-            this.shape = shape;
+        OfShape(ClassFields layout, BackReferences references) {
+            this.layout = layout;
             this.references = references;
         }
 
         @Override
         public void write(Kryo kryo, Output out, Object object) {
-            shape.checkCopyOf(object);
-            references.enter(object, object instanceof Record || shape.traits().hasReadResolve());
-            for (Field field : shape.fields()) {
-                ((KryoCodec.Session) kryo).writeField(out, shape.get(object, field), field.getType());
+            layout.checkCopyOf(object);
+            references.enter(object, object instanceof Record || layout.traits().hasReadResolve());
+            for (Field field : layout.fields()) {
+                ((KryoCodec.Session) kryo).writeField(out, layout.get(object, field), field.getType());
             }
             references.leave();
         }
@@ -136,17 +139,17 @@ final class Serializers {
         public @Nullable Object read(Kryo kryo, Input in, Class<?> type) {
             int id = references.lastId();
             Object object =
-                    shape.build(empty -> references.setReadObject(id, empty), field -> kryo.readClassAndObject(in));
+                    layout.build(empty -> references.setReadObject(id, empty), field -> kryo.readClassAndObject(in));
             if (object instanceof Record && references.hasReferredBack()) {
                 // Its constructor may have made sets of its own.
                 List<@Nullable Object> parts = new ArrayList<>();
-                shape.fields().forEach(field -> {
-                    Object part = shape.get(object, field);
+                layout.fields().forEach(field -> {
+                    Object part = layout.get(object, field);
                     parts.add(part == null ? null : references.kept(part));
                 });
                 references.built(object, parts);
             }
-            return shape.traits().resolve(object);
+            return layout.traits().resolve(object);
         }
     }
 

@@ -100,10 +100,10 @@ final class TypeResolver extends DefaultClassResolver {
             kryo.getRegistration(type.getComponentType());
             serializer = new Serializers.OfArray(references);
         } else {
-            ClassFields shape = isJdkEnum(type) ? null : allowed.fieldsOf(type);
-            serializer = shape == null || type.isEnum()
+            ClassFields layout = isJdkEnum(type) ? null : allowed.fieldsOf(type);
+            serializer = layout == null || type.isEnum()
                     ? new Serializers.OfEnum(type)
-                    : new Serializers.OfShape(shape, references);
+                    : new Serializers.OfShape(layout, references);
         }
         return register(new Registration(type, serializer, NAME));
     }
@@ -127,9 +127,9 @@ final class TypeResolver extends DefaultClassResolver {
             writeClass(out, element);
         } else {
             out.writeString(type.getName());
-            ClassFields shape = isJdkEnum(type) ? null : allowed.fieldsOf(type);
-            out.writeInt(shape == null ? 0 : shape.fingerprint());
-            version2 |= shape != null && shape.fingerprint() != shape.fingerprintInVersion1();
+            ClassFields layout = isJdkEnum(type) ? null : allowed.fieldsOf(type);
+            out.writeInt(layout == null ? 0 : layout.fingerprint());
+            version2 |= layout != null && layout.fingerprint() != layout.fingerprintInVersion1();
         }
         named.add(type);
     }
@@ -162,8 +162,8 @@ final class TypeResolver extends DefaultClassResolver {
     private Class<?> readNamed(Input in) {
         String name = in.readString();
         Class<?> type = name.startsWith("java.") ? jdkType(name) : allowed.resolve(name);
-        ClassFields shape = isJdkEnum(type) ? null : allowed.fieldsOf(type);
-        if (in.readInt() != (shape == null ? 0 : version2 ? shape.fingerprint() : shape.fingerprintInVersion1())) {
+        ClassFields layout = isJdkEnum(type) ? null : allowed.fieldsOf(type);
+        if (in.readInt() != (layout == null ? 0 : version2 ? layout.fingerprint() : layout.fingerprintInVersion1())) {
             throw new IllegalArgumentException("class " + name + " has changed");
         }
         return type;

@@ -22,14 +22,15 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Decides in which form an object is written: as it is, as what its {@code writeReplace} gives, as the name of a
- * constant, or through Java serialization. Each object gets one stand-in for each value, so references to it stay shared.
+ * constant, or through Java serialization. Within a value an object has one replacement, so all references to it lead
+ * to one copy.
  */
 final class WriteReplacements {
     private static final int MOST_REPLACEMENTS = 8;
 
     private final Predicate<Class<?>> hasFixedTag;
     private final IdentityHashMap<Class<?>, Optional<SerialTraits>> traits = new IdentityHashMap<>();
-    private final List<Object> doubtful = new ArrayList<>();
+    private final List<Object> needingComparison = new ArrayList<>();
     private @Nullable IdentityHashMap<Object, @Nullable Object> chosen;
     private boolean lazy;
 
@@ -123,7 +124,7 @@ final class WriteReplacements {
             return replacement;
         }
         if (own.hasEquals() && own.hasTransients() && !own.isClosed() && !BuiltInAllowList.includes(type.getName())) {
-            doubtful.add(object);
+            needingComparison.add(object);
         }
         return new Serial(object, own.hasReadResolve() || own.hasWriteReplace());
     }
@@ -173,14 +174,14 @@ final class WriteReplacements {
     }
 
     /** The objects of the value just written whose serial form may have lost what their equals reads. */
-    List<Object> doubtful() {
+    List<Object> needingComparison() {
         // Comparing entities could run a query.
-        return lazy ? List.of() : List.copyOf(doubtful);
+        return lazy ? List.of() : List.copyOf(needingComparison);
     }
 
     void reset() {
         chosen = null;
         lazy = false;
-        doubtful.clear();
+        needingComparison.clear();
     }
 }

@@ -20,7 +20,7 @@ import org.springframework.core.env.ConfigurableEnvironment;
 
 /** All Keyspace properties of an environment, read and checked at once. */
 public final class KeyspaceProperties {
-    private final List<PropertyPath> mentions;
+    private final List<PropertyPath> paths;
     private final KeyspaceSettings settings;
     private final StartupSettings startup;
     private final CacheSettings defaults;
@@ -31,8 +31,8 @@ public final class KeyspaceProperties {
 
     /** Throws {@link InvalidSettingException} for the first property that is wrong. */
     public KeyspaceProperties(ConfigurableEnvironment environment) {
-        mentions = ours(PropertyScanner.read(environment));
-        mentions.forEach(KeyspaceProperties::checkName);
+        paths = ours(PropertyScanner.read(environment));
+        paths.forEach(KeyspaceProperties::checkName);
         settings = PropertyTable.apply(PropertyTable.LIVE, KeyspaceSettings.defaults(), in(PropertyPath.Scope.GLOBAL));
         startup = PropertyTable.apply(PropertyTable.FIXED, new StartupSettings(), in(PropertyPath.Scope.GLOBAL));
         defaults = PropertyTable.apply(
@@ -42,11 +42,11 @@ public final class KeyspaceProperties {
                 .orElseGet(List::of));
         in(PropertyPath.Scope.CACHE).stream()
                 .sorted(Comparator.comparing(PropertyPath::isLoose))
-                .filter(mention -> cacheNames.stream().noneMatch(mention::isFor))
-                .forEachOrdered(mention -> {
-                    cacheNames.add(mention.cache());
-                    if (mention.isLoose()) {
-                        looseNames.add(mention.cache());
+                .filter(path -> cacheNames.stream().noneMatch(path::isFor))
+                .forEachOrdered(path -> {
+                    cacheNames.add(path.cache());
+                    if (path.isLoose()) {
+                        looseNames.add(path.cache());
                     }
                 });
         cacheNames.forEach(this::cacheSettings);
@@ -60,11 +60,11 @@ public final class KeyspaceProperties {
 
     /** Reads {@code keyspace.enabled} alone, so that nothing else is checked when Keyspace is off. */
     public static boolean isEnabled(ConfigurableEnvironment environment) {
-        List<PropertyPath> mentions = PropertyScanner.read(environment).stream()
-                .filter(given -> LooseNames.uniform(given.property()).equals("keyspaceenabled"))
+        List<PropertyPath> paths = PropertyScanner.read(environment).stream()
+                .filter(raw -> LooseNames.uniform(raw.property()).equals("keyspaceenabled"))
                 .map(PropertyPath::of)
                 .toList();
-        return PropertyTable.ENABLED.apply(new StartupSettings(), mentions).enabled;
+        return PropertyTable.ENABLED.apply(new StartupSettings(), paths).enabled;
     }
 
     public static boolean areAnySet(ConfigurableEnvironment environment) {
@@ -153,30 +153,30 @@ public final class KeyspaceProperties {
 
     List<PropertyPath> of(String cache) {
         return in(PropertyPath.Scope.CACHE).stream()
-                .filter(mention -> mention.isFor(cache))
+                .filter(path -> path.isFor(cache))
                 .toList();
     }
 
     List<PropertyPath> in(PropertyPath.Scope scope) {
-        return mentions.stream().filter(mention -> mention.scope() == scope).toList();
+        return paths.stream().filter(path -> path.scope() == scope).toList();
     }
 
-    private static void checkName(PropertyPath mention) {
-        boolean global = mention.scope() == PropertyPath.Scope.GLOBAL;
+    private static void checkName(PropertyPath path) {
+        boolean global = path.scope() == PropertyPath.Scope.GLOBAL;
         List<Setting<?>> valid = global ? PropertyTable.global() : PropertyTable.perCache();
-        if (mention.isEmptySection() || PropertyTable.isAmong(mention.setting(), valid)) {
+        if (path.isEmptySection() || PropertyTable.isAmong(path.setting(), valid)) {
             return;
         }
         String nearest = global
-                ? nearestProperty(mention.setting())
-                : (mention.scope() == PropertyPath.Scope.DEFAULTS
+                ? nearestProperty(path.setting())
+                : (path.scope() == PropertyPath.Scope.DEFAULTS
                                 ? "keyspace.defaults."
-                                : "keyspace.caches[" + Text.line(mention.cache()) + "].")
-                        + LooseNames.nearest(mention.setting(), PropertyTable.names(valid));
-        if (!global && PropertyTable.isAmong(mention.setting(), PropertyTable.global())) {
-            nearest = nearestProperty(mention.setting());
+                                : "keyspace.caches[" + Text.line(path.cache()) + "].")
+                        + LooseNames.nearest(path.setting(), PropertyTable.names(valid));
+        if (!global && PropertyTable.isAmong(path.setting(), PropertyTable.global())) {
+            nearest = nearestProperty(path.setting());
         }
-        throw mention.given()
+        throw path.raw()
                 .invalid(
                         "there is no such setting",
                         "The nearest valid name is " + nearest + ". Allowed here: "

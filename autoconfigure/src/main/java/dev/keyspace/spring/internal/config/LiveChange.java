@@ -22,25 +22,24 @@ public final class LiveChange {
         if (changes.isEmpty()) {
             throw new InvalidSettingException("The request names no setting.", allowed);
         }
-        List<PropertyPath> mentions = new ArrayList<>();
+        List<PropertyPath> paths = new ArrayList<>();
         changes.forEach((key, value) -> {
             String name = key.toString().replaceFirst("^keyspace\\.", "");
-            RawProperty given = new RawProperty(key.toString(), String.valueOf(value), "the request", 0, false);
+            RawProperty raw = new RawProperty(key.toString(), String.valueOf(value), "the request", 0, false);
             if (!PropertyTable.isAmong(name, PropertyTable.LIVE)) {
                 if (PropertyTable.isAmong(name, PropertyTable.global())
                         || PropertyTable.isPerCache(name.substring(name.lastIndexOf('.') + 1))) {
-                    throw given.invalid("this setting is fixed at start-up", allowed);
+                    throw raw.invalid("this setting is fixed at start-up", allowed);
                 }
                 String nearest = LooseNames.nearest(name, PropertyTable.names(PropertyTable.LIVE));
-                throw given.invalid(
-                        "there is no such setting", "The nearest valid name is " + nearest + ". " + allowed);
+                throw raw.invalid("there is no such setting", "The nearest valid name is " + nearest + ". " + allowed);
             }
-            if (given.value().isBlank()) {
-                throw given.invalid("it has no value", allowed);
+            if (raw.value().isBlank()) {
+                throw raw.invalid("it has no value", allowed);
             }
-            mentions.add(new PropertyPath(given, PropertyPath.Scope.GLOBAL, "", name));
+            paths.add(new PropertyPath(raw, PropertyPath.Scope.GLOBAL, "", name));
         });
-        return PropertyTable.apply(PropertyTable.LIVE, settings, mentions);
+        return PropertyTable.apply(PropertyTable.LIVE, settings, paths);
     }
 
     /** Applies the settings that differ between two readings of the properties, so that other changes stay. */
@@ -72,9 +71,9 @@ public final class LiveChange {
     private static Map<String, String> fixed(KeyspaceProperties properties) {
         return Stream.of(PropertyPath.Scope.values())
                 .flatMap(scope -> properties.in(scope).stream())
-                .filter(mention -> mention.scope() != PropertyPath.Scope.GLOBAL
-                        || !PropertyTable.isAmong(mention.setting(), PropertyTable.LIVE))
-                .map(PropertyPath::given)
+                .filter(path -> path.scope() != PropertyPath.Scope.GLOBAL
+                        || !PropertyTable.isAmong(path.setting(), PropertyTable.LIVE))
+                .map(PropertyPath::raw)
                 .collect(Collectors.toMap(RawProperty::property, RawProperty::value, (winner, other) -> winner));
     }
 }

@@ -24,7 +24,7 @@ public final class LooseNames {
         return Collections.min(valid, Comparator.comparingInt(name -> distance(wanted, uniform(name))));
     }
 
-    /** Whether one name may be a slip for the other. LooseNames that differ only in digits are taken to be a series. */
+    /** Whether one name may be a slip for the other. Names that differ only in digits are taken to be a series. */
     public static boolean areClose(String one, String other) {
         String from = uniform(one);
         String to = uniform(other);

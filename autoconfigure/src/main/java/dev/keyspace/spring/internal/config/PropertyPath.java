@@ -8,7 +8,7 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** A property, split into the cache that it is for, if any, and the setting's name as it was typed. */
-record PropertyPath(RawProperty given, Scope scope, String cache, String setting) {
+record PropertyPath(RawProperty raw, Scope scope, String cache, String setting) {
     enum Scope {
         GLOBAL,
         DEFAULTS,
@@ -21,44 +21,44 @@ record PropertyPath(RawProperty given, Scope scope, String cache, String setting
     private static final String BRACKETS = "A cache name with a dot goes in brackets: \"[%1$s]\" as the key in YAML, or"
             + " keyspace.caches[%1$s].%2$s in a .properties file.";
 
-    static PropertyPath of(RawProperty given) {
-        String rest = given.property().substring(PropertyScanner.PREFIX.length());
-        if (given.fromVariable() && rest.startsWith("_")) {
-            return ofVariable(given, rest.toLowerCase(Locale.ROOT).replace('_', '.'));
+    static PropertyPath of(RawProperty raw) {
+        String rest = raw.property().substring(PropertyScanner.PREFIX.length());
+        if (raw.fromVariable() && rest.startsWith("_")) {
+            return ofVariable(raw, rest.toLowerCase(Locale.ROOT).replace('_', '.'));
         }
         Matcher bracketed = BRACKETED.matcher(rest);
         if (bracketed.matches()) {
-            return new PropertyPath(given, Scope.CACHE, bracketed.group(1), Objects.toString(bracketed.group(2), ""));
+            return new PropertyPath(raw, Scope.CACHE, bracketed.group(1), Objects.toString(bracketed.group(2), ""));
         }
         if (rest.contains("[") && !rest.contains("]")) {
-            throw given.invalid(
+            throw raw.invalid(
                     "the bracket is not closed",
                     "In a .properties file, put a backslash before a colon, a space or an equals sign in a cache"
                             + " name, as in keyspace.caches[shop\\:items].ttl=10m.");
         }
         Matcher plain = PLAIN.matcher(rest);
         if (!plain.matches()) {
-            return outsideCaches(given, rest);
+            return outsideCaches(raw, rest);
         }
         String cache = plain.group(1);
         String setting = Objects.toString(plain.group(2), "");
         if (cache.contains(".")) {
             String afterFirst = cache.substring(cache.indexOf('.') + 1) + "." + setting;
             if (!PropertyTable.isPerCache(setting)) {
-                return new PropertyPath(given, Scope.CACHE, cache.substring(0, cache.indexOf('.')), afterFirst);
+                return new PropertyPath(raw, Scope.CACHE, cache.substring(0, cache.indexOf('.')), afterFirst);
             }
-            throw given.invalid(
+            throw raw.invalid(
                     "it is not clear where the cache name ends",
                     BRACKETS.formatted(Text.line(cache), Text.line(setting)));
         }
-        return new PropertyPath(given, Scope.CACHE, cache, setting);
+        return new PropertyPath(raw, Scope.CACHE, cache, setting);
     }
 
-    /** In a variable, underscores part words and levels alike, so the longest ending that is a setting is taken. */
-    private static PropertyPath ofVariable(RawProperty given, String rest) {
+    /** In a variable, underscores separate both words and levels, so the longest ending that is a setting is taken. */
+    private static PropertyPath ofVariable(RawProperty raw, String rest) {
         String caches = ".caches.";
         if (!rest.startsWith(caches)) {
-            return outsideCaches(given, rest);
+            return outsideCaches(raw, rest);
         }
         String path = rest.substring(caches.length());
         int split = path.indexOf('.');
@@ -66,16 +66,16 @@ record PropertyPath(RawProperty given, Scope scope, String cache, String setting
             split = path.indexOf('.', split + 1);
         }
         return split < 0
-                ? new PropertyPath(given, Scope.CACHE, path, "")
+                ? new PropertyPath(raw, Scope.CACHE, path, "")
                 : new PropertyPath(
-                        given, Scope.CACHE, path.substring(0, split).replace('.', '-'), path.substring(split + 1));
+                        raw, Scope.CACHE, path.substring(0, split).replace('.', '-'), path.substring(split + 1));
     }
 
-    private static PropertyPath outsideCaches(RawProperty given, String rest) {
+    private static PropertyPath outsideCaches(RawProperty raw, String rest) {
         Matcher defaults = DEFAULTS.matcher(rest);
         return defaults.matches()
-                ? new PropertyPath(given, Scope.DEFAULTS, "", defaults.group(1))
-                : new PropertyPath(given, Scope.GLOBAL, "", rest.replaceFirst("^\\.", ""));
+                ? new PropertyPath(raw, Scope.DEFAULTS, "", defaults.group(1))
+                : new PropertyPath(raw, Scope.GLOBAL, "", rest.replaceFirst("^\\.", ""));
     }
 
     /** A variable cannot spell capitals or punctuation, so it is for every cache with the same letters and digits. */
@@ -84,13 +84,13 @@ record PropertyPath(RawProperty given, Scope scope, String cache, String setting
     }
 
     boolean isLoose() {
-        return given.fromVariable() && given.property().charAt(PropertyScanner.PREFIX.length()) == '_';
+        return raw.fromVariable() && raw.property().charAt(PropertyScanner.PREFIX.length()) == '_';
     }
 
     /** Whether this is only a YAML key with nothing under it. */
     boolean isEmptySection() {
         boolean section = scope == Scope.GLOBAL ? PropertyTable.isSection(setting) : setting.isEmpty();
-        return section && given.value().isBlank();
+        return section && raw.value().isBlank();
     }
 
     /** Cassandra applications have properties with our prefix, so only those that resemble one of ours count. */

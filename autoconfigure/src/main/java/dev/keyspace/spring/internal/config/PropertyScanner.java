@@ -43,12 +43,14 @@ final class PropertyScanner {
         this.environment = environment;
     }
 
-    /** The properties, those of the source that wins first. */
+    /** Lists the properties, starting with those of the source that takes precedence. */
     static List<RawProperty> read(ConfigurableEnvironment environment) {
         return read(environment, "");
     }
 
-    /** The properties that would be ours without a start that matches {@code before}, and are named here without it. */
+    /**
+     * Lists the properties that have an extra prefix matching {@code before}. That prefix is left out of their names.
+     */
     static List<RawProperty> read(ConfigurableEnvironment environment, String before) {
         PropertyScanner sources = new PropertyScanner(environment, before);
         environment.getPropertySources().forEach(sources::read);
@@ -102,22 +104,22 @@ final class PropertyScanner {
     }
 
     /** The elements of a list are joined with commas, which is the list's other spelling. */
-    private void add(RawProperty given, boolean element) {
+    private void add(RawProperty raw, boolean element) {
         for (int i = 0; element && i < found.size(); i++) {
             RawProperty earlier = found.get(i);
-            if (earlier.rank() == rank && earlier.property().equals(given.property())) {
+            if (earlier.rank() == rank && earlier.property().equals(raw.property())) {
                 found.set(
                         i,
                         new RawProperty(
-                                given.property(),
-                                earlier.value() + "," + given.value(),
+                                raw.property(),
+                                earlier.value() + "," + raw.value(),
                                 earlier.origin(),
                                 rank,
-                                given.fromVariable()));
+                                raw.fromVariable()));
                 return;
             }
         }
-        found.add(given);
+        found.add(raw);
     }
 
     private static String origin(PropertySource<?> source, String name, boolean variable) {

@@ -189,10 +189,10 @@ final class PropertyTable {
                 .toList();
     }
 
-    static <T> T apply(List<Setting<T>> settings, T initial, List<PropertyPath> mentions) {
+    static <T> T apply(List<Setting<T>> settings, T initial, List<PropertyPath> paths) {
         T result = initial;
         for (Setting<T> setting : settings) {
-            result = setting.apply(result, mentions);
+            result = setting.apply(result, paths);
         }
         return result;
     }

@@ -19,26 +19,26 @@ public final class PropertyWarnings {
     private PropertyWarnings() {}
 
     public static List<String> about(KeyspaceProperties properties, EvictionPolicy policy) {
-        List<String> doubts = new ArrayList<>();
+        List<String> warnings = new ArrayList<>();
         for (Setting<KeyspaceSettings> setting : PropertyTable.LIVE) {
             if (setting.name().startsWith("lfu-")
                     && !policy.toString().endsWith("-lfu")
                     && !setting.winners(properties.in(PropertyPath.Scope.GLOBAL))
                             .isEmpty()) {
-                doubts.add("keyspace." + setting.name() + " has no effect while the policy is " + policy
+                warnings.add("keyspace." + setting.name() + " has no effect while the policy is " + policy
                         + ". Set keyspace.policy: allkeys-lfu, or remove it.");
             }
         }
         Stream.concat(
                         Stream.of(properties.in(PropertyPath.Scope.GLOBAL), properties.in(PropertyPath.Scope.DEFAULTS)),
-                        properties.in(PropertyPath.Scope.CACHE).stream().map(mention -> properties.of(mention.cache())))
-                .flatMap(mentions -> PropertyTable.MAXMEMORY.winners(mentions).stream())
+                        properties.in(PropertyPath.Scope.CACHE).stream().map(path -> properties.of(path.cache())))
+                .flatMap(paths -> PropertyTable.MAXMEMORY.winners(paths).stream())
                 .distinct()
-                .filter(given -> given.value().strip().matches("[1-9]\\d{0,8}")
-                        && Long.parseLong(given.value().strip()) < FEW_BYTES)
-                .forEach(given -> doubts.add("%s is %2$s bytes, which holds next to nothing. Did you mean %2$smb?"
-                        .formatted(Text.line(given.property()), given.value().strip())));
-        return doubts;
+                .filter(raw -> raw.value().strip().matches("[1-9]\\d{0,8}")
+                        && Long.parseLong(raw.value().strip()) < FEW_BYTES)
+                .forEach(raw -> warnings.add("%s is %2$s bytes, which holds next to nothing. Did you mean %2$smb?"
+                        .formatted(Text.line(raw.property()), raw.value().strip())));
+        return warnings;
     }
 
     /** Our properties under a prefix of Spring's. */
@@ -46,7 +46,7 @@ public final class PropertyWarnings {
         return Stream.of("spring.", "spring.cache.")
                 .flatMap(prefix ->
                         KeyspaceProperties.ours(PropertyScanner.read(environment, prefix.replace(".", "[._]"))).stream()
-                                .map(mention -> Text.line(mention.given().property()))
+                                .map(path -> Text.line(path.raw().property()))
                                 .map(name -> (name.startsWith("KEYSPACE_")
                                                 ? prefix.toUpperCase(Locale.ROOT)
                                                         .replace('.', '_')
@@ -63,14 +63,13 @@ public final class PropertyWarnings {
     public static List<String> aboutCache(
             KeyspaceProperties properties, String cache, Predicate<Predicate<String>> anyUsed) {
         return properties.in(PropertyPath.Scope.CACHE).stream()
-                .filter(mention -> !mention.isEmptySection()
-                        && LooseNames.areClose(mention.cache(), cache)
-                        && !isPattern(mention.cache()))
-                .filter(mention -> properties.of(cache).stream()
+                .filter(path ->
+                        !path.isEmptySection() && LooseNames.areClose(path.cache(), cache) && !isPattern(path.cache()))
+                .filter(path -> properties.of(cache).stream()
                                 .noneMatch(own ->
-                                        LooseNames.uniform(own.setting()).equals(LooseNames.uniform(mention.setting())))
-                        && !anyUsed.test(mention::isFor))
-                .map(mention -> "Nothing uses the cache " + Text.quote(mention.cache())
+                                        LooseNames.uniform(own.setting()).equals(LooseNames.uniform(path.setting())))
+                        && !anyUsed.test(path::isFor))
+                .map(path -> "Nothing uses the cache " + Text.quote(path.cache())
                         + ", and its settings do not apply to " + Text.quote(cache)
                         + ". Cache names are exact. Did you mean keyspace.caches[" + Text.line(cache) + "]?")
                 .distinct()

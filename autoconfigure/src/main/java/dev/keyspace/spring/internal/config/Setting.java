@@ -32,20 +32,20 @@ record Setting<T>(String name, List<String> aliases, String allowed, Function<St
                 .findFirst();
     }
 
-    /** The mentions of this setting that count: those of the first source that has any. An empty value is none. */
-    List<RawProperty> winners(List<PropertyPath> mentions) {
-        List<RawProperty> all = mentions.stream()
-                .filter(mention -> spelling(mention.setting()).isPresent())
-                .map(PropertyPath::given)
-                .filter(given -> !given.value().isBlank() || name.equals(PropertyTable.SNAPSHOT_FILE))
+    /** The properties of this setting that count: those of the first source that has any. An empty value is none. */
+    List<RawProperty> winners(List<PropertyPath> paths) {
+        List<RawProperty> all = paths.stream()
+                .filter(path -> spelling(path.setting()).isPresent())
+                .map(PropertyPath::raw)
+                .filter(raw -> !raw.value().isBlank() || name.equals(PropertyTable.SNAPSHOT_FILE))
                 .toList();
         int best = all.stream().mapToInt(RawProperty::rank).min().orElse(0);
-        return all.stream().filter(given -> given.rank() == best).toList();
+        return all.stream().filter(raw -> raw.rank() == best).toList();
     }
 
     /** Applies the value that wins. Two spellings in one source must agree. */
-    T apply(T target, List<PropertyPath> mentions) {
-        List<RawProperty> winners = winners(mentions);
+    T apply(T target, List<PropertyPath> paths) {
+        List<RawProperty> winners = winners(paths);
         if (winners.isEmpty()) {
             return target;
         }
@@ -62,16 +62,16 @@ record Setting<T>(String name, List<String> aliases, String allowed, Function<St
         return checked(first, () -> change.apply().apply(target));
     }
 
-    private <R> R checked(RawProperty given, Supplier<R> step) {
-        if (given.value().contains("${")) {
-            throw given.invalid(
+    private <R> R checked(RawProperty raw, Supplier<R> step) {
+        if (raw.value().contains("${")) {
+            throw raw.invalid(
                     "its placeholder has no value",
                     "Define that property or variable, or give a default as in ${NAME:value}.");
         }
         try {
             return step.get();
         } catch (IllegalArgumentException e) {
-            throw given.invalid(String.valueOf(e.getMessage()), "Allowed: " + allowed + ".");
+            throw raw.invalid(String.valueOf(e.getMessage()), "Allowed: " + allowed + ".");
         }
     }
 }

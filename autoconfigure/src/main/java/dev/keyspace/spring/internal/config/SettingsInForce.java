@@ -101,7 +101,7 @@ public record SettingsInForce(
     /**
      * The default codec.
      *
-     * @param allowedPackages Packages whose classes may be read back, beside vetted value types; the application's
+     * @param allowedPackages Packages whose classes may be read back, beside built-in value types; the application's
      *     by default.
      */
     public record Serialization(@Nullable List<String> allowedPackages) {}

@@ -176,7 +176,7 @@ final class ValueParsers {
         return Optional.of(file);
     }
 
-    /** LooseNames separated by commas. A package includes those below it, so a closing {@code .*} changes nothing. */
+    /** Parses names separated by commas. A package includes those below it, so a closing {@code .*} changes nothing. */
     static List<String> packages(String typed) {
         List<String> names = Arrays.stream(text(typed).split(","))
                 .map(name -> name.strip().replaceFirst("\\.\\*+$", ""))

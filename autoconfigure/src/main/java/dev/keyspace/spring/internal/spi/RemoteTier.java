@@ -12,13 +12,13 @@ import org.jspecify.annotations.Nullable;
  * included. For a {@code reactive} caller it never waits.
  */
 public interface RemoteTier {
-    Answer look(FillGuard ticket, Purpose purpose, boolean reactive);
+    Answer look(FillGuard guard, Purpose purpose, boolean reactive);
 
     /** For a caller that cannot ask. Its fill stays local. */
-    Answer unasked(FillGuard ticket);
+    Answer unasked(FillGuard guard);
 
     /** The future completes on a thread that may run the application's code. */
-    CompletableFuture<Answer> lookAsync(FillGuard ticket, Purpose purpose);
+    CompletableFuture<Answer> lookAsync(FillGuard guard, Purpose purpose);
 
     /** Whether the calling thread may wait for the tier. */
     boolean mayWait();
@@ -29,7 +29,7 @@ public interface RemoteTier {
      * Begins a put that is made later. If the key is changed in between, here or on another node, it cannot be told
      * which value is the newer one, and the put evicts.
      */
-    Consumer<@Nullable Object> preparePut(FillGuard ticket, WriteTags tags, boolean reactive);
+    Consumer<@Nullable Object> preparePut(FillGuard guard, WriteTags tags, boolean reactive);
 
     /** Returns whether the key had a local value. */
     boolean evict(Object key, boolean reactive);

@@ -19,7 +19,7 @@ import org.springframework.cache.CacheManager;
 import org.springframework.cache.annotation.AnnotationCacheOperationSource;
 import org.springframework.context.ApplicationContext;
 
-/** When the application has started, warns of what was written for a cache and does not reach it. */
+/** Once the application has started, warns of settings that were meant for a cache and do not apply to it. */
 public final class StartupWarnings implements SmartInitializingSingleton {
     private static final Log LOG = LogFactory.getLog(KeyspaceCacheManager.class);
 
@@ -49,11 +49,11 @@ public final class StartupWarnings implements SmartInitializingSingleton {
             OtherProvidersBeans.warnings(beans, keepsJCache).forEach(this::warn);
         }
         if (properties.namesAnyCache()) {
-            factory.keyspace().ifPresent(keyspace -> reviewNames(keyspace, annotatedNames(beans)));
+            factory.keyspace().ifPresent(keyspace -> checkNames(keyspace, annotatedNames(beans)));
         }
     }
 
-    private void reviewNames(Keyspace keyspace, Set<String> annotated) {
+    private void checkNames(Keyspace keyspace, Set<String> annotated) {
         Predicate<Predicate<String>> anyUsed = test -> annotated.stream().anyMatch(test)
                 || keyspace.caches().stream()
                         .anyMatch(cache -> test.test(cache.name())

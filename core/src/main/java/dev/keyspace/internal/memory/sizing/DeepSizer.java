@@ -19,7 +19,7 @@ public final class DeepSizer {
 
     private final LeafSizes leaves;
     private final PlanCache plans;
-    private final OpaqueObjects blindSpots = new OpaqueObjects();
+    private final OpaqueObjects opaqueObjects = new OpaqueObjects();
     private final @Nullable ToLongFunction<Object> custom;
 
     /** {@code custom} gives the whole size of objects that it knows, and a negative number for others. */
@@ -36,7 +36,7 @@ public final class DeepSizer {
         return keyBytes >= 0 && valueBytes >= 0 ? keyBytes + valueBytes : walk(key, value, limit);
     }
 
-    /** Whether there is nothing to walk, and so nothing that could be shared. */
+    /** Whether there is nothing to walk, and so nothing that entries could have in common. */
     public boolean isLeaf(@Nullable Object object) {
         return object == null
                 || object instanceof String
@@ -57,7 +57,7 @@ public final class DeepSizer {
                 }
                 walk.add(bytes >= 0 ? bytes : plans.of(object.getClass()).measure(object, walk));
             }
-            return blindSpots.settle(walk, limit);
+            return opaqueObjects.settle(walk, limit);
         } catch (GraphWalk.Stop stop) {
             return stop.result;
         }
@@ -69,15 +69,15 @@ public final class DeepSizer {
         SIZE,
         /** For an entry's size and its structure. */
         TRACE,
-        /** For the size and structure of what entries share. What cannot be seen there is not worth a warning. */
-        SHARED
+        /** For the size and structure of common objects. What cannot be seen there is not worth a warning. */
+        COMMON
     }
 
     /** Like {@link #sizeOf}, but it neither counts nor enters the objects that {@code stopAt} accepts. */
     public ObjectGraph graphOf(List<@Nullable Object> roots, long limit, Predicate<Object> stopAt, Purpose purpose) {
         GraphWalk walk = new GraphWalk(limit);
         List<Object> stops = new ArrayList<>(2);
-        BitSet judged = new BitSet(0);
+        BitSet customSized = new BitSet(0);
         if (purpose != Purpose.SIZE) {
             walk.trace();
         }
@@ -91,13 +91,14 @@ public final class DeepSizer {
                 long bytes = leaves.sizeOf(object);
                 if (bytes < 0 && custom != null) {
                     bytes = custom.applyAsLong(object);
-                    judged.set(walk.place(), bytes >= 0);
+                    customSized.set(walk.place(), bytes >= 0);
                 }
                 walk.add(bytes >= 0 ? bytes : plans.of(object.getClass()).measure(object, walk));
             }
-            return walk.graph(purpose == Purpose.SHARED ? walk.bytes() : blindSpots.settle(walk, limit), stops, judged);
+            return walk.graph(
+                    purpose == Purpose.COMMON ? walk.bytes() : opaqueObjects.settle(walk, limit), stops, customSized);
         } catch (GraphWalk.Stop stop) {
-            return new ObjectGraph(stop.result, List.of(), 0, new Object[0], null, null, judged);
+            return new ObjectGraph(stop.result, List.of(), 0, new Object[0], null, null, customSized);
         }
     }
 }

@@ -124,8 +124,8 @@ final class GraphWalk {
         return taken - 1;
     }
 
-    ObjectGraph graph(long result, List<Object> stops, BitSet judged) {
-        return new ObjectGraph(result, stops, count, objects, parents, sizes, judged);
+    ObjectGraph graph(long result, List<Object> stops, BitSet customSized) {
+        return new ObjectGraph(result, stops, count, objects, parents, sizes, customSized);
     }
 
     long bytes() {

@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 final class JdkCollections {
     private static final int ATTEMPTS = 4;
 
-    private final CollectionOverhead storage;
+    private final CollectionOverhead overhead;
 
     private interface Elements {
         /** Visits the elements, or for a map each key and each value. */
@@ -30,7 +30,7 @@ final class JdkCollections {
     }
 
     JdkCollections(ObjectLayout layout) {
-        this.storage = new CollectionOverhead(layout);
+        this.overhead = new CollectionOverhead(layout);
     }
 
     /** Whether this is a view that keeps a larger collection alive, of which only the view's part can be seen. */
@@ -44,7 +44,7 @@ final class JdkCollections {
 
     @Nullable
     SizingPlan contents(Class<?> type) {
-        IntToLongFunction inside = storage.of(type);
+        IntToLongFunction inside = overhead.of(type);
         if (inside == null) {
             return null;
         }
@@ -75,7 +75,7 @@ final class JdkCollections {
     @Nullable
     SizingPlan inherited(Class<?> subclass) {
         Class<?> base = subclass.getSuperclass();
-        IntToLongFunction inside = storage.of(base);
+        IntToLongFunction inside = overhead.of(base);
         if (inside == null) {
             return null;
         }

@@ -14,7 +14,7 @@ public final class ObjectGraph {
     private final Object[] objects;
     private final int @Nullable [] parents;
     private final long @Nullable [] below;
-    private final BitSet judged;
+    private final BitSet customSized;
 
     ObjectGraph(
             long bytes,
@@ -23,14 +23,14 @@ public final class ObjectGraph {
             Object[] objects,
             int @Nullable [] parents,
             long @Nullable [] sizes,
-            BitSet judged) {
+            BitSet customSized) {
         this.bytes = bytes;
         this.stops = stops;
         this.count = count;
         this.objects = objects;
         this.parents = parents;
         this.below = sizes;
-        this.judged = judged;
+        this.customSized = customSized;
         for (int place = count - 1; parents != null && sizes != null && place >= 0; place--) {
             if (parents[place] >= 0) {
                 sizes[parents[place]] += sizes[place];
@@ -68,7 +68,7 @@ public final class ObjectGraph {
     }
 
     /** Whether the application's sizer gave this object's size. */
-    public boolean isJudged(int place) {
-        return judged.get(place);
+    public boolean isCustomSized(int place) {
+        return customSized.get(place);
     }
 }

@@ -10,7 +10,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 
 /** Makes up for what walks could not see: it warns once for each type, and estimates objects of closed modules. */
 final class OpaqueObjects {
-    /** A type deep in a large graph often belongs to something shared, which is no longer walked after a few writes. */
+    /** A type deep in a large graph often belongs to a common object, which is no longer walked after a few writes. */
     private static final int WRITES_BEFORE_WARNING = 8;
 
     /** An estimate is at most this share of the limit. */

@@ -81,7 +81,7 @@ final class PlanCache {
             return array(layout, type.getComponentType());
         }
         if (UnchargedTypes.includes(type)) {
-            return SizingPlan.SHARED;
+            return SizingPlan.UNCHARGED;
         }
         if (Proxy.isProxyClass(type)) {
             return new FieldPlan(layout.shallow(type), List.of(), (proxy, walk) -> {

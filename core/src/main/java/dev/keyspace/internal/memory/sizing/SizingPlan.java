@@ -4,7 +4,7 @@ package dev.keyspace.internal.memory.sizing;
 @FunctionalInterface
 interface SizingPlan {
     /** For what a cache entry does not keep alive. */
-    SizingPlan SHARED = (object, walk) -> 0;
+    SizingPlan UNCHARGED = (object, walk) -> 0;
 
     /** Returns the object's own bytes, and hands what it refers to to {@link GraphWalk#visit}. */
     long measure(Object object, GraphWalk walk);

@@ -37,17 +37,17 @@ public record Generation(int mark, boolean swept, String servers) {
         return new Generation(mark, true, servers);
     }
 
-    public boolean admits(byte[] cell) {
-        return RedisValue.isSigned(cell) ? RedisValue.mark(cell) == mark : swept;
+    public boolean admits(byte[] bytes) {
+        return RedisValue.isSigned(bytes) ? RedisValue.mark(bytes) == mark : swept;
     }
 
-    /** A copy of a value's cell with this mark. */
-    public byte[] stamp(byte[] cell) {
-        return RedisValue.marked(cell.clone(), mark);
+    /** A copy of a Redis value with this mark. */
+    public byte[] stamp(byte[] bytes) {
+        return RedisValue.marked(bytes.clone(), mark);
     }
 
-    /** The signature and the mark, as they stand in a cell. */
-    public byte[] inCell() {
+    /** The signature and the mark, as they stand in a Redis value. */
+    public byte[] signatureAndMark() {
         return Arrays.copyOfRange(
                 stamp(new byte[RedisValue.HEADER_BYTES]), RedisValue.SIGNATURE_AT, RedisValue.SIGNATURE_AT + 5);
     }

@@ -17,9 +17,9 @@ import org.springframework.util.ClassUtils;
 final class KeyEquality {
     private final Set<Field> proven = ConcurrentHashMap.newKeySet();
 
-    boolean coversAllFields(KeyClasses.Fields shape, Object key) {
-        return isGenerated(shape.type())
-                || shape.fields().stream().allMatch(field -> proven.contains(field) || prove(shape, key, field));
+    boolean coversAllFields(KeyClasses.Fields layout, Object key) {
+        return isGenerated(layout.type())
+                || layout.fields().stream().allMatch(field -> proven.contains(field) || prove(layout, key, field));
     }
 
     /** The compiler makes a record's {@code equals} final, which people seldom do. */
@@ -29,11 +29,11 @@ final class KeyEquality {
                         ClassUtils.getMethod(type, "equals", Object.class).getModifiers());
     }
 
-    private boolean prove(KeyClasses.Fields shape, Object key, Field changed) {
-        Object other = otherThan(shape.get(key, changed), changed.getType());
+    private boolean prove(KeyClasses.Fields layout, Object key, Field changed) {
+        Object other = otherThan(layout.get(key, changed), changed.getType());
         boolean matters;
         try {
-            matters = !key.equals(shape.build(field -> field.equals(changed) ? other : shape.get(key, field)));
+            matters = !key.equals(layout.build(field -> field.equals(changed) ? other : layout.get(key, field)));
         } catch (RuntimeException e) {
             // An equals that trips over the null has read the field. A constructor that refuses it proves nothing.
             matters = e instanceof NullPointerException;

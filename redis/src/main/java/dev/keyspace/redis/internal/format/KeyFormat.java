@@ -108,15 +108,15 @@ public final class KeyFormat {
             enumType(type);
             return group("enum=" + Escapes.escape(type), Stream.of(part.apply(constant.name())));
         }
-        KeyClasses.Fields shape = allowed.fieldsOf(key.getClass());
-        String constant = shape.constantName(key);
+        KeyClasses.Fields layout = allowed.fieldsOf(key.getClass());
+        String constant = layout.constantName(key);
         if (constant != null) {
-            return group("constant=" + Escapes.escape(shape.type().getName()), Stream.of(part.apply(constant)));
+            return group("constant=" + Escapes.escape(layout.type().getName()), Stream.of(part.apply(constant)));
         }
-        unique.compareAndSet(true, equality.coversAllFields(shape, key));
+        unique.compareAndSet(true, equality.coversAllFields(layout, key));
         return group(
-                "object=" + Escapes.escape(shape.type().getName()),
-                shape.fields().stream().map(field -> part.apply(shape.get(key, field))));
+                "object=" + Escapes.escape(layout.type().getName()),
+                layout.fields().stream().map(field -> part.apply(layout.get(key, field))));
     }
 
     private static String group(String head, Stream<String> parts) {
@@ -195,12 +195,12 @@ public final class KeyFormat {
             case "constant" ->
                 allowed.fieldsOf(allowed.resolve(detail)).constant((String) requireNonNull(parts.get(0)));
             case "object" -> {
-                KeyClasses.Fields shape = allowed.fieldsOf(allowed.resolve(detail));
-                if (shape.fields().size() != parts.size()) {
+                KeyClasses.Fields layout = allowed.fieldsOf(allowed.resolve(detail));
+                if (layout.fields().size() != parts.size()) {
                     throw new IllegalArgumentException("class " + detail + " has changed");
                 }
                 Iterator<@Nullable Object> values = parts.iterator();
-                yield shape.build(field -> values.next());
+                yield layout.build(field -> values.next());
             }
             default -> throw new IllegalArgumentException("unknown tag");
         };

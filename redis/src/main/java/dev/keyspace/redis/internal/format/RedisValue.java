@@ -14,7 +14,7 @@ import java.util.stream.Collectors;
  * eviction or overwrite in between defeats it (the leases of Nishtala and others, NSDI 2013).
  *
  * <p>The eight bytes are a signature, a mark and three random ones. A value's mark is its {@link Generation}. The first release
- * writes eight random bytes and reads any, so both kinds of node understand each other's cells.
+ * writes eight random bytes and reads any, so both kinds of node understand each other's Redis values.
  */
 public final class RedisValue {
     public static final int HEADER_BYTES = 10;
@@ -37,29 +37,29 @@ public final class RedisValue {
         return marked(start('L', 0).array(), sole ? SOLE_LOAD : SHARED_LOAD);
     }
 
-    public static boolean isSoleLease(byte[] cell) {
-        return isLease(cell) && isSigned(cell) && mark(cell) == SOLE_LOAD;
+    public static boolean isSoleLease(byte[] bytes) {
+        return isLease(bytes) && isSigned(bytes) && mark(bytes) == SOLE_LOAD;
     }
 
     public static byte[] signature() {
         return ByteBuffer.allocate(Short.BYTES).putShort(SIGNATURE).array();
     }
 
-    /** False for a cell that the first release wrote. */
-    static boolean isSigned(byte[] cell) {
-        return cell.length >= HEADER_BYTES && ByteBuffer.wrap(cell).getShort(SIGNATURE_AT) == SIGNATURE;
+    /** False for a Redis value that the first release wrote. */
+    static boolean isSigned(byte[] bytes) {
+        return bytes.length >= HEADER_BYTES && ByteBuffer.wrap(bytes).getShort(SIGNATURE_AT) == SIGNATURE;
     }
 
-    static int mark(byte[] cell) {
-        return ByteBuffer.wrap(cell).getInt(MARK_AT) >>> Byte.SIZE;
+    static int mark(byte[] bytes) {
+        return ByteBuffer.wrap(bytes).getInt(MARK_AT) >>> Byte.SIZE;
     }
 
-    /** Signs and marks a cell in place. */
-    static byte[] marked(byte[] cell, int mark) {
-        ByteBuffer.wrap(cell)
+    /** Signs and marks a Redis value in place. */
+    static byte[] marked(byte[] bytes, int mark) {
+        ByteBuffer.wrap(bytes)
                 .putShort(SIGNATURE_AT, SIGNATURE)
-                .putInt(MARK_AT, mark << Byte.SIZE | (cell[MARK_AT + 3] & 0xFF));
-        return cell;
+                .putInt(MARK_AT, mark << Byte.SIZE | (bytes[MARK_AT + 3] & 0xFF));
+        return bytes;
     }
 
     /** It has yet to be {@link Generation#stamp stamped}. */
@@ -67,35 +67,35 @@ public final class RedisValue {
         return start('V', encoded.length).put(encoded).array();
     }
 
-    public static boolean isLease(byte[] cell) {
-        return cell.length == HEADER_BYTES && cell[0] == 'L';
+    public static boolean isLease(byte[] bytes) {
+        return bytes.length == HEADER_BYTES && bytes[0] == 'L';
     }
 
-    public static byte[] header(byte[] cell) {
-        return Arrays.copyOf(cell, Math.min(cell.length, HEADER_BYTES));
+    public static byte[] header(byte[] bytes) {
+        return Arrays.copyOf(bytes, Math.min(bytes.length, HEADER_BYTES));
     }
 
-    /** A copy of a value's cell with its tags, and the token that each had in Redis. That is version 2. */
-    public static byte[] tagged(byte[] cell, Map<String, String> tokens) {
+    /** A copy of a Redis value with its tags, and the token that each had in Redis. That is version 2. */
+    public static byte[] tagged(byte[] bytes, Map<String, String> tokens) {
         byte[] text = tokens.entrySet().stream()
                 .map(each -> Escapes.escape(each.getKey()) + "=" + Escapes.escape(each.getValue()))
                 .collect(Collectors.joining(" "))
                 .getBytes(StandardCharsets.US_ASCII);
-        return ByteBuffer.allocate(cell.length + Integer.BYTES + text.length)
-                .put(cell, 0, HEADER_BYTES)
+        return ByteBuffer.allocate(bytes.length + Integer.BYTES + text.length)
+                .put(bytes, 0, HEADER_BYTES)
                 .put(1, TAGGED)
                 .putInt(text.length)
                 .put(text)
-                .put(cell, HEADER_BYTES, cell.length - HEADER_BYTES)
+                .put(bytes, HEADER_BYTES, bytes.length - HEADER_BYTES)
                 .array();
     }
 
     /** The tags of a value with their tokens. Throws an unchecked exception if they are unreadable. */
-    public static Map<String, String> tags(byte[] cell) {
+    public static Map<String, String> tags(byte[] bytes) {
         Map<String, String> tokens = new LinkedHashMap<>();
-        if (isTagged(cell)) {
+        if (isTagged(bytes)) {
             for (String pair : new String(
-                            cell, TAGS_AT, ByteBuffer.wrap(cell).getInt(HEADER_BYTES), StandardCharsets.US_ASCII)
+                            bytes, TAGS_AT, ByteBuffer.wrap(bytes).getInt(HEADER_BYTES), StandardCharsets.US_ASCII)
                     .split(" ", -1)) {
                 tokens.put(
                         Escapes.unescape(pair.substring(0, pair.indexOf('='))),
@@ -105,18 +105,18 @@ public final class RedisValue {
         return tokens;
     }
 
-    public static boolean isTagged(byte[] cell) {
-        return cell.length >= TAGS_AT && cell[0] == 'V' && cell[1] == TAGGED;
+    public static boolean isTagged(byte[] bytes) {
+        return bytes.length >= TAGS_AT && bytes[0] == 'V' && bytes[1] == TAGGED;
     }
 
-    public static byte[] encoded(byte[] cell) {
-        if (isTagged(cell)) {
-            return Arrays.copyOfRange(cell, TAGS_AT + ByteBuffer.wrap(cell).getInt(HEADER_BYTES), cell.length);
+    public static byte[] encoded(byte[] bytes) {
+        if (isTagged(bytes)) {
+            return Arrays.copyOfRange(bytes, TAGS_AT + ByteBuffer.wrap(bytes).getInt(HEADER_BYTES), bytes.length);
         }
-        if (cell.length < HEADER_BYTES || cell[0] != 'V' || cell[1] != VERSION) {
+        if (bytes.length < HEADER_BYTES || bytes[0] != 'V' || bytes[1] != VERSION) {
             throw new IllegalArgumentException("it is not a value of this version");
         }
-        return Arrays.copyOfRange(cell, HEADER_BYTES, cell.length);
+        return Arrays.copyOfRange(bytes, HEADER_BYTES, bytes.length);
     }
 
     private static ByteBuffer start(char kind, int more) {

@@ -5,7 +5,7 @@ import io.lettuce.core.RedisCommandExecutionException;
 import java.util.regex.Pattern;
 import org.springframework.core.NestedExceptionUtils;
 
-/** Why a command failed. Only the last two say anything against the link. */
+/** Why a command failed. Only the last two kinds mean that the link is bad. */
 public enum FailureKind {
     /** The server does not allow the command, or is the wrong one for the key. Asking again would change nothing. */
     REFUSED,
@@ -33,7 +33,7 @@ public enum FailureKind {
     }
 
     /** Whether the same command may succeed if it is sent again soon. */
-    public boolean passes() {
+    public boolean isTransient() {
         return this != REFUSED && this != FULL;
     }
 

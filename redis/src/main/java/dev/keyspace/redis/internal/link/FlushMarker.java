@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
 final class FlushMarker {
     private final String key;
     private byte @Nullable [] mark;
-    /** The two surveys before this beat. The mark may have gone between one look at it and the survey that followed. */
+    /** The last two replies to INFO. Redis may have evicted the mark between its reading and the INFO that followed. */
     private ServerInfo last = ServerInfo.NONE;
 
     private ServerInfo beforeLast = ServerInfo.NONE;
@@ -23,7 +23,7 @@ final class FlushMarker {
         this.key = key;
     }
 
-    /** What {@link #isLost} needs, to be sent before the survey. */
+    /** What {@link #isLost} needs, to be sent before the INFO. */
     CompletableFuture<byte[]> read(Link link) {
         return link.takesKeys()
                 ? link.send("GET", redis -> redis.get(key))

@@ -34,17 +34,17 @@ public final class Link {
     public static final Duration PATIENCE = Duration.ofSeconds(2);
 
     final String id = Message.newSender();
-    final FailureCounter strikes = new FailureCounter();
+    final FailureCounter failures = new FailureCounter();
     private final TierClient.Connections connections;
     private final String channel;
-    private final RefusedCommands denials;
-    private final BiConsumer<Link, String> distrust;
+    private final RefusedCommands refusedCommands;
+    private final BiConsumer<Link, String> giveUp;
     private final ExecutorService sender = Executors.newSingleThreadExecutor(Internals.daemons("keyspace-redis-send"));
 
     /** On a cluster, a primary that answers. Lettuce would choose one by the channel's name, dead or alive. */
     private volatile RedisClusterAsyncCommands<String, byte[]> publisher;
 
-    private volatile ServerInfo survey = ServerInfo.NONE;
+    private volatile ServerInfo info = ServerInfo.NONE;
     private volatile long repliedAt;
     private long published;
 
@@ -57,37 +57,37 @@ public final class Link {
     Link(
             TierClient.Connections connections,
             String channel,
-            RefusedCommands denials,
-            BiConsumer<Link, String> distrust) {
+            RefusedCommands refusedCommands,
+            BiConsumer<Link, String> giveUp) {
         this.connections = connections;
         this.channel = channel;
-        this.denials = denials;
-        this.distrust = distrust;
+        this.refusedCommands = refusedCommands;
+        this.giveUp = giveUp;
         this.publisher = connections.commands();
     }
 
-    public RefusedCommands denials() {
-        return denials;
+    public RefusedCommands refusedCommands() {
+        return refusedCommands;
     }
 
     /** Names the servers' processes; empty if INFO is refused. */
     public String servers() {
-        return survey.servers();
+        return info.servers();
     }
 
     /** False while a shard does not answer, since it may come back as another server with older values. */
     public boolean isWhole() {
-        return survey.whole() && takesKeys();
+        return info.whole() && takesKeys();
     }
 
     /** False if the link is good for messages alone. */
     public boolean takesKeys() {
-        return !survey.oneShardOfMany();
+        return !info.oneShardOfMany();
     }
 
     /** How long a removal waits for a reply. While a shard is silent, that must not hold up the keys of the others. */
     public Duration patience() {
-        return survey.whole() ? PATIENCE : PATIENCE.dividedBy(20);
+        return info.whole() ? PATIENCE : PATIENCE.dividedBy(20);
     }
 
     boolean isClusterClient() {
@@ -95,9 +95,9 @@ public final class Link {
     }
 
     void adopt(ServerInfo latest) {
-        survey = latest;
+        info = latest;
         if (latest.oneShardOfMany()) {
-            denials.onOneShardOfMany();
+            refusedCommands.onOneShardOfMany();
         }
     }
 
@@ -178,17 +178,17 @@ public final class Link {
     }
 
     private void note(String name, @Nullable Throwable failure) {
-        FailureKind trouble = failure == null ? null : FailureKind.of(failure);
-        if (trouble != FailureKind.SILENT) {
-            strikes.onSuccess();
+        FailureKind kind = failure == null ? null : FailureKind.of(failure);
+        if (kind != FailureKind.SILENT) {
+            failures.onSuccess();
             repliedAt = System.nanoTime();
         }
         if (failure == null) {
-            denials.onSuccess(name);
-        } else if (trouble == FailureKind.DEMOTED) {
-            distrust.accept(this, "the server has become a replica");
-        } else if (trouble != null && trouble != FailureKind.SILENT) {
-            denials.onReply(name, trouble, FailureKind.reason(failure));
+            refusedCommands.onSuccess(name);
+        } else if (kind == FailureKind.DEMOTED) {
+            giveUp.accept(this, "the server has become a replica");
+        } else if (kind != null && kind != FailureKind.SILENT) {
+            refusedCommands.onReply(name, kind, FailureKind.reason(failure));
         }
     }
 
@@ -198,8 +198,8 @@ public final class Link {
 
     /** Notes that a caller has waited in vain for something that it asked for at this {@link System#nanoTime}. */
     public void onSilence(long askedAt) {
-        if (survey.whole() && strikes.onFailure(askedAt)) {
-            distrust.accept(this, "several commands in a row had no reply in time");
+        if (info.whole() && failures.onFailure(askedAt)) {
+            giveUp.accept(this, "several commands in a row had no reply in time");
         }
     }
 

@@ -18,29 +18,30 @@ import org.jspecify.annotations.Nullable;
 /**
  * Keeps a {@link Link} that can be trusted, or none.
  *
- * <p>Pub/sub loses messages without a word. So each node publishes a heartbeat every second, and drops its local copies
+ * <p>Pub/sub loses messages silently. So each node publishes a heartbeat every second, and drops its local copies
  * whenever it may have missed something: when its link ends or begins, when its own heartbeat stays away for three
- * seconds, when another node's numbers have a gap, and when Redis has lost its data. With each heartbeat it also asks the
- * primaries who they are, since a failover need not close any connection. One thread does that, and another applies the messages.
+ * seconds, when another node's numbers have a gap, and when Redis has lost its data. With each heartbeat it also asks
+ * the primaries who they are, since a failover need not close any connection. One thread does that, and another applies
+ * the messages.
  */
 @SuppressWarnings("FutureReturnValueIgnored") // Tasks and callbacks here handle their own failures.
 public final class LinkSupervisor implements AutoCloseable {
     static final Log LOG = LogFactory.getLog("dev.keyspace.redis");
 
-    private static final long BEAT_MILLIS = 1_000;
+    private static final long HEARTBEAT_MILLIS = 1_000;
     private static final Duration SILENCE = Duration.ofSeconds(3);
-    private static final int BEATS_PER_REFRESH = 30;
+    private static final int HEARTBEATS_PER_REFRESH = 30;
     /** A new link has heard from every other node after this long. */
-    private static final long INTRODUCTIONS_NANOS = TimeUnit.MILLISECONDS.toNanos(2 * BEAT_MILLIS);
+    private static final long INTRODUCTIONS_NANOS = TimeUnit.MILLISECONDS.toNanos(2 * HEARTBEAT_MILLIS);
 
     private static final long REMEMBERED_NANOS = TimeUnit.SECONDS.toNanos(10);
 
     private final TierClient client;
     private final Settings settings;
-    private final RefusedCommands denials;
+    private final RefusedCommands refusedCommands;
     private final Listener listener;
-    private final FlushMarker epoch;
-    private final MessageGaps senders = new MessageGaps();
+    private final FlushMarker flushMarker;
+    private final MessageGaps gaps = new MessageGaps();
     private final CompletableFuture<Void> firstAttempt = new CompletableFuture<>();
     private final AtomicReference<@Nullable Link> link = new AtomicReference<>();
     private final ScheduledExecutorService watching = thread("keyspace-redis");
@@ -53,10 +54,10 @@ public final class LinkSupervisor implements AutoCloseable {
     /** Null until the servers have first been seen. */
     private @Nullable String servers;
 
-    private int beats;
+    private int heartbeats;
 
     /** The names in Redis. */
-    public record Settings(String channel, String epochKey) {}
+    public record Settings(String channel, String flushMarkerKey) {}
 
     /** Called on the supervisor's two threads, where it may send commands but should not wait for them. */
     public interface Listener {
@@ -65,22 +66,22 @@ public final class LinkSupervisor implements AutoCloseable {
         void onUnreadableMessage(RuntimeException cause);
 
         /** Local copies may be stale. */
-        void onDoubt();
+        void onPossibleStaleness();
 
         /** Redis may have restarted or failed over, and hold values again that had been removed. */
         void onOtherServers(boolean certain);
 
         /** Called when a link begins, and then every second. */
-        void onBeat(Link link);
+        void onHeartbeat(Link link);
     }
 
     /** Takes over the client. */
-    public LinkSupervisor(TierClient client, Settings settings, RefusedCommands denials, Listener listener) {
+    public LinkSupervisor(TierClient client, Settings settings, RefusedCommands refusedCommands, Listener listener) {
         this.client = client;
         this.settings = settings;
-        this.denials = denials;
+        this.refusedCommands = refusedCommands;
         this.listener = listener;
-        this.epoch = new FlushMarker(settings.epochKey);
+        this.flushMarker = new FlushMarker(settings.flushMarkerKey);
     }
 
     private static ScheduledExecutorService thread(String name) {
@@ -89,8 +90,8 @@ public final class LinkSupervisor implements AutoCloseable {
 
     /** Starts, and returns a future that completes when the first attempt to connect has ended either way. */
     public CompletableFuture<Void> start() {
-        watching.scheduleWithFixedDelay(this::check, 0, BEAT_MILLIS, TimeUnit.MILLISECONDS);
-        applying.scheduleWithFixedDelay(this::listen, 0, BEAT_MILLIS, TimeUnit.MILLISECONDS);
+        watching.scheduleWithFixedDelay(this::check, 0, HEARTBEAT_MILLIS, TimeUnit.MILLISECONDS);
+        applying.scheduleWithFixedDelay(this::listen, 0, HEARTBEAT_MILLIS, TimeUnit.MILLISECONDS);
         return firstAttempt;
     }
 
@@ -114,24 +115,24 @@ public final class LinkSupervisor implements AutoCloseable {
     }
 
     /** Gives up a link at once, so that no caller waits for it any more. Any thread may call this. */
-    private void distrust(Link failed, String reason) {
+    private void giveUp(Link failed, String reason) {
         if (link.compareAndSet(failed, null)) {
             applying.execute(() -> {
                 closing = failed.close();
                 if (link.get() == null) {
                     reportDown(reason);
                 }
-                listener.onDoubt();
+                listener.onPossibleStaleness();
             });
         }
     }
 
-    /** The heartbeat is apart from the surveys, which may have to wait. */
+    /** Sends the heartbeat. It does not run on the thread that sends INFO, because that one may have to wait. */
     private void listen() {
         Link current = link.get();
-        senders.forgetSilentOnes();
+        gaps.forgetSilentOnes();
         if (current != null && System.nanoTime() - heardSelfAt > SILENCE.toNanos()) {
-            distrust(current, "it has been silent for three seconds");
+            giveUp(current, "it has been silent for three seconds");
         } else if (current != null) {
             current.publish(Message.Kind.BEAT, "", List.of());
         }
@@ -153,45 +154,45 @@ public final class LinkSupervisor implements AutoCloseable {
     }
 
     private void watch(Link current) {
-        CompletableFuture<byte[]> mark = epoch.read(current);
-        ServerInfo survey = ServerInfo.of(current);
-        if (!survey.whole() && !current.isClusterClient()) {
+        CompletableFuture<byte[]> mark = flushMarker.read(current);
+        ServerInfo info = ServerInfo.of(current);
+        if (!info.whole() && !current.isClusterClient()) {
             // One server that is slow to answer is still the same server, and the heartbeat tells if it has stalled.
-            listener.onBeat(current);
+            listener.onHeartbeat(current);
             return;
         }
-        if (!survey.whole() || ++beats % BEATS_PER_REFRESH == 0) {
+        if (!info.whole() || ++heartbeats % HEARTBEATS_PER_REFRESH == 0) {
             client.refreshShards();
         }
-        if (survey.demoted()) {
-            distrust(current, "the server has become a replica");
+        if (info.demoted()) {
+            giveUp(current, "the server has become a replica");
             return;
         }
-        boolean others = adopt(current, survey, false);
-        boolean lost = epoch.isLost(current, mark, survey);
+        boolean others = adopt(current, info, false);
+        boolean lost = flushMarker.isLost(current, mark, info);
         if (link.get() == current) {
             if (others || lost) {
                 LOG.warn((others ? "Another Redis server has taken over" : "Redis has lost its data")
                         + ", so the local copies of shared caches are dropped");
-                listener.onDoubt();
+                listener.onPossibleStaleness();
             }
-            listener.onBeat(current);
+            listener.onHeartbeat(current);
         }
     }
 
     /** Returns whether the servers are known to be other ones than before. */
-    private boolean adopt(Link to, ServerInfo survey, boolean reconnected) {
+    private boolean adopt(Link to, ServerInfo info, boolean reconnected) {
         boolean others = false;
-        if (survey.whole()) {
+        if (info.whole()) {
             others = servers != null
-                    && !survey.servers().isEmpty()
-                    && !survey.servers().equals(servers);
-            if (others || (servers != null && reconnected && survey.servers().isEmpty())) {
+                    && !info.servers().isEmpty()
+                    && !info.servers().equals(servers);
+            if (others || (servers != null && reconnected && info.servers().isEmpty())) {
                 listener.onOtherServers(others);
             }
-            servers = survey.servers();
+            servers = info.servers();
         }
-        to.adopt(survey);
+        to.adopt(info);
         return others;
     }
 
@@ -212,44 +213,44 @@ public final class LinkSupervisor implements AutoCloseable {
     private void connectOnce() throws ExecutionException {
         CompletableFuture<String> ended = new CompletableFuture<>();
         CompletableFuture<Void> heard = new CompletableFuture<>();
-        Link fresh = new Link(client.connect(), settings.channel, denials, (failed, reason) -> {
+        Link fresh = new Link(client.connect(), settings.channel, refusedCommands, (failed, reason) -> {
             ended.complete(reason);
-            distrust(failed, reason);
+            giveUp(failed, reason);
         });
         try {
             Waits.result(
                     fresh.subscribe(message -> receive(fresh, message, heard), () -> {
                         ended.complete("the connection was closed");
-                        distrust(fresh, "the connection was closed");
+                        giveUp(fresh, "the connection was closed");
                     }),
                     SILENCE);
-            ServerInfo survey = ServerInfo.of(fresh);
-            if (survey.answering() == null || survey.demoted()) {
-                throw new IllegalStateException(survey.demoted() ? "the server is a replica" : "no primary answers");
+            ServerInfo info = ServerInfo.of(fresh);
+            if (info.answering() == null || info.demoted()) {
+                throw new IllegalStateException(info.demoted() ? "the server is a replica" : "no primary answers");
             }
-            fresh.publishThrough(survey.answering());
-            fresh.adopt(survey);
-            epoch.isLost(fresh, epoch.read(fresh), survey);
+            fresh.publishThrough(info.answering());
+            fresh.adopt(info);
+            flushMarker.isLost(fresh, flushMarker.read(fresh), info);
             Waits.result(fresh.publish(Message.Kind.BEAT, "", List.of()), SILENCE);
             Waits.result(heard, SILENCE);
             if (ended.isDone()) {
                 throw new IllegalStateException(ended.join());
             }
-            adopt(fresh, survey, true);
+            adopt(fresh, info, true);
         } catch (ExecutionException | RuntimeException failure) {
             Waits.quietly(fresh.close(), Link.PATIENCE);
             throw new ExecutionException(failure);
         }
         connectedAt = System.nanoTime();
-        listener.onDoubt();
+        listener.onPossibleStaleness();
         link.set(fresh);
         if (ended.isDone()) {
-            distrust(fresh, ended.join());
+            giveUp(fresh, ended.join());
             return;
         }
         LOG.info("Shared caches are connected to Redis, on channel " + settings.channel);
         whyDown = "";
-        listener.onBeat(fresh);
+        listener.onHeartbeat(fresh);
     }
 
     private void receive(Link from, byte[] bytes, CompletableFuture<Void> heard) {
@@ -264,7 +265,7 @@ public final class LinkSupervisor implements AutoCloseable {
         } catch (RuntimeException unreadable) {
             applying.execute(() -> {
                 listener.onUnreadableMessage(unreadable);
-                listener.onDoubt();
+                listener.onPossibleStaleness();
             });
         }
     }
@@ -273,8 +274,8 @@ public final class LinkSupervisor implements AutoCloseable {
         if (message.isFromFirstRelease()) {
             oldPeersUntil = System.nanoTime() + REMEMBERED_NANOS;
         }
-        if (senders.showsGap(message)) {
-            listener.onDoubt();
+        if (gaps.showsGap(message)) {
+            listener.onPossibleStaleness();
         }
         listener.onMessage(message);
     }

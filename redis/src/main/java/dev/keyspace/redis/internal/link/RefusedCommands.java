@@ -27,10 +27,10 @@ public final class RefusedCommands {
             STORING,
             "Redis takes no new values.");
 
-    private final Map<String, Denial> current = new ConcurrentHashMap<>();
+    private final Map<String, Refusal> current = new ConcurrentHashMap<>();
     private final Set<String> logged = ConcurrentHashMap.newKeySet();
 
-    private record Denial(FailureKind trouble, String text, long nanos) {}
+    private record Refusal(FailureKind kind, String text, long nanos) {}
 
     void onSuccess(String command) {
         current.remove(command);
@@ -39,7 +39,7 @@ public final class RefusedCommands {
     void onOneShardOfMany() {
         String text =
                 "the host is one shard of a cluster, so no values are shared, only invalidations. Set spring.data.redis.cluster.nodes.";
-        current.put("MOVED", new Denial(FailureKind.REFUSED, text, System.nanoTime()));
+        current.put("MOVED", new Refusal(FailureKind.REFUSED, text, System.nanoTime()));
         if (logged.add("MOVED")) {
             LinkSupervisor.LOG.warn("Redis would answer MOVED: " + text);
         }
@@ -47,37 +47,37 @@ public final class RefusedCommands {
 
     /** A script has stored something, so there is memory again. */
     public void onStored() {
-        current.computeIfPresent(STORING, (command, denial) -> denial.trouble == FailureKind.FULL ? null : denial);
+        current.computeIfPresent(STORING, (command, refusal) -> refusal.kind == FailureKind.FULL ? null : refusal);
     }
 
-    void onReply(String sent, FailureKind trouble, String reply) {
-        String command = trouble == FailureKind.FULL ? STORING : sent;
-        String advice = trouble == FailureKind.FULL
+    void onReply(String sent, FailureKind kind, String reply) {
+        String command = kind == FailureKind.FULL ? STORING : sent;
+        String advice = kind == FailureKind.FULL
                 ? "Give Redis more memory, or a maxmemory-policy that evicts."
-                : trouble == FailureKind.LATER
+                : kind == FailureKind.LATER
                         ? "Changes are tried again every second."
                         : "Grant +" + command.toLowerCase(Locale.ROOT)
                                 + (command.equals("EVAL") ? " and the commands that the scripts use" : "")
                                 + " on this application's keys and channel, or enable the command.";
         String text = reply.replaceAll("(, with args beginning.*|\\.)$", "") + ". "
-                + (trouble == FailureKind.LATER ? "" : EFFECTS.getOrDefault(command, "") + " ") + advice;
-        current.put(command, new Denial(trouble, text, System.nanoTime()));
-        if (logged.add(trouble == FailureKind.LATER ? "later" : command + trouble)) {
+                + (kind == FailureKind.LATER ? "" : EFFECTS.getOrDefault(command, "") + " ") + advice;
+        current.put(command, new Refusal(kind, text, System.nanoTime()));
+        if (logged.add(kind == FailureKind.LATER ? "later" : command + kind)) {
             LinkSupervisor.LOG.warn("Redis refuses " + command + ": " + text);
         }
     }
 
     /** Whether a command has been refused so lately that it is not worth sending. */
     public boolean refuses(String command) {
-        Denial denial = current.get(command);
-        return denial != null
-                && denial.trouble == FailureKind.REFUSED
-                && System.nanoTime() - denial.nanos < RETRY_NANOS;
+        Refusal refusal = current.get(command);
+        return refusal != null
+                && refusal.kind == FailureKind.REFUSED
+                && System.nanoTime() - refusal.nanos < RETRY_NANOS;
     }
 
     public Map<String, String> describe() {
         Map<String, String> texts = new TreeMap<>();
-        current.forEach((command, denial) -> texts.put(command, denial.text));
+        current.forEach((command, refusal) -> texts.put(command, refusal.text));
         return texts;
     }
 }

@@ -47,7 +47,7 @@ record ServerInfo(
         Waits.forAll(replies.values(), LONGEST);
         replies.values()
                 .removeIf(reply ->
-                        Waits.troubleOf(reply) == FailureKind.SILENT || Waits.troubleOf(reply) == FailureKind.LATER);
+                        Waits.failureOf(reply) == FailureKind.SILENT || Waits.failureOf(reply) == FailureKind.LATER);
         Map<String, List<String>> fields = replies.values().stream()
                 .filter(reply -> !reply.isCompletedExceptionally())
                 .flatMap(reply -> FIELD.matcher(reply.join()).results())

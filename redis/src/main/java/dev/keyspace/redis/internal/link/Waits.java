@@ -58,7 +58,7 @@ public final class Waits {
     }
 
     /** Why a command that is done has failed, or null. */
-    public static @Nullable FailureKind troubleOf(CompletableFuture<?> done) {
+    public static @Nullable FailureKind failureOf(CompletableFuture<?> done) {
         return done.<@Nullable FailureKind>handle((result, failure) -> failure == null ? null : FailureKind.of(failure))
                 .join();
     }

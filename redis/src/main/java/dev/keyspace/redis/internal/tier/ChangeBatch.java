@@ -17,9 +17,9 @@ record ChangeBatch(RedisCacheClient remote, Link link) {
     /** Returns the keys under which Redis may still hold an old value, with the reason. */
     Map<String, FailureKind> apply(List<PendingChanges.Item> items) {
         List<PendingChanges.Item> left = items;
-        if (items.stream().anyMatch(item -> item.change().cell() != null)
+        if (items.stream().anyMatch(item -> item.change().bytes() != null)
                 && link.isWhole()
-                && !link.denials().refuses("EVAL")) {
+                && !link.refusedCommands().refuses("EVAL")) {
             left = store(withTokens(items));
         }
         Map<String, FailureKind> failed =
@@ -36,21 +36,21 @@ record ChangeBatch(RedisCacheClient remote, Link link) {
         Map<String, CompletableFuture<Optional<byte[]>>> tagged = new HashMap<>();
         for (PendingChanges.Item item : items) {
             Outbox.Change change = item.change();
-            if (change.cell() != null && !change.tags().names().isEmpty()) {
-                tagged.put(item.name(), remote.tokens().attach(link, change.cell(), change.tags(), change.life()));
+            if (change.bytes() != null && !change.tags().names().isEmpty()) {
+                tagged.put(item.name(), remote.tokens().attach(link, change.bytes(), change.tags(), change.life()));
             }
         }
         Waits.forAll(tagged.values(), Link.PATIENCE);
         return items.stream()
                 .map(item -> {
-                    CompletableFuture<Optional<byte[]>> cell = tagged.get(item.name());
+                    CompletableFuture<Optional<byte[]>> bytes = tagged.get(item.name());
                     Outbox.Change change = item.change();
-                    return cell == null
+                    return bytes == null
                             ? item
                             : new PendingChanges.Item(
                                     item.name(),
                                     new Outbox.Change(
-                                            cell.exceptionally(failure -> Optional.empty())
+                                            bytes.exceptionally(failure -> Optional.empty())
                                                     .join()
                                                     .orElse(null),
                                             change.life(),
@@ -64,20 +64,20 @@ record ChangeBatch(RedisCacheClient remote, Link link) {
 
     /** Stores the values with the generation that was last seen, and again if that has passed. Returns what is left to remove. */
     private List<PendingChanges.Item> store(List<PendingChanges.Item> items) {
-        ValueCommands cells = remote.cells(link);
+        ValueCommands commands = remote.commands(link);
         Generation guess = remote.generations().last();
         for (int tries = 0; tries < 3; tries++) {
             CompletableFuture<byte[]> read = remote.generations().read(link);
             Map<String, CompletableFuture<?>> stored = new LinkedHashMap<>();
             for (PendingChanges.Item item : items) {
                 Outbox.Change change = item.change();
-                if (guess != null && change.cell() != null) {
+                if (guess != null && change.bytes() != null) {
                     stored.put(
                             item.name(),
                             change.replaces() == null
-                                    ? cells.set(item.name(), guess.stamp(change.cell()), change.life())
-                                    : cells.replaceOrRemove(
-                                            item.name(), change.replaces(), change.cell(), change.life()));
+                                    ? commands.set(item.name(), guess.stamp(change.bytes()), change.life())
+                                    : commands.replaceOrRemove(
+                                            item.name(), change.replaces(), change.bytes(), change.life()));
                 }
             }
             Waits.forAll(
@@ -102,16 +102,17 @@ record ChangeBatch(RedisCacheClient remote, Link link) {
     private Map<String, FailureKind> remove(List<String> names) {
         Map<String, FailureKind> failed = new HashMap<>();
         // A node that shares only invalidations removes values for the sake of other nodes, if it may.
-        if (!link.takesKeys() || (!remote.holdsValues() && link.denials().refuses("UNLINK"))) {
+        if (!link.takesKeys()
+                || (!remote.holdsValues() && link.refusedCommands().refuses("UNLINK"))) {
             return failed;
         }
         List<CompletableFuture<Long>> removals =
-                names.stream().map(remote.cells(link)::remove).toList();
+                names.stream().map(remote.commands(link)::remove).toList();
         Waits.forAll(removals, link.patience());
         for (int i = 0; i < names.size(); i++) {
-            FailureKind trouble = Waits.troubleOf(removals.get(i));
-            if (trouble != null) {
-                failed.put(names.get(i), trouble);
+            FailureKind kind = Waits.failureOf(removals.get(i));
+            if (kind != null) {
+                failed.put(names.get(i), kind);
             }
         }
         remote.count(TierCounter.FAILED_COMMANDS).add(failed.isEmpty() ? 0 : 1);

@@ -74,7 +74,7 @@ final class GenerationSweeper {
         return job;
     }
 
-    void onBeat() {
+    void onHeartbeat() {
         Generation last = remote.generations().last();
         synchronized (this) {
             sweptAt = last == null || last.swept() || running != null ? System.nanoTime() : sweptAt;
@@ -123,7 +123,7 @@ final class GenerationSweeper {
             sweep(link, job);
         } catch (ExecutionException | RuntimeException failure) {
             remote.failed(link, failure);
-            again = FailureKind.of(failure).passes();
+            again = FailureKind.of(failure).isTransient();
         }
         // After a failure the others are told at once, and again when the old values have gone.
         boolean told =
@@ -143,9 +143,9 @@ final class GenerationSweeper {
     }
 
     private void sweep(Link link, Job job) throws ExecutionException {
-        ValueCommands cells = remote.cells(link);
+        ValueCommands commands = remote.commands(link);
         Generation first = generation(link, job);
-        ScanArgs pattern = ScanArgs.Builder.matches(cells.prefix() + "*").limit(PAGE);
+        ScanArgs pattern = ScanArgs.Builder.matches(commands.prefix() + "*").limit(PAGE);
         for (Link.Primary primary : link.primaries()) {
             for (ScanCursor cursor = ScanCursor.INITIAL; !cursor.isFinished(); ) {
                 ScanCursor from = cursor;
@@ -156,7 +156,7 @@ final class GenerationSweeper {
                 List<? extends CompletableFuture<?>> removals = page.getKeys().stream()
                         .<CompletableFuture<?>>map(key -> now == null
                                 ? ValueCommands.remove(link, key)
-                                : cells.sweep(key, now, job.reach == Reach.SIGNED, !job.announces))
+                                : commands.sweep(key, now, job.reach == Reach.SIGNED, !job.announces))
                         .toList();
                 Waits.forAll(removals, Link.PATIENCE);
                 for (CompletableFuture<?> removal : removals) {
@@ -177,7 +177,7 @@ final class GenerationSweeper {
                     ? null
                     : Generation.decode(Waits.result(remote.generations().read(link), Link.PATIENCE));
         } catch (ExecutionException failure) {
-            if (FailureKind.of(failure).passes()) {
+            if (FailureKind.of(failure).isTransient()) {
                 throw failure;
             }
             return null;

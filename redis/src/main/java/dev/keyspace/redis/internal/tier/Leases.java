@@ -19,11 +19,11 @@ final class Leases {
 
     private final Map<ByteBuffer, Held> held = new ConcurrentHashMap<>();
 
-    /** The ticket is held weakly, since nobody may be left to close it. */
-    private record Held(String name, WeakReference<FillGuard> ticket, long since) {}
+    /** The fill guard is held weakly, since nobody may be left to close it. */
+    private record Held(String name, WeakReference<FillGuard> guard, long since) {}
 
-    void add(byte[] lease, String name, FillGuard ticket) {
-        held.put(ByteBuffer.wrap(lease), new Held(name, new WeakReference<>(ticket), System.nanoTime()));
+    void add(byte[] lease, String name, FillGuard guard) {
+        held.put(ByteBuffer.wrap(lease), new Held(name, new WeakReference<>(guard), System.nanoTime()));
     }
 
     boolean holds(byte[] lease) {
@@ -37,15 +37,15 @@ final class Leases {
 
     @SuppressWarnings({"FutureReturnValueIgnored", "ByteBufferBackingArray"
     }) // A lease that is not renewed only costs a fill.
-    void onBeat(ValueCommands cells) {
+    void onHeartbeat(ValueCommands commands) {
         held.forEach((lease, each) -> {
-            FillGuard ticket = each.ticket.get();
+            FillGuard guard = each.guard.get();
             long age = System.nanoTime() - each.since;
-            if (ticket == null || ticket.isOvertaken() || age > LONGEST_NANOS) {
+            if (guard == null || guard.isOvertaken() || age > LONGEST_NANOS) {
                 held.remove(lease);
-                cells.removeIf(each.name, 0, lease.array());
+                commands.removeIf(each.name, 0, lease.array());
             } else if (age > RENEWED_FROM_NANOS) {
-                cells.fill(each.name, lease.array(), lease.array(), LIFE_MILLIS);
+                commands.fill(each.name, lease.array(), lease.array(), LIFE_MILLIS);
             }
         });
     }

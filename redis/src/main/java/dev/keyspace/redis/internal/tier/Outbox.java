@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * The changes to one cache that Redis and the other nodes have yet to see.
  *
- * <p>One task at a time sends them: a clear first, and then the keys in windows, each followed by its messages. That keeps a put
+ * <p>One task at a time sends them: a clear first, and then the keys in batches, each followed by its messages. That keeps a put
  * after a clear, and lets no node refill from a value that is about to go. A change that fails comes back as a removal, as do those
  * made while Redis is away, because a value that waited may have been superseded elsewhere.
  */
@@ -33,7 +33,7 @@ final class Outbox {
 
     private final RedisCacheClient remote;
     private final GenerationSweeper sweeper;
-    private final PendingChanges backlog = new PendingChanges();
+    private final PendingChanges pending = new PendingChanges();
     private Map<String, PendingChanges.Item> sending = Map.of();
     private @Nullable Clear waitingClear;
     private @Nullable Clear sendingClear;
@@ -41,11 +41,11 @@ final class Outbox {
     private boolean draining;
 
     /**
-     * A cell to store with its life, or with a null cell a removal. With a {@code replaces} header the cell is stamped already, and it
-     * is a removal too unless Redis still has that header.
+     * A Redis value to store with its life, or a removal if {@code bytes} is null. With a {@code replaces} header the
+     * value is stamped already, and becomes a removal unless Redis still has that header.
      */
     @SuppressWarnings("ArrayRecordComponent")
-    record Change(byte @Nullable [] cell, long life, byte @Nullable [] replaces, WriteTags tags) {
+    record Change(byte @Nullable [] bytes, long life, byte @Nullable [] replaces, WriteTags tags) {
         static final Change REMOVAL = new Change(null, 0, null, WriteTags.NONE);
     }
 
@@ -54,13 +54,13 @@ final class Outbox {
         /** A node of the first release has cleared it, and removed either everything or nothing. */
         OLD_PEER,
         /** Redis may hold outdated values. Other nodes see that for themselves. */
-        DOUBT,
+        POSSIBLY_STALE,
         /** Redis has refused to remove a value. The other nodes are told once a new generation hides it. */
         UNREMOVABLE,
         APPLICATION
     }
 
-    /** {@code untold} holds while the application has cleared and the other nodes have not heard of it at all. */
+    /** {@code untold} is true while the application has cleared and the other nodes have not heard of it at all. */
     private record Clear(Cause cause, CompletableFuture<Void> done, boolean untold) {
         Clear and(@Nullable Clear other) {
             return other == null
@@ -80,8 +80,8 @@ final class Outbox {
     /** Queues a change; {@link #send} must follow. The future completes when it has been applied or put off. */
     synchronized CompletableFuture<Void> add(String key, Change change) {
         boolean connected = remote.link() != null;
-        CompletableFuture<Void> done = backlog.add(key, connected ? change : Change.REMOVAL);
-        if (backlog.isOverfull(connected)) {
+        CompletableFuture<Void> done = pending.add(key, connected ? change : Change.REMOVAL);
+        if (pending.isOverfull(connected)) {
             clear(Cause.APPLICATION);
         }
         return connected ? done : DONE;
@@ -92,10 +92,10 @@ final class Outbox {
         clearRests &= cause != Cause.APPLICATION;
         waitingClear = clear;
         if (cause == Cause.APPLICATION) {
-            List<CompletableFuture<Void>> superseded = backlog.takeAll();
+            List<CompletableFuture<Void>> superseded = pending.takeAll();
             clear.done.thenRun(() -> superseded.forEach(done -> done.complete(null)));
         } else {
-            backlog.forgetValues();
+            pending.forgetValues();
         }
         return remote.link() != null ? clear.done : DONE;
     }
@@ -104,14 +104,14 @@ final class Outbox {
     synchronized boolean covers(String key) {
         return waitingClear != null
                 || sendingClear != null
-                || backlog.covers(key)
+                || pending.covers(key)
                 || sending.containsKey(key)
                 || sweeper.coversAll();
     }
 
     /** The changes that have not been sent, and with {@code sweeps} those whose old values are just being removed. */
     synchronized int size(boolean sweeps) {
-        return backlog.size()
+        return pending.size()
                 + sending.size()
                 + (waitingClear == null ? 0 : 1)
                 + (sendingClear == null ? 0 : 1)
@@ -120,7 +120,7 @@ final class Outbox {
 
     /** Completes when all that is queued now has been applied or put off. */
     synchronized CompletableFuture<Void> flushed() {
-        List<CompletableFuture<Void>> all = new ArrayList<>(backlog.futures());
+        List<CompletableFuture<Void>> all = new ArrayList<>(pending.futures());
         sending.values().forEach(item -> all.add(item.done()));
         Stream.of(waitingClear, sendingClear).filter(Objects::nonNull).forEach(clear -> all.add(clear.done));
         all.addAll(sweeper.pending(true));
@@ -128,25 +128,25 @@ final class Outbox {
     }
 
     /** The link has ended, or may have lost messages. Nobody is to wait for it any more. */
-    void onDoubt() {
+    void onPossibleStaleness() {
         List<CompletableFuture<Void>> waited = new ArrayList<>();
         synchronized (this) {
-            backlog.forgetValues();
+            pending.forgetValues();
             if (remote.link() == null) {
-                waited.addAll(backlog.futures());
+                waited.addAll(pending.futures());
                 Stream.ofNullable(waitingClear).forEach(clear -> waited.add(clear.done));
             }
         }
         waited.forEach(done -> done.complete(null));
     }
 
-    void onBeat() {
+    void onHeartbeat() {
         synchronized (this) {
-            backlog.wake();
+            pending.wake();
             clearRests = false;
         }
         send();
-        sweeper.onBeat();
+        sweeper.onHeartbeat();
     }
 
     void send() {
@@ -160,14 +160,14 @@ final class Outbox {
     }
 
     private boolean hasWork() {
-        return (waitingClear != null && !clearRests) || backlog.hasWaiting();
+        return (waitingClear != null && !clearRests) || pending.hasWaiting();
     }
 
     private void drain() {
         while (true) {
             Link link = remote.link();
             Clear clear;
-            List<PendingChanges.Item> window;
+            List<PendingChanges.Item> batch;
             synchronized (this) {
                 draining = link != null && hasWork();
                 if (link == null || !draining) {
@@ -175,14 +175,14 @@ final class Outbox {
                 }
                 clear = clearRests ? null : waitingClear;
                 waitingClear = clear == null ? waitingClear : null;
-                window = clear == null ? backlog.takeWindow() : List.of();
+                batch = clear == null ? pending.takeBatch() : List.of();
                 sendingClear = clear;
-                sending = window.stream().collect(Collectors.toMap(PendingChanges.Item::name, item -> item));
+                sending = batch.stream().collect(Collectors.toMap(PendingChanges.Item::name, item -> item));
             }
             if (clear != null) {
                 send(link, clear);
             } else {
-                send(link, window);
+                send(link, batch);
             }
         }
     }
@@ -227,7 +227,7 @@ final class Outbox {
                                     cause == Cause.OLD_PEER && (last == null || last.swept()),
                                     !remote.holdsValues());
         } catch (ExecutionException failure) {
-            if (FailureKind.of(failure).passes()) {
+            if (FailureKind.of(failure).isTransient()) {
                 throw failure;
             }
             reach = GenerationSweeper.Reach.EVERYTHING;
@@ -251,42 +251,42 @@ final class Outbox {
         try {
             return remote.generations().remove(link) || remote.holdsValues();
         } catch (ExecutionException failure) {
-            if (remote.holdsValues() || FailureKind.of(failure).passes()) {
+            if (remote.holdsValues() || FailureKind.of(failure).isTransient()) {
                 throw failure;
             }
             return false;
         }
     }
 
-    private void send(Link link, List<PendingChanges.Item> window) {
+    private void send(Link link, List<PendingChanges.Item> batch) {
         Map<String, FailureKind> failed = new HashMap<>();
         boolean told = false;
         try {
-            failed.putAll(new ChangeBatch(remote, link).apply(window));
+            failed.putAll(new ChangeBatch(remote, link).apply(batch));
             told = remote.announce(
                     link,
                     Message.Kind.DROP,
-                    window.stream()
+                    batch.stream()
                             .filter(item -> !(item.announced() && failed.containsKey(item.name())))
                             .map(PendingChanges.Item::name)
                             .toList());
         } finally {
             synchronized (this) {
                 sending = Map.of();
-                for (PendingChanges.Item item : window) {
-                    FailureKind trouble = failed.get(item.name());
-                    if (!told || (trouble != null && trouble.passes())) {
-                        backlog.putOff(item, told);
+                for (PendingChanges.Item item : batch) {
+                    FailureKind kind = failed.get(item.name());
+                    if (!told || (kind != null && kind.isTransient())) {
+                        pending.putOff(item, told);
                     } else {
                         remote.count(TierCounter.SENT).increment();
                     }
                 }
                 // What cannot be removed is hidden by a new generation.
-                if (remote.holdsValues() && failed.values().stream().anyMatch(trouble -> !trouble.passes())) {
+                if (remote.holdsValues() && failed.values().stream().anyMatch(kind -> !kind.isTransient())) {
                     clear(Cause.UNREMOVABLE);
                 }
             }
-            window.forEach(item -> item.done().complete(null));
+            batch.forEach(item -> item.done().complete(null));
         }
     }
 }

@@ -15,8 +15,8 @@ final class PendingChanges {
 
     private static final long MOST_BYTES = 32 << 20;
     private static final int BYTES_PER_KEY = 150;
-    private static final int WINDOW = 500;
-    private static final int WINDOW_BYTES = 2 << 20;
+    private static final int BATCH = 500;
+    private static final int BATCH_BYTES = 2 << 20;
 
     private final Map<String, Item> waiting = new LinkedHashMap<>();
     /** Those that have failed, and wait for the next heartbeat. */
@@ -28,7 +28,7 @@ final class PendingChanges {
     /** A key's latest change, the future of all who wait for it, and whether the other nodes have been told of it before. */
     record Item(String name, Outbox.Change change, CompletableFuture<Void> done, boolean announced) {
         int valueBytes() {
-            return change.cell() == null ? 0 : change.cell().length;
+            return change.bytes() == null ? 0 : change.bytes().length;
         }
 
         Item asRemoval(boolean told) {
@@ -69,18 +69,18 @@ final class PendingChanges {
     }
 
     /** The oldest changes, as many as are sent together. */
-    List<Item> takeWindow() {
-        List<Item> window = new ArrayList<>();
+    List<Item> takeBatch() {
+        List<Item> batch = new ArrayList<>();
         long bytes = 0;
         for (Iterator<Item> items = waiting.values().iterator();
-                items.hasNext() && window.size() < WINDOW && bytes < WINDOW_BYTES;
+                items.hasNext() && batch.size() < BATCH && bytes < BATCH_BYTES;
                 items.remove()) {
             Item item = items.next();
-            window.add(item);
+            batch.add(item);
             bytes += item.valueBytes() + item.name.length();
             count(item, -1);
         }
-        return window;
+        return batch;
     }
 
     /** Empties this for a clear, and gives the futures that the clear now answers. */

@@ -11,6 +11,7 @@ import dev.keyspace.redis.internal.format.RedisValue;
 import dev.keyspace.redis.internal.link.FailureKind;
 import dev.keyspace.redis.internal.link.Link;
 import dev.keyspace.redis.internal.link.LinkSupervisor;
+import dev.keyspace.redis.internal.link.RefusedCommands;
 import dev.keyspace.redis.internal.link.Waits;
 import java.util.ArrayList;
 import java.util.EnumMap;
@@ -22,7 +23,10 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.cache.Cache;
 import org.springframework.cache.support.SimpleValueWrapper;
 
-/** One cache's side of Redis: names, encoding, messages and counts. Nothing here throws; trouble is counted and logged. */
+/**
+ * One cache's side of Redis: names, encoding, messages and counts. Nothing here throws; failures are counted and
+ * logged.
+ */
 final class RedisCacheClient {
 
     private static final int KEYS_PER_MESSAGE = 100;
@@ -36,7 +40,7 @@ final class RedisCacheClient {
     private final @Nullable Codec codec;
 
     private final Warnings unsharable = new Warnings();
-    private final Warnings trouble = new Warnings();
+    private final Warnings failures = new Warnings();
 
     /** {@code codec} is null for a cache that shares only invalidations. */
     RedisCacheClient(RedisTier tier, String cache, TierSettings settings, KeyFormat keys, @Nullable Codec codec) {
@@ -55,7 +59,7 @@ final class RedisCacheClient {
         return cache;
     }
 
-    ValueCommands cells(Link link) {
+    ValueCommands commands(Link link) {
         return new ValueCommands(link, keyPrefix);
     }
 
@@ -64,11 +68,11 @@ final class RedisCacheClient {
     }
 
     boolean mayHaveOldPeers() {
-        return tier.asks(LinkSupervisor::mayHaveOldPeers);
+        return tier.supervisorSays(LinkSupervisor::mayHaveOldPeers);
     }
 
     boolean hasHeardOldPeers() {
-        return tier.asks(LinkSupervisor::hasHeardOldPeers);
+        return tier.supervisorSays(LinkSupervisor::hasHeardOldPeers);
     }
 
     void warnIfStopped() {
@@ -85,7 +89,7 @@ final class RedisCacheClient {
 
     /** Runs a task that may block, or that is the application's code. */
     void inBackground(Runnable task) {
-        tier.continueCall(task);
+        tier.inBackground(task);
     }
 
     boolean holdsValues() {
@@ -132,8 +136,8 @@ final class RedisCacheClient {
         return keys.decode(name);
     }
 
-    /** The cell for a value, or null if it cannot be shared. */
-    byte @Nullable [] cell(@Nullable Object value) {
+    /** Encodes a value for Redis, or returns null if it cannot be shared. */
+    byte @Nullable [] encode(@Nullable Object value) {
         try {
             return codec == null ? null : RedisValue.value(codec.encode(value));
         } catch (RuntimeException | LinkageError e) {
@@ -145,12 +149,12 @@ final class RedisCacheClient {
         }
     }
 
-    /** The value in a cell, or null for a lease or for what cannot be read. */
-    Cache.@Nullable ValueWrapper value(byte[] cell) {
+    /** Decodes what Redis holds. Returns null for a lease, and for what cannot be read. */
+    Cache.@Nullable ValueWrapper value(byte[] bytes) {
         try {
-            return RedisValue.isLease(cell)
+            return RedisValue.isLease(bytes)
                     ? null
-                    : new SimpleValueWrapper(requireNonNull(codec).decode(RedisValue.encoded(cell)));
+                    : new SimpleValueWrapper(requireNonNull(codec).decode(RedisValue.encoded(bytes)));
         } catch (RuntimeException | LinkageError e) {
             unreadable("value", e);
             return null;
@@ -159,7 +163,7 @@ final class RedisCacheClient {
 
     void unreadable(String what, Throwable cause) {
         count(TierCounter.UNREADABLE).increment();
-        trouble.warn(
+        failures.warn(
                 () -> "A " + what + " in Redis for cache " + Text.quote(cache) + " is unreadable: "
                         + Text.line(cause.toString()),
                 null);
@@ -175,11 +179,11 @@ final class RedisCacheClient {
         return sent.stream().noneMatch(CompletableFuture::isCompletedExceptionally);
     }
 
-    /** An error reply has been logged by the link's {@link Denials}. */
+    /** An error reply has been logged by the link's {@link RefusedCommands}. */
     void failed(Link link, Throwable failure) {
         count(TierCounter.FAILED_COMMANDS).increment();
         if (link() == link && FailureKind.of(failure) == FailureKind.SILENT) {
-            trouble.warn(
+            failures.warn(
                     () -> "A Redis command for cache " + Text.quote(cache) + " failed: " + FailureKind.reason(failure),
                     null);
         }

@@ -23,8 +23,8 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A question to Redis about one key, then its answer, and then the fill that follows a miss. No future here fails; trouble is a
- * miss. Whatever follows a reply and sends another command runs in the background, never on Lettuce's threads.
+ * One key's lookup in Redis, and the fill that follows a miss. No future here fails: any failure counts as a miss.
+ * Whatever follows a reply and sends another command runs in the background, never on Lettuce's threads.
  */
 @SuppressWarnings("FutureReturnValueIgnored") // Nobody waits for a lease's end, or for a fill that is made late.
 final class RedisLookup implements RemoteTier.Answer {
@@ -35,39 +35,39 @@ final class RedisLookup implements RemoteTier.Answer {
 
     private final SharedCache cache;
     private final RedisCacheClient remote;
-    private final FillGuard ticket;
+    private final FillGuard guard;
     private final RemoteTier.Purpose purpose;
     private final long firstAskedAt = System.nanoTime();
     private KeyFormat.@Nullable Name name;
     private boolean named;
 
     /** Null if Redis gave no answer, or the lease has been given back. */
-    private volatile @Nullable Answer answer;
+    private volatile @Nullable Reply answer;
 
     private volatile @Nullable Write found;
-    /** For a caller that could not wait: the answer that is to come, and a ticket that stays open for its fill. */
+    /** For a caller that could not wait: the answer that is to come, and a fill guard that stays open for its fill. */
     private @Nullable Late late;
 
-    /** The cell that Redis had, or our lease, and the cache's generation at that time. */
-    record Answer(ValueCommands.Found found, Generation generation, long askedAt) {
+    /** What Redis held, or our lease, and the cache's generation at that time. */
+    record Reply(ValueCommands.Found found, Generation generation, long askedAt) {
         byte[] header() {
-            return RedisValue.header(found.cell());
+            return RedisValue.header(found.bytes());
         }
     }
 
     private record Late(CompletableFuture<?> answered, FillGuard guard) {}
 
-    RedisLookup(SharedCache cache, FillGuard ticket, RemoteTier.Purpose purpose) {
+    RedisLookup(SharedCache cache, FillGuard guard, RemoteTier.Purpose purpose) {
         this.cache = cache;
         this.remote = cache.remote();
-        this.ticket = ticket;
+        this.guard = guard;
         this.purpose = purpose;
     }
 
     /** Null for a key that cannot be shared. */
     KeyFormat.@Nullable Name name() {
         if (!named) {
-            name = remote.name(ticket.key());
+            name = remote.name(guard.key());
             named = true;
         }
         return name;
@@ -78,7 +78,7 @@ final class RedisLookup implements RemoteTier.Answer {
     }
 
     @Nullable
-    Answer answer() {
+    Reply answer() {
         return answer;
     }
 
@@ -92,7 +92,7 @@ final class RedisLookup implements RemoteTier.Answer {
                 || known == null
                 || !known.unique()
                 || !link.isWhole()
-                || link.denials().refuses("EVAL")
+                || link.refusedCommands().refuses("EVAL")
                 || cache.outbox().covers(known.text())) {
             return CompletableFuture.completedFuture(null);
         }
@@ -101,13 +101,13 @@ final class RedisLookup implements RemoteTier.Answer {
                 ? NO_LEASE
                 : RedisValue.lease(purpose == RemoteTier.Purpose.SOLE_LOAD);
         CompletableFuture<byte[]> generation = remote.generations().read(link);
-        CompletableFuture<List<Object>> read = remote.cells(link).read(known.text(), lease, Leases.LIFE_MILLIS);
+        CompletableFuture<List<Object>> read = remote.commands(link).read(known.text(), lease, Leases.LIFE_MILLIS);
         CompletableFuture<?> both = generation.thenAcceptBoth(read, (current, reply) -> {
-            ValueCommands.Found cell = ValueCommands.found(reply);
-            if (cell != null && Arrays.equals(cell.cell(), lease)) {
-                cache.leases().add(lease, known.text(), ticket);
+            ValueCommands.Found stored = ValueCommands.found(reply);
+            if (stored != null && Arrays.equals(stored.bytes(), lease)) {
+                cache.leases().add(lease, known.text(), guard);
             }
-            answer = cell == null ? null : new Answer(cell, Generation.decode(current), askedAt);
+            answer = stored == null ? null : new Reply(stored, Generation.decode(current), askedAt);
         });
         return limit(link, askedAt, blocking, both, generation, read);
     }
@@ -145,14 +145,14 @@ final class RedisLookup implements RemoteTier.Answer {
 
     /** Decodes the answer, and gives what is left to do before the caller may load: nothing, or to wait for another node. */
     private CompletableFuture<RedisLookup> settle(long pauseMillis) {
-        Answer now = answer;
+        Reply now = answer;
         Link link = remote.link();
-        boolean admitted = now != null && now.generation.admits(now.found.cell());
-        if (now == null || link == null || !admitted || !RedisValue.isTagged(now.found.cell())) {
-            return decide(now, admitted && now != null && !RedisValue.isTagged(now.found.cell()), pauseMillis);
+        boolean admitted = now != null && now.generation.admits(now.found.bytes());
+        if (now == null || link == null || !admitted || !RedisValue.isTagged(now.found.bytes())) {
+            return decide(now, admitted && now != null && !RedisValue.isTagged(now.found.bytes()), pauseMillis);
         }
         try {
-            Map<String, String> tokens = RedisValue.tags(now.found.cell());
+            Map<String, String> tokens = RedisValue.tags(now.found.bytes());
             return remote.tagOutbox().coversAny(tokens.keySet())
                     ? decide(now, false, pauseMillis)
                     : limit(link, System.nanoTime(), false, remote.tokens().areCurrent(link, tokens))
@@ -165,9 +165,9 @@ final class RedisLookup implements RemoteTier.Answer {
         }
     }
 
-    private CompletableFuture<RedisLookup> decide(@Nullable Answer now, boolean counts, long pauseMillis) {
+    private CompletableFuture<RedisLookup> decide(@Nullable Reply now, boolean counts, long pauseMillis) {
         if (now != null && counts) {
-            found = cache.localCopyOf(ticket, now);
+            found = cache.localCopyOf(guard, now);
         }
         Link link = remote.link();
         boolean sole = purpose == RemoteTier.Purpose.SOLE_LOAD
@@ -177,16 +177,15 @@ final class RedisLookup implements RemoteTier.Answer {
                 || now == null
                 || link == null
                 || !sole
-                || cache.leases().holds(now.found.cell())) {
+                || cache.leases().holds(now.found.bytes())) {
             return CompletableFuture.completedFuture(counted());
         }
-        if (RedisValue.isSoleLease(now.found.cell())) {
+        if (RedisValue.isSoleLease(now.found.bytes())) {
             return askAgain(pauseMillis);
         }
-        // What is there is of no use, and nobody is known to be replacing it. The first to put a lease in its place
-        // loads.
+        // Redis holds nothing usable, and no node is known to be loading. The first to put a lease there loads.
         byte[] lease = RedisValue.lease(true);
-        CompletableFuture<Boolean> swap = remote.cells(link).fill(text(), now.header(), lease, Leases.LIFE_MILLIS);
+        CompletableFuture<Boolean> swap = remote.commands(link).fill(text(), now.header(), lease, Leases.LIFE_MILLIS);
         return limit(link, System.nanoTime(), false, swap)
                 .thenComposeAsync(
                         taken -> {
@@ -195,9 +194,9 @@ final class RedisLookup implements RemoteTier.Answer {
                             }
                             answer = taken == null
                                     ? null
-                                    : new Answer(new ValueCommands.Found(lease, 0), now.generation, now.askedAt);
+                                    : new Reply(new ValueCommands.Found(lease, 0), now.generation, now.askedAt);
                             if (taken != null) {
-                                cache.leases().add(lease, text(), ticket);
+                                cache.leases().add(lease, text(), guard);
                             }
                             return CompletableFuture.completedFuture(counted());
                         },
@@ -227,8 +226,8 @@ final class RedisLookup implements RemoteTier.Answer {
     /** For a caller that cannot wait. It is told of a miss, and its fill follows the answer. */
     RedisLookup askWithoutWaiting() {
         if (purpose != RemoteTier.Purpose.PEEK && remote.holdsValues()) {
-            FillGuard guard = cache.ticket(ticket.key());
-            late = new Late(ask(false), guard);
+            FillGuard lateGuard = cache.openGuard(guard.key());
+            late = new Late(ask(false), lateGuard);
         }
         return counted();
     }
@@ -251,52 +250,52 @@ final class RedisLookup implements RemoteTier.Answer {
     }
 
     private void giveBackLease() {
-        Answer now = answer;
+        Reply now = answer;
         Link link = remote.link();
         answer = null;
         if (now != null && cache.leases().remove(now.header()) && link != null) {
-            remote.cells(link).removeIf(text(), 0, now.header());
+            remote.commands(link).removeIf(text(), 0, now.header());
         }
     }
 
     @Override
     public RemoteTier.Fill fill(@Nullable Object value, WriteTags tags) {
         if (name() == null) {
-            return () -> Write.fill(ticket, value).when(Write.Condition.NEVER);
+            return () -> Write.fill(guard, value).when(Write.Condition.NEVER);
         }
-        long life = cache.life(ticket.key(), value);
-        Write copy = cache.localCopy(ticket, value, life).withTags(tags);
+        long life = cache.life(guard.key(), value);
+        Write copy = cache.localCopy(guard, value, life).withTags(tags);
         Late coming = late;
-        byte[] cell = answer == null && coming == null ? null : cache.cell(value, tags, life);
-        if (cell == null) {
+        byte[] bytes = answer == null && coming == null ? null : cache.encode(value, tags, life);
+        if (bytes == null) {
             abandon();
             return () -> copy;
         }
         if (coming == null) {
-            return new Offer(copy, send(cell, tags, life));
+            return new Offer(copy, send(bytes, tags, life));
         }
         late = null;
-        coming.answered.thenRunAsync(() -> fillLate(coming.guard, cell, tags, life), remote::inBackground);
+        coming.answered.thenRunAsync(() -> fillLate(coming.guard, bytes, tags, life), remote::inBackground);
         return () -> copy;
     }
 
-    private CompletableFuture<RemoteTier.Verdict> send(byte[] cell, WriteTags tags, long life) {
-        Answer now = answer;
+    private CompletableFuture<RemoteTier.Verdict> send(byte[] bytes, WriteTags tags, long life) {
+        Reply now = answer;
         Link link = remote.link();
         if (now == null || link == null) {
             return CompletableFuture.completedFuture(RemoteTier.Verdict.UNKNOWN);
         }
         cache.leases().remove(now.header());
         long bounded = TagTokens.life(life, tags);
-        ValueCommands cells = remote.cells(link);
+        ValueCommands commands = remote.commands(link);
         CompletableFuture<Boolean> taken = tags.names().isEmpty()
-                ? cells.fill(text(), now.header(), now.generation.stamp(cell), life)
+                ? commands.fill(text(), now.header(), now.generation.stamp(bytes), life)
                 : remote.tokens()
-                        .attach(link, now.generation.stamp(cell), tags, bounded)
+                        .attach(link, now.generation.stamp(bytes), tags, bounded)
                         .thenComposeAsync(
                                 tagged -> tagged.isPresent()
-                                        ? cells.fill(text(), now.header(), tagged.get(), bounded)
-                                        : cells.removeIf(text(), 0, now.header())
+                                        ? commands.fill(text(), now.header(), tagged.get(), bounded)
+                                        : commands.removeIf(text(), 0, now.header())
                                                 .thenApply(removed -> false),
                                 remote::inBackground);
         return limit(link, System.nanoTime(), false, taken).thenCompose(accepted -> {
@@ -304,13 +303,13 @@ final class RedisLookup implements RemoteTier.Answer {
                 // Another node's value has won, or the key has changed. The next call gets what Redis has.
                 return CompletableFuture.supplyAsync(
                         () -> {
-                            cache.dropLocal(ticket.key());
+                            cache.dropLocal(guard.key());
                             return RemoteTier.Verdict.DECLINED;
                         },
                         remote::inBackground);
             }
             if (accepted != null) {
-                link.denials().onStored();
+                link.refusedCommands().onStored();
             }
             return CompletableFuture.completedFuture(
                     accepted == null ? RemoteTier.Verdict.UNKNOWN : RemoteTier.Verdict.ACCEPTED);
@@ -318,18 +317,18 @@ final class RedisLookup implements RemoteTier.Answer {
     }
 
     /** The method may have read its source before the lease was taken, so an eviction's message may still be on its way. */
-    private void fillLate(FillGuard guard, byte[] cell, WriteTags tags, long life) {
-        Answer now = answer;
+    private void fillLate(FillGuard lateGuard, byte[] bytes, WriteTags tags, long life) {
+        Reply now = answer;
         if (now == null
-                || guard.isOvertaken()
-                || (!RedisValue.isLease(now.found.cell())
-                        && !RedisValue.isTagged(now.found.cell())
-                        && now.generation.admits(now.found.cell()))) {
-            guard.close();
+                || lateGuard.isOvertaken()
+                || (!RedisValue.isLease(now.found.bytes())
+                        && !RedisValue.isTagged(now.found.bytes())
+                        && now.generation.admits(now.found.bytes()))) {
+            lateGuard.close();
             giveBackLease();
         } else {
-            send(cell, tags, life);
-            cache.watchLateFill(guard, text(), RedisValue.header(now.generation.stamp(cell)));
+            send(bytes, tags, life);
+            cache.watchLateFill(lateGuard, text(), RedisValue.header(now.generation.stamp(bytes)));
         }
     }
 

@@ -67,12 +67,12 @@ public final class RedisTier
     private final Warnings stopped = new Warnings();
     final TagTokens tokens;
     final TagOutbox tagOutbox;
-    private final RefusedCommands denials = new RefusedCommands();
+    private final RefusedCommands refusedCommands = new RefusedCommands();
     private final ApplicationContext context;
     private volatile boolean closing;
     private volatile boolean otherServers;
     /** Whether a reconnect may have led to another server without INFO to show it. */
-    private volatile boolean blindReconnect;
+    private volatile boolean unverifiedReconnect;
 
     private volatile @Nullable LinkSupervisor supervisor;
     private @Nullable KeyFormat keys;
@@ -98,8 +98,8 @@ public final class RedisTier
                 this, local.name(), settings, requireNonNull(keys), withValues ? requireNonNull(codec) : null);
         SharedCache shared = new SharedCache(local, remote, settings);
         caches.put(local.name(), shared);
-        if (blindReconnect) {
-            shared.clearQuietly(Outbox.Cause.DOUBT);
+        if (unverifiedReconnect) {
+            shared.clearQuietly(Outbox.Cause.POSSIBLY_STALE);
         }
         observers.forEach(observer -> observer.accept(shared));
         return shared;
@@ -152,20 +152,20 @@ public final class RedisTier
     }
 
     /** False while the tier is stopped. */
-    boolean asks(Predicate<LinkSupervisor> question) {
+    boolean supervisorSays(Predicate<LinkSupervisor> condition) {
         LinkSupervisor current = supervisor;
-        return current != null && question.test(current);
+        return current != null && condition.test(current);
     }
 
     boolean hasSeenOtherServers() {
         return otherServers;
     }
 
-    void continueCall(Runnable rest) {
+    void inBackground(Runnable task) {
         try {
-            callbacks.execute(rest);
+            callbacks.execute(task);
         } catch (RejectedExecutionException closed) {
-            Internals.daemons("keyspace-redis-callback").newThread(rest).start();
+            Internals.daemons("keyspace-redis-callback").newThread(task).start();
         }
     }
 
@@ -188,7 +188,7 @@ public final class RedisTier
             caches.values().stream().findAny().ifPresent(any -> any.access().evictTags(tags, caches::containsKey));
         } catch (RuntimeException unreadable) {
             onUnreadableMessage(unreadable);
-            onDoubt();
+            onPossibleStaleness();
         }
     }
 
@@ -201,8 +201,8 @@ public final class RedisTier
     }
 
     @Override
-    public void onDoubt() {
-        caches.values().forEach(SharedCache::onDoubt);
+    public void onPossibleStaleness() {
+        caches.values().forEach(SharedCache::onPossibleStaleness);
         flushes.increment();
     }
 
@@ -211,22 +211,22 @@ public final class RedisTier
     public void onOtherServers(boolean certain) {
         otherServers = true;
         if (!certain) {
-            blindReconnect = true;
-            caches.values().forEach(shared -> shared.clearQuietly(Outbox.Cause.DOUBT));
+            unverifiedReconnect = true;
+            caches.values().forEach(shared -> shared.clearQuietly(Outbox.Cause.POSSIBLY_STALE));
         }
     }
 
     @Override
-    public void onBeat(Link link) {
+    public void onHeartbeat(Link link) {
         tagOutbox.send();
-        caches.values().forEach(shared -> shared.onBeat(link));
+        caches.values().forEach(shared -> shared.onHeartbeat(link));
     }
 
     @Override
     public void start() {
         if (supervisor == null) {
-            LinkSupervisor started =
-                    new LinkSupervisor(new TierClient(settings.connections()), settings.supervision(), denials, this);
+            LinkSupervisor started = new LinkSupervisor(
+                    new TierClient(settings.connections()), settings.supervision(), refusedCommands, this);
             supervisor = started;
             Waits.quietly(started.start(), PATIENCE);
         }
@@ -309,7 +309,7 @@ public final class RedisTier
         if (current != null && current.link() == null) {
             state.put("reason", current.whyDown());
         }
-        state.put("refused", denials.describe());
+        state.put("refused", refusedCommands.describe());
         state.put("prefix", settings.prefix());
         state.put("timeout_ms", settings.timeout().toMillis());
         state.put("local_ttl_ms", settings.localTtl().toMillis());

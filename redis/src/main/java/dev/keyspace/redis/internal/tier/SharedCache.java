@@ -26,7 +26,7 @@ import org.springframework.cache.Cache;
  * Keeps one local cache in step with Redis and the other nodes.
  *
  * <p>A <em>fill</em> stores what a miss has loaded. It tells nobody, or nodes would knock out each other's copies for
- * ever; and it is dropped if its ticket or its lease has been overtaken. An <em>overwrite</em>, a removal or a clear is
+ * ever; and it is dropped if its fill guard or its lease has been overtaken. An <em>overwrite</em>, a removal or a clear is
  * sent to all nodes.
  */
 final class SharedCache implements RemoteTier {
@@ -82,7 +82,7 @@ final class SharedCache implements RemoteTier {
         return settings;
     }
 
-    FillGuard ticket(Object key) {
+    FillGuard openGuard(Object key) {
         return access.ticket(key, FillGuard.NOW);
     }
 
@@ -91,47 +91,47 @@ final class SharedCache implements RemoteTier {
     }
 
     @Override
-    public RemoteTier.Answer look(FillGuard ticket, RemoteTier.Purpose purpose, boolean reactive) {
-        RedisLookup question = new RedisLookup(this, ticket, purpose);
+    public RemoteTier.Answer look(FillGuard guard, RemoteTier.Purpose purpose, boolean reactive) {
+        RedisLookup lookup = new RedisLookup(this, guard, purpose);
         if (!mayWait(reactive)) {
-            return question.askWithoutWaiting();
+            return lookup.askWithoutWaiting();
         }
-        question.ask(true).join();
-        CompletableFuture<RedisLookup> settled = question.settle();
+        lookup.ask(true).join();
+        CompletableFuture<RedisLookup> settled = lookup.settle();
         // Only an interrupt ends this wait before load-wait does.
         Waits.quietly(
                 settled,
                 settings.loadWait().plus(settings.timeout().multipliedBy(4)).plusSeconds(1));
-        return settled.getNow(new RedisLookup(this, ticket, purpose));
+        return settled.getNow(new RedisLookup(this, guard, purpose));
     }
 
     @Override
-    public RemoteTier.Answer unasked(FillGuard ticket) {
-        return new RedisLookup(this, ticket, RemoteTier.Purpose.PEEK);
+    public RemoteTier.Answer unasked(FillGuard guard) {
+        return new RedisLookup(this, guard, RemoteTier.Purpose.PEEK);
     }
 
     /** What follows the answer is the application's code, which must not run on Lettuce's event loop. */
     @Override
-    public CompletableFuture<RemoteTier.Answer> lookAsync(FillGuard ticket, RemoteTier.Purpose purpose) {
-        RedisLookup question = new RedisLookup(this, ticket, purpose);
-        CompletableFuture<?> asked = question.ask(false);
+    public CompletableFuture<RemoteTier.Answer> lookAsync(FillGuard guard, RemoteTier.Purpose purpose) {
+        RedisLookup lookup = new RedisLookup(this, guard, purpose);
+        CompletableFuture<?> asked = lookup.ask(false);
         return (asked.isDone()
-                        ? question.settle()
-                        : asked.thenComposeAsync(answered -> question.settle(), remote::inBackground))
+                        ? lookup.settle()
+                        : asked.thenComposeAsync(answered -> lookup.settle(), remote::inBackground))
                 .thenApply(settled -> settled);
     }
 
     /** The local write of the value in an answer, or null if that holds none. */
     @Nullable
-    Write localCopyOf(FillGuard ticket, RedisLookup.Answer answer) {
-        Cache.ValueWrapper value = remote.value(answer.found().cell());
+    Write localCopyOf(FillGuard guard, RedisLookup.Reply answer) {
+        Cache.ValueWrapper value = remote.value(answer.found().bytes());
         long millisLeft = answer.found().millisLeft();
         long left = millisLeft < 0 ? localTtl : millisLeft - (System.nanoTime() - answer.askedAt()) / 1_000_000 - 1;
         return value == null
                 ? null
-                : localCopy(ticket, value.get(), left)
+                : localCopy(guard, value.get(), left)
                         .withTags(WriteTags.of(
-                                RedisValue.tags(answer.found().cell()).keySet(), answer.askedAt()))
+                                RedisValue.tags(answer.found().bytes()).keySet(), answer.askedAt()))
                         .when(left > 0 ? Write.Condition.IF_ABSENT : Write.Condition.NEVER);
     }
 
@@ -140,14 +140,14 @@ final class SharedCache implements RemoteTier {
     }
 
     @SuppressWarnings("FutureReturnValueIgnored") // The callback handles the outcome.
-    void onBeat(Link link) {
-        ValueCommands cells = remote.cells(link);
-        outbox.onBeat();
-        leases.onBeat(cells);
+    void onHeartbeat(Link link) {
+        ValueCommands commands = remote.commands(link);
+        outbox.onHeartbeat();
+        leases.onHeartbeat(commands);
         lateFills.removeIf(fill -> {
             boolean overtaken = fill.guard.isOvertaken();
             if (overtaken) {
-                cells.removeIf(
+                commands.removeIf(
                                 fill.name,
                                 RedisValue.SIGNATURE_AT,
                                 Arrays.copyOfRange(fill.header, RedisValue.SIGNATURE_AT, RedisValue.HEADER_BYTES))
@@ -175,7 +175,7 @@ final class SharedCache implements RemoteTier {
         }
         long life = life(key, value);
         Outbox.Change change = new Outbox.Change(
-                name.unique() ? cell(value, tags, life) : null, TagTokens.life(life, tags), null, tags);
+                name.unique() ? encode(value, tags, life) : null, TagTokens.life(life, tags), null, tags);
         CompletableFuture<Void> sent;
         FillGuard latest;
         // Together, so that of two writers the same one wins here and in Redis.
@@ -199,33 +199,33 @@ final class SharedCache implements RemoteTier {
         awaitChange(sent, reactive);
     }
 
-    /** In Redis the value replaces only the cell that is there now. Any other is removed. */
+    /** The put replaces only what Redis holds now. If that changes meanwhile, the put removes it. */
     @Override
-    public Consumer<@Nullable Object> preparePut(FillGuard ticket, WriteTags tags, boolean reactive) {
-        RedisLookup question = new RedisLookup(this, ticket, RemoteTier.Purpose.FILL);
+    public Consumer<@Nullable Object> preparePut(FillGuard guard, WriteTags tags, boolean reactive) {
+        RedisLookup lookup = new RedisLookup(this, guard, RemoteTier.Purpose.FILL);
         if (mayWait(reactive)) {
-            question.ask(true).join();
+            lookup.ask(true).join();
         }
-        RedisLookup.Answer seen = question.answer();
-        KeyFormat.Name name = question.name();
+        RedisLookup.Reply seen = lookup.answer();
+        KeyFormat.Name name = lookup.name();
         return value -> {
-            if (name == null || ticket.isOvertaken()) {
-                evict(ticket.key(), reactive);
+            if (name == null || guard.isOvertaken()) {
+                evict(guard.key(), reactive);
                 return;
             }
-            long life = life(ticket.key(), value);
-            byte[] cell = seen == null ? null : cell(value, tags, life);
+            long life = life(guard.key(), value);
+            byte[] bytes = seen == null ? null : encode(value, tags, life);
             CompletableFuture<Void> sent = outbox.add(
                     name.text(),
-                    seen == null || cell == null
+                    seen == null || bytes == null
                             ? Outbox.Change.REMOVAL
                             : new Outbox.Change(
-                                    seen.generation().stamp(cell), TagTokens.life(life, tags), seen.header(), tags));
+                                    seen.generation().stamp(bytes), TagTokens.life(life, tags), seen.header(), tags));
             if (seen != null) {
                 leases.remove(seen.header());
             }
             try {
-                access.replaceOrRemove(localCopy(ticket, value, life).withTags(tags));
+                access.replaceOrRemove(localCopy(guard, value, life).withTags(tags));
             } finally {
                 outbox.send();
             }
@@ -263,10 +263,9 @@ final class SharedCache implements RemoteTier {
         try {
             message.keys().forEach(name -> drop(name, message.isFromFirstRelease()));
         } catch (RuntimeException | LinkageError e) {
-            // The sender's key class may be another than ours. Then Redis has our value under a name that the sender
-            // does not know.
+            // The sender's key class may differ from ours, and then it has not removed our value in Redis.
             remote.unreadable("message", e);
-            clearQuietly(Outbox.Cause.DOUBT);
+            clearQuietly(Outbox.Cause.POSSIBLY_STALE);
         }
         if (message.kind() == Message.Kind.CLEAR && message.isFromFirstRelease()) {
             clearQuietly(Outbox.Cause.OLD_PEER);
@@ -282,13 +281,11 @@ final class SharedCache implements RemoteTier {
         Link link = remote.link();
         KeyFormat.Name own = remote.holdsValues() && name.contains("object=") ? remote.name(key) : null;
         if (own != null && own.unique() && !own.text().equals(name) && link != null) {
-            // This node has another name for the key. Its command goes ahead of any read that the local removal brings
-            // on.
-            remote.cells(link).remove(own.text());
+            // This node has another name for the key. Remove that first, so that no local miss can read it again.
+            remote.commands(link).remove(own.text());
         } else if (fromFirstRelease && remote.holdsValues() && link != null) {
-            // With "shared: invalidate" such a node leaves Redis alone. With "values" it has replaced or removed any
-            // cell of ours.
-            remote.cells(link).removeIf(name, RedisValue.SIGNATURE_AT, RedisValue.signature());
+            // A first-release node that shares only invalidations leaves our value in Redis, so remove it here.
+            remote.commands(link).removeIf(name, RedisValue.SIGNATURE_AT, RedisValue.signature());
         }
         local.remove(key);
     }
@@ -304,8 +301,8 @@ final class SharedCache implements RemoteTier {
     }
 
     /** Messages may have been lost, so no local copy and no queued value can be trusted. */
-    void onDoubt() {
-        outbox.onDoubt();
+    void onPossibleStaleness() {
+        outbox.onPossibleStaleness();
         remote.generations().forget();
         local.clear();
     }
@@ -323,17 +320,17 @@ final class SharedCache implements RemoteTier {
                 : Write.CONFIGURED;
     }
 
-    byte @Nullable [] cell(@Nullable Object value, WriteTags tags, long life) {
+    byte @Nullable [] encode(@Nullable Object value, WriteTags tags, long life) {
         return life < 0
                         || tags.fault() != null
                         || access.isOvertaken(tags)
                         || (value == null && !local.settings().cacheNullValues())
                 ? null
-                : remote.cell(value);
+                : remote.encode(value);
     }
 
-    Write localCopy(FillGuard ticket, @Nullable Object value, long life) {
-        return Write.fill(ticket, value).withLife(life == 0 ? localTtl : Math.min(life, localTtl));
+    Write localCopy(FillGuard guard, @Nullable Object value, long life) {
+        return Write.fill(guard, value).withLife(life == 0 ? localTtl : Math.min(life, localTtl));
     }
 
     /** A change takes two commands, perhaps behind another batch's. */

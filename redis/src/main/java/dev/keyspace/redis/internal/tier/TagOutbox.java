@@ -15,12 +15,12 @@ import java.util.concurrent.CompletableFuture;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** The evictions of tags that Redis and the other nodes have yet to see. One task at a time sends them, in windows. */
+/** The evictions of tags that Redis and the other nodes have yet to see. One task at a time sends them, in batches. */
 final class TagOutbox {
     /** With more tags waiting than this, all shared caches are cleared instead. */
     private static final int MOST = 100_000;
 
-    private static final int WINDOW = 100;
+    private static final int BATCH = 100;
 
     private final RedisTier tier;
     private final TagTokens tokens;
@@ -67,63 +67,63 @@ final class TagOutbox {
             }
             draining = true;
         }
-        tier.continueCall(this::drain);
+        tier.inBackground(this::drain);
     }
 
     /** After a failure it leaves the rest to the next heartbeat. */
     private void drain() {
         for (boolean sent = true; ; ) {
             Link link = tier.link();
-            Map<String, CompletableFuture<Void>> window = new LinkedHashMap<>();
+            Map<String, CompletableFuture<Void>> batch = new LinkedHashMap<>();
             synchronized (this) {
                 draining = sent && link != null && !waiting.isEmpty();
                 if (link == null || !draining) {
                     return;
                 }
-                waiting.keySet().stream().limit(WINDOW).toList().forEach(tag -> window.put(tag, waiting.remove(tag)));
-                sending = window;
+                waiting.keySet().stream().limit(BATCH).toList().forEach(tag -> batch.put(tag, waiting.remove(tag)));
+                sending = batch;
             }
             sent = false;
             try {
-                sent = apply(link, List.copyOf(window.keySet()));
+                sent = apply(link, List.copyOf(batch.keySet()));
             } finally {
                 synchronized (this) {
                     sending = Map.of();
-                    for (String tag : sent ? Set.<String>of() : window.keySet()) {
+                    for (String tag : sent ? Set.<String>of() : batch.keySet()) {
                         waiting.putIfAbsent(tag, new CompletableFuture<>());
                     }
                 }
-                window.values().forEach(done -> done.complete(null));
+                batch.values().forEach(done -> done.complete(null));
             }
         }
     }
 
     private boolean apply(Link link, List<String> tags) {
         String id = TagTokens.newId();
-        Set<FailureKind> troubles = !link.takesKeys()
+        Set<FailureKind> failures = !link.takesKeys()
                 ? Set.of()
-                : troubles(tags.stream()
+                : failures(tags.stream()
                         .<CompletableFuture<?>>map(tag -> tokens.evict(link, tag, id))
                         .toList());
-        if (troubles.stream().anyMatch(trouble -> !trouble.passes())) {
-            troubles = troubles(tags.stream()
+        if (failures.stream().anyMatch(kind -> !kind.isTransient())) {
+            failures = failures(tags.stream()
                     .<CompletableFuture<?>>map(tag -> tokens.remove(link, tag))
                     .toList());
         }
-        if (troubles.stream().anyMatch(trouble -> !trouble.passes())) {
+        if (failures.stream().anyMatch(kind -> !kind.isTransient())) {
             tier.hideAllValues();
         }
         tokens.learn(id);
-        return troubles(List.of(link.publish(
+        return failures(List.of(link.publish(
                                 Message.Kind.TAGS,
                                 id,
                                 tags.stream().map(Escapes::escape).toList())))
                         .isEmpty()
-                && troubles.stream().noneMatch(FailureKind::passes);
+                && failures.stream().noneMatch(FailureKind::isTransient);
     }
 
-    private static Set<FailureKind> troubles(List<CompletableFuture<?>> commands) {
+    private static Set<FailureKind> failures(List<CompletableFuture<?>> commands) {
         Waits.forAll(commands, Link.PATIENCE);
-        return commands.stream().map(Waits::troubleOf).filter(Objects::nonNull).collect(Collectors.toSet());
+        return commands.stream().map(Waits::failureOf).filter(Objects::nonNull).collect(Collectors.toSet());
     }
 }

@@ -45,7 +45,10 @@ final class TagTokens {
             return 1""";
 
     private final String prefix;
-    /** When this node learnt of recent evictions. A load that began later need not fear them, however close they seem. */
+    /**
+     * When this node learnt of recent evictions. A load that began later is not overtaken by them, however close the
+     * times seem.
+     */
     private final Map<String, Long> learntAt = new LinkedHashMap<>();
 
     TagTokens(String prefix) {
@@ -72,8 +75,8 @@ final class TagTokens {
         return learnt != null && learnt - since < 0;
     }
 
-    /** The cell with its tags' tokens, or empty if one of the tags has been evicted since the value's load began. */
-    CompletableFuture<Optional<byte[]>> attach(Link link, byte[] cell, WriteTags tags, long life) {
+    /** The Redis value with its tags' tokens, or empty if one of the tags has been evicted since the value's load began. */
+    CompletableFuture<Optional<byte[]>> attach(Link link, byte[] bytes, WriteTags tags, long life) {
         Map<String, String> tokens = new ConcurrentHashMap<>();
         return CompletableFuture.allOf(tags.names().stream()
                         .map(tag -> ValueCommands.<List<Object>>eval(
@@ -92,7 +95,7 @@ final class TagTokens {
                                 }))
                         .toArray(CompletableFuture<?>[]::new))
                 .thenApply(all -> tokens.size() == tags.names().size()
-                        ? Optional.of(RedisValue.tagged(cell, tokens))
+                        ? Optional.of(RedisValue.tagged(bytes, tokens))
                         : Optional.empty());
     }
 

@@ -41,7 +41,7 @@ record ValueCommands(Link link, String prefix) {
             if redis.pcall('GETRANGE', KEYS[1], ARGV[1], ARGV[1] + #ARGV[2] - 1) ~= ARGV[2] then return 0 end
             return remove()""";
 
-    /** ARGV[1] is the signature and mark to keep. With ARGV[2] it spares unsigned cells, and otherwise signed leases with ARGV[3]. */
+    /** ARGV[1] is the signature and mark to keep. With ARGV[2] it spares unsigned Redis values, and otherwise signed leases with ARGV[3]. */
     private static final String SWEEP = REMOVE + """
             local head = redis.pcall('GETRANGE', KEYS[1], 0, 6)
             if type(head) == 'string' then
@@ -51,11 +51,11 @@ record ValueCommands(Link link, String prefix) {
             end
             return remove()""";
 
-    /** A cell and the milliseconds that it has left, negative if it has no deadline. */
+    /** A Redis value and the milliseconds that it has left, negative if it has no deadline. */
     @SuppressWarnings("ArrayRecordComponent")
-    record Found(byte[] cell, long millisLeft) {}
+    record Found(byte[] bytes, long millisLeft) {}
 
-    /** The cell under a key, after putting {@code lease} there if it was empty and that is not. */
+    /** Reads a key. If it is absent and {@code lease} is not empty, stores the lease and returns it. */
     CompletableFuture<List<Object>> read(String name, byte[] lease, long life) {
         return eval(link, READ, ScriptOutputType.MULTI, prefix + name, lease, digits(life));
     }
@@ -64,22 +64,22 @@ record ValueCommands(Link link, String prefix) {
         return read.isEmpty() ? null : new Found((byte[]) read.get(0), (Long) read.get(1));
     }
 
-    /** Replaces the cell that has this header, and says whether it was still there. A life of 0 is none. */
-    CompletableFuture<Boolean> fill(String name, byte[] header, byte[] cell, long life) {
-        return eval(link, FILL, ScriptOutputType.BOOLEAN, prefix + name, header, cell, digits(life));
+    /** Replaces the Redis value that has this header, and says whether it was still there. A life of 0 is none. */
+    CompletableFuture<Boolean> fill(String name, byte[] header, byte[] bytes, long life) {
+        return eval(link, FILL, ScriptOutputType.BOOLEAN, prefix + name, header, bytes, digits(life));
     }
 
-    /** Replaces the cell that has this header, and removes any other. */
-    CompletableFuture<?> replaceOrRemove(String name, byte[] header, byte[] cell, long life) {
-        return eval(link, REPLACE, ScriptOutputType.INTEGER, prefix + name, header, cell, digits(life));
+    /** Replaces the Redis value that has this header, and removes any other. */
+    CompletableFuture<?> replaceOrRemove(String name, byte[] header, byte[] bytes, long life) {
+        return eval(link, REPLACE, ScriptOutputType.INTEGER, prefix + name, header, bytes, digits(life));
     }
 
-    CompletableFuture<?> set(String name, byte[] cell, long life) {
+    CompletableFuture<?> set(String name, byte[] bytes, long life) {
         return link.send(
                 "SET",
                 redis -> life == 0
-                        ? redis.set(prefix + name, cell)
-                        : redis.set(prefix + name, cell, SetArgs.Builder.px(life)));
+                        ? redis.set(prefix + name, bytes)
+                        : redis.set(prefix + name, bytes, SetArgs.Builder.px(life)));
     }
 
     CompletableFuture<Long> remove(String name) {
@@ -87,12 +87,12 @@ record ValueCommands(Link link, String prefix) {
     }
 
     static CompletableFuture<Long> remove(Link link, String key) {
-        return link.denials().refuses("UNLINK")
+        return link.refusedCommands().refuses("UNLINK")
                 ? link.send("DEL", redis -> redis.del(key))
                 : link.send("UNLINK", redis -> redis.unlink(key));
     }
 
-    /** Removes the cell if it has these bytes at this place, and says whether it had. */
+    /** Removes the Redis value if it has these bytes at this place, and says whether it had. */
     CompletableFuture<Boolean> removeIf(String name, int at, byte[] bytes) {
         return eval(link, REMOVE_IF, ScriptOutputType.BOOLEAN, prefix + name, digits(at), bytes);
     }
@@ -104,7 +104,7 @@ record ValueCommands(Link link, String prefix) {
                 SWEEP,
                 ScriptOutputType.INTEGER,
                 key,
-                current.inCell(),
+                current.signatureAndMark(),
                 digits(spareUnsigned ? 1 : 0),
                 digits(spareLeases ? 1 : 0));
     }

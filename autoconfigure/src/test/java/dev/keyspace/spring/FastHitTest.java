@@ -23,7 +23,7 @@ import org.springframework.cache.interceptor.CacheAspectSupport;
 import org.springframework.context.ApplicationContext;
 
 /** Hits that skip Spring's interceptor give what it would. */
-class ShortcutTest {
+class FastHitTest {
     public record Query(int id, String name, List<Integer> parts, Map<String, Integer> extras) {
         static Query of(int id) {
             return new Query(id, id % 5 == 0 ? null : "n" + id % 3, id % 7 == 0 ? null : List.of(id), Map.of("x", id));
@@ -184,7 +184,7 @@ class ShortcutTest {
     }
 
     @Test
-    void accessorsAndTheMethodsOfImmutableValuesKeepTheShortcut() {
+    void accessorsAndTheMethodsOfImmutableValuesKeepTheFastHit() {
         Contexts.runner().withBean(Methods.class).run(context -> {
             Methods methods = context.getBean(Methods.class);
             methods.read(Query.of(1), new Witness(new HashSet<>()));

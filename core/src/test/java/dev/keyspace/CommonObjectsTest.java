@@ -20,7 +20,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Objects that several entries reach are charged once, and never less than that. */
-class SharedObjectsTest extends EngineFixture {
+class CommonObjectsTest extends EngineFixture {
     private static final int MEGABYTE = 1 << 20;
 
     record Child(long id, Object parent) {}
@@ -32,10 +32,10 @@ class SharedObjectsTest extends EngineFixture {
     @Test
     void theFirstEntryIsChargedLessOnceTheSecondShowsWhatTheyShare() {
         KeyspaceCache<Integer, Object> cache = open(CacheSettings.defaults().withMaxIdle(Duration.ofSeconds(10)));
-        List<Object> shared = List.of(new byte[100_000]);
-        cache.put(1, List.of("one", shared));
+        List<Object> common = List.of(new byte[100_000]);
+        cache.put(1, List.of("one", common));
         clock.advance(Duration.ofSeconds(6));
-        cache.put(2, List.of("two", shared));
+        cache.put(2, List.of("two", common));
 
         assertThat(cache.stats().usedMemory()).isBetween(100_000L, 102_000L);
         assertThat(cache.stats().puts()).isEqualTo(2);
@@ -131,7 +131,7 @@ class SharedObjectsTest extends EngineFixture {
     }
 
     @Test
-    void aPartThatASharedObjectLetsGoOfStaysChargedWhileItIsKept() {
+    void aPartThatACommonObjectLetsGoOfStaysChargedWhileItIsKept() {
         KeyspaceCache<Long, Child> cache = open(unlimited());
         Object[] parent = {new byte[MEGABYTE]};
         LongStream.range(0, 3).forEach(id -> cache.put(id, new Child(id, parent)));

@@ -13,7 +13,7 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
 /** What is served after the process or its background thread has stood still. The clock here has a horizon, like the real one. */
-class PauseTest {
+class ClockHorizonTest {
     private final FakeClock time = new FakeClock();
     private final Clock clock = new Clock(time, true);
     private final Engine engine = new Engine(KeyspaceSettings.defaults(), clock, new Random(1)::nextLong, null);
@@ -67,11 +67,11 @@ class PauseTest {
     }
 
     @Test
-    void theTickerMovesTheHorizonByItself() {
+    void theClockThreadMovesTheHorizonByItself() {
         time.advance(Duration.ofSeconds(12));
         assertThat(clock.isPast(7_000)).isFalse();
-        try (ClockThread ticker = new ClockThread(clock)) {
-            ticker.start();
+        try (ClockThread clockThread = new ClockThread(clock)) {
+            clockThread.start();
             EngineFixture.until(() -> clock.isPast(7_000));
         }
     }
