@@ -1,9 +1,7 @@
 package dev.keyspace;
 
-import dev.keyspace.internal.eviction.EvictionRule;
 import dev.keyspace.internal.settings.Checks;
 import dev.keyspace.internal.settings.NamedValues;
-import dev.keyspace.internal.time.Stamp;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
@@ -55,7 +53,7 @@ public final class KeyspaceSettings {
     }
 
     public KeyspaceSettings withSamples(int samples) {
-        return with("samples", Checks.between("samples", samples, 1, EvictionRule.MAX_SAMPLES));
+        return with("samples", Checks.between("samples", samples, 1, Checks.MAX_SAMPLES));
     }
 
     /** How reluctantly the LFU counter rises; with 0 every hit adds one. */
@@ -74,7 +72,8 @@ public final class KeyspaceSettings {
     }
 
     public KeyspaceSettings withLfuDecayTime(Duration time) {
-        boolean measurable = time.compareTo(Duration.ofMillis(Stamp.MILLIS_PER_TENTH)) >= 0;
+        // An entry knows the time of its last use only to a tenth of a second.
+        boolean measurable = time.compareTo(Duration.ofMillis(100)) >= 0;
         Checks.require(time.isZero() || measurable, "lfu-decay-time", "0, or 100ms or more", time);
         return with("lfu-decay-time", time);
     }

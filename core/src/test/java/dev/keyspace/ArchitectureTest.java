@@ -6,12 +6,18 @@ import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAnyP
 import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideOutsideOfPackage;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.fields;
+import static org.assertj.core.api.Assertions.assertThat;
 
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.regex.MatchResult;
+import java.util.regex.Pattern;
 import org.junit.jupiter.api.Test;
 
 class ArchitectureTest {
@@ -64,6 +70,21 @@ class ArchitectureTest {
         }
         below.add("dev.keyspace");
         classes().should().resideInAnyPackage(below.toArray(String[]::new)).check(CORE);
+    }
+
+    /** This reads the class files, because ArchUnit does not see the use of a constant that the compiler has inlined. */
+    @Test
+    void publicValueTypesUseNoInternalPackageButSettings() throws IOException {
+        for (Class<?> type : VALUE_TYPES) {
+            try (InputStream classFile = type.getResourceAsStream(type.getSimpleName() + ".class")) {
+                assertThat(Pattern.compile("dev/keyspace/internal/(?!settings/)[\\w/]+")
+                                .matcher(new String(classFile.readAllBytes(), StandardCharsets.ISO_8859_1))
+                                .results()
+                                .map(MatchResult::group))
+                        .as("internal classes that " + type.getSimpleName() + " uses")
+                        .isEmpty();
+            }
+        }
     }
 
     @Test

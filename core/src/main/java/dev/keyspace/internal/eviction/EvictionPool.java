@@ -1,5 +1,6 @@
 package dev.keyspace.internal.eviction;
 
+import dev.keyspace.internal.settings.Checks;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -13,7 +14,7 @@ final class EvictionPool extends TryLock {
     static final int SIZE = 16;
 
     /** Scratch space for the positions of one sample. */
-    final int[] sample = new int[2 * EvictionRule.MAX_SAMPLES];
+    final int[] sample = new int[2 * Checks.MAX_SAMPLES];
 
     /** Never read; storing it keeps the compiler from dropping the loads that produced it. */
     long fetched;

@@ -9,8 +9,6 @@ import java.util.function.Supplier;
 
 /** How victims are chosen: the policy, its scorer, and the size of a sample. A live change replaces it as a whole. */
 public record EvictionRule(EvictionPolicy policy, boolean expiringOnly, Scorer scorer, int samples) {
-    public static final int MAX_SAMPLES = 64;
-
     /** {@code adaptive} is asked only if the settings name an adaptive policy. */
     public static EvictionRule of(
             KeyspaceSettings settings, AccessClock clock, LongSupplier random, Supplier<Scorer> adaptive) {

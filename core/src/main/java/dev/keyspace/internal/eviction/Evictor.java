@@ -1,6 +1,7 @@
 package dev.keyspace.internal.eviction;
 
 import dev.keyspace.EvictionPolicy;
+import dev.keyspace.internal.settings.Checks;
 import dev.keyspace.internal.table.Entry;
 import dev.keyspace.internal.table.Segment;
 import dev.keyspace.internal.table.SegmentSampler;
@@ -35,7 +36,7 @@ public final class Evictor {
     private static final int LONGEST_UNSAMPLED = 4;
     private static final int SPARE_POOLS = 128;
     private static final int BATCH = 4;
-    private static final int BATCHED_SAMPLES = EvictionRule.MAX_SAMPLES / BATCH;
+    private static final int BATCHED_SAMPLES = Checks.MAX_SAMPLES / BATCH;
     private static final int BATCHED_FROM = 512;
 
     private final SegmentSamplers samplers;

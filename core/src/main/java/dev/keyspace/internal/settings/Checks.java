@@ -4,6 +4,9 @@ import java.time.Duration;
 
 /** The argument checks of the settings. Each message names the setting, what is allowed, and what was given. */
 public final class Checks {
+    /** The most entries that one eviction samples. */
+    public static final int MAX_SAMPLES = 64;
+
     private Checks() {}
 
     public static void require(boolean holds, String setting, String allowed, Object given) {
