@@ -135,7 +135,7 @@ public final class MutationTracker {
     }
 
     /** The threads that are in the middle of a change, other than the one with this id. */
-    int countInside(long except) {
+    private int countInside(long except) {
         int count = 0;
         for (int row = 0; row < rows.length(); row++) {
             for (Slot slot = rows.get(row); slot != null; slot = slot.next) {

@@ -1,7 +1,5 @@
 package dev.keyspace.internal.concurrent;
 
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.LockSupport;
 
 /** The one place where a cache operation waits for another thread. The BlockHound integration names this class. */
@@ -15,19 +13,7 @@ public final class ThreadWait {
     private static final int STEPS_PER_DOUBLING = 8;
     private static final int DOUBLINGS = 6;
 
-    private static final long QUEUE_MILLIS = 20;
-
     private ThreadWait() {}
-
-    /** Waits for a lock for a short time, and returns whether it has got it. */
-    static boolean inQueue(Lock lock) {
-        try {
-            return lock.tryLock(QUEUE_MILLIS, TimeUnit.MILLISECONDS);
-        } catch (InterruptedException e) {
-            Thread.currentThread().interrupt();
-            return false;
-        }
-    }
 
     /** Spins, then yields, then sleeps for up to about a millisecond, as {@code step} counts up from 0. */
     @SuppressWarnings("ThreadPriorityCheck") // Yielding only shortens the wait; sleeping guarantees progress.

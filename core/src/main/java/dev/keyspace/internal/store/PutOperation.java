@@ -6,7 +6,6 @@ import static dev.keyspace.internal.store.WriteOutcome.Settled.UNMET;
 
 import dev.keyspace.RefusalReason;
 import dev.keyspace.RemovalCause;
-import dev.keyspace.internal.concurrent.MutationTracker;
 import dev.keyspace.internal.eviction.MissCost;
 import dev.keyspace.internal.memory.sizing.DeepSizer;
 import dev.keyspace.internal.table.Entry;
@@ -139,11 +138,7 @@ public final class PutOperation implements Supplier<WriteOutcome>, Function<Segm
     private WriteOutcome attempt() {
         // This calls the key's equals, which must not run inside a mutation and hold up a repair.
         old = store.table().find(key, hash);
-        MutationTracker mutations = store.engine().mutations();
-        // A write that may share is sized inside a mutation, which must not hold up others.
-        return old == null && !mayHaveCommonObjects
-                ? store.table().turnstile().pass(mutations, this)
-                : mutations.run(this);
+        return store.engine().mutations().run(this);
     }
 
     /** Tries once to store the value. It runs inside a mutation. */

@@ -1,7 +1,6 @@
 package dev.keyspace.internal.table;
 
 import dev.keyspace.internal.concurrent.ThreadWait;
-import dev.keyspace.internal.concurrent.Turnstile;
 import dev.keyspace.internal.time.Clock;
 import java.util.ArrayList;
 import java.util.List;
@@ -20,10 +19,6 @@ import org.jspecify.annotations.Nullable;
  * the lock next rebuilds the segment without it.
  */
 public final class Table extends Directory {
-    /** With more than two segments, writers get more done side by side than in a queue. */
-    private static final int QUEUED_DEPTH = 1;
-
-    private final Turnstile turnstile = new Turnstile();
     private final int id;
     private final long seed;
 
@@ -41,11 +36,6 @@ public final class Table extends Directory {
     /** The number of caches that were made before this table's. */
     public int id() {
         return id;
-    }
-
-    /** What insertions pass before they make room. */
-    public Turnstile turnstile() {
-        return turnstile;
     }
 
     /** Spreads every input bit over the high and middle bits. */
@@ -279,12 +269,7 @@ public final class Table extends Directory {
     private <R extends @Nullable Object> R locked(long prefix, boolean inserting, Function<Segment, R> action) {
         while (true) {
             Segment segment = segmentAt(prefix);
-            if (!segment.state.tryLock()) {
-                if (inserting && segment.depth <= QUEUED_DEPTH) {
-                    turnstile.onCollision();
-                }
-                segment.state.lock();
-            }
+            segment.state.lock();
             try {
                 if (!isUsable(segment)) {
                     continue;

@@ -9,6 +9,5 @@ public final class BlockHoundRules implements BlockHoundIntegration {
     @Override
     public void applyTo(BlockHound.Builder builder) {
         builder.allowBlockingCallsInside(Internals.PAUSE.getName(), "step");
-        builder.allowBlockingCallsInside(Internals.PAUSE.getName(), "inQueue");
     }
 }
