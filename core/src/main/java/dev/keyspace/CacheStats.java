@@ -3,6 +3,7 @@ package dev.keyspace;
 import dev.keyspace.internal.cache.LocalCache;
 import dev.keyspace.internal.concurrent.CacheCounters;
 import dev.keyspace.internal.eviction.MissCost;
+import dev.keyspace.internal.load.Loads;
 import dev.keyspace.internal.store.Store;
 import dev.keyspace.internal.table.Segment;
 import java.time.Duration;
@@ -12,8 +13,10 @@ import java.util.Optional;
 public final class CacheStats {
     private final Store store;
     private final LocalCache cache;
+    private final Loads loads;
 
-    CacheStats(LocalCache cache) {
+    CacheStats(LocalCache cache, Loads loads) {
+        this.loads = loads;
         this.store = cache.store();
         this.cache = cache;
     }
@@ -45,7 +48,7 @@ public final class CacheStats {
 
     /** The expired values that were served in place of a loader's failure. Each read of one also counts as a miss. */
     public long staleServed() {
-        return cache.staleServed();
+        return loads.expiredValuesServed();
     }
 
     /** The serialized values that could not be decoded, usually because their class had changed. */

@@ -1,9 +1,10 @@
 package dev.keyspace;
 
 import dev.keyspace.internal.advisor.Advisor;
-import dev.keyspace.internal.cache.ClassPreloader;
 import dev.keyspace.internal.cache.LocalCache;
 import dev.keyspace.internal.concurrent.Workers;
+import dev.keyspace.internal.load.ClassPreloader;
+import dev.keyspace.internal.load.Loads;
 import dev.keyspace.internal.log.Text;
 import dev.keyspace.internal.memory.Budget;
 import dev.keyspace.internal.settings.Checks;
@@ -59,6 +60,7 @@ public final class Keyspace implements AutoCloseable {
     private final Maintenance maintenance;
     private final BackgroundThreads background;
     private final LocalCache.Services services;
+    private final Loads.Services loadServices;
     private final KeyspaceStats stats;
     private final @Nullable Advisor advisor;
     private final Object changing = new Object();
@@ -70,10 +72,11 @@ public final class Keyspace implements AutoCloseable {
         Workers refreshers = new Workers("keyspace-refresh", REFRESH_THREADS);
         this.engine = builder.newEngine();
         this.cacheSettings = builder.cacheSettings;
-        this.services = builder.services(engine, callbacks, refreshers);
+        this.services = builder.services(engine, callbacks);
+        this.loadServices = builder.loadServices(engine, refreshers);
         this.settings = builder.settings;
         this.stats = new KeyspaceStats(engine);
-        this.maintenance = new Maintenance(engine, new Maintenance.Chores(services.awaited()::tidy, this::tidy));
+        this.maintenance = new Maintenance(engine, new Maintenance.Chores(loadServices.awaited()::tidy, this::tidy));
         this.background = new BackgroundThreads(engine, maintenance);
         this.advisor = builder.advisor ? new Advisor(engine) : null;
         if (advisor != null) {
@@ -238,7 +241,8 @@ public final class Keyspace implements AutoCloseable {
                 throw new IllegalStateException("Cannot create cache " + Text.quote(name) + ": there are " + MAX_CACHES
                         + " caches already. Put the varying part of a name, such as a tenant, into the key instead.");
             }
-            cache = new KeyspaceCache<>(new LocalCache(name, chosen, services), engine);
+            LocalCache local = new LocalCache(name, chosen, services);
+            cache = new KeyspaceCache<>(local, new Loads(local, loadServices), engine);
             caches.put(name, cache);
             toTell = List.copyOf(observers);
         }

@@ -2,12 +2,11 @@ package dev.keyspace;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.keyspace.internal.cache.AwaitedLoads;
 import dev.keyspace.internal.cache.LocalCache;
 import dev.keyspace.internal.cache.RecentChanges;
 import dev.keyspace.internal.cache.RemovalNotifier;
 import dev.keyspace.internal.cache.TagEvictions;
-import dev.keyspace.internal.cache.WaitGraph;
+import dev.keyspace.internal.load.Loads;
 import dev.keyspace.internal.settings.Checks;
 import dev.keyspace.internal.store.Engine;
 import dev.keyspace.internal.time.Clock;
@@ -135,14 +134,15 @@ public final class KeyspaceBuilder {
         return new Engine(settings, time, random, sizers.isEmpty() ? null : firstOf(sizers.toArray(Sizer[]::new)));
     }
 
-    LocalCache.Services services(Engine engine, Executor ownListenerThread, Executor ownRefreshThreads) {
+    Loads.Services loadServices(Engine engine, Executor ownRefreshThreads) {
+        return new Loads.Services(engine.clock(), refreshExecutor == null ? ownRefreshThreads : refreshExecutor);
+    }
+
+    LocalCache.Services services(Engine engine, Executor ownListenerThread) {
         return new LocalCache.Services(
                 engine,
-                new WaitGraph(),
-                new AwaitedLoads(),
                 new RecentChanges(),
                 new TagEvictions(engine.tags()),
-                refreshExecutor == null ? ownRefreshThreads : refreshExecutor,
                 ttlFunction,
                 codec,
                 listeners.isEmpty()

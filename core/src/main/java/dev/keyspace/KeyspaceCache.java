@@ -1,11 +1,10 @@
 package dev.keyspace;
 
-import dev.keyspace.internal.cache.BulkLoad;
-import dev.keyspace.internal.cache.Found;
 import dev.keyspace.internal.cache.LocalCache;
-import dev.keyspace.internal.cache.ReadThrough;
+import dev.keyspace.internal.load.Loads;
 import dev.keyspace.internal.settings.Checks;
 import dev.keyspace.internal.spi.CacheFacade;
+import dev.keyspace.internal.spi.Lookup;
 import dev.keyspace.internal.spi.Write;
 import dev.keyspace.internal.store.Engine;
 import dev.keyspace.internal.store.Store;
@@ -38,16 +37,18 @@ import org.jspecify.annotations.Nullable;
 @SuppressWarnings("unchecked") // The types of keys and values are the caller's word.
 public final class KeyspaceCache<K, V> extends CacheFacade {
     private final LocalCache local;
+    private final Loads loads;
     private final Store store;
     private final Engine engine;
     private final CacheStats stats;
 
-    KeyspaceCache(LocalCache local, Engine engine) {
-        super(local);
+    KeyspaceCache(LocalCache local, Loads loads, Engine engine) {
+        super(local, loads);
+        this.loads = loads;
         this.local = local;
         this.store = local.store();
         this.engine = engine;
-        this.stats = new CacheStats(local);
+        this.stats = new CacheStats(local, loads);
     }
 
     public String name() {
@@ -83,7 +84,7 @@ public final class KeyspaceCache<K, V> extends CacheFacade {
      *     interrupted
      */
     public @Nullable V get(K key, Callable<? extends @Nullable V> loader) throws ExecutionException {
-        return (V) new ReadThrough(local).get(key, ticket -> Write.fill(ticket, loader.call()));
+        return (V) loads.get(key, loader);
     }
 
     /**
@@ -92,20 +93,20 @@ public final class KeyspaceCache<K, V> extends CacheFacade {
      */
     public CompletableFuture<@Nullable V> getAsync(
             K key, Supplier<? extends CompletableFuture<? extends @Nullable V>> loader) {
-        return (CompletableFuture<@Nullable V>) new ReadThrough(local)
-                .getAsync(key, ticket -> loader.get().thenApply(value -> Write.fill(ticket, value)));
+        return (CompletableFuture<@Nullable V>) loads.getAsync(key, loader);
     }
 
     /**
-     * The values of several keys, in their order. The loader is called on this thread with those that are absent and that no other
-     * caller is loading, or not at all. A key that it leaves out is not cached, and is left out of the result, as is a cached null.
+     * The values of several keys, in their order. The loader is called on this thread with those that are absent or
+     * due for a refresh and that no other caller is loading, or not at all. A key that it leaves out is not cached, and
+     * is left out of the result, as is a cached null.
      *
      * @throws ExecutionException with the exception that this loader threw, or one that this call waited for, as its cause
      */
     public Map<K, V> getAll(
             Iterable<? extends K> keys, Function<? super Set<K>, ? extends Map<? extends K, ? extends V>> loader)
             throws ExecutionException {
-        return (Map<K, V>) new BulkLoad(local, missing -> loader.apply((Set<K>) missing)).run(keys);
+        return (Map<K, V>) loads.getAll(keys, missing -> loader.apply((Set<K>) missing));
     }
 
     /** Whether the key has a value. It does not count as a use. */
@@ -194,7 +195,7 @@ public final class KeyspaceCache<K, V> extends CacheFacade {
     /** Visits each entry that is present throughout, and no key twice. It does not count as a use, and holds no lock. */
     public void scan(BiConsumer<? super K, ? super @Nullable V> action) {
         store.forEach((entry, stored) -> {
-            Found found = local.read(entry.key(), stored);
+            Lookup.Hit found = local.read(entry.key(), stored);
             if (found != null) {
                 action.accept((K) entry.key(), (V) found.value());
             }

@@ -34,7 +34,8 @@ class ArchitectureTest {
             List.of("store"),
             List.of("snapshot", "advisor"),
             List.of("spi"),
-            List.of("cache"));
+            List.of("cache"),
+            List.of("load"));
 
     /** The public types that internal code may use: they hold values or are the application's callbacks. */
     private static final Class<?>[] VALUE_TYPES = {

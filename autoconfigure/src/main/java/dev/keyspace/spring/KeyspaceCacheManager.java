@@ -5,13 +5,13 @@ import static java.util.Objects.requireNonNull;
 import dev.keyspace.Keyspace;
 import dev.keyspace.KeyspaceCache;
 import dev.keyspace.internal.spi.Internals;
+import dev.keyspace.spring.internal.cache.LoadObservations;
+import dev.keyspace.spring.internal.cache.ManagerFacade;
+import dev.keyspace.spring.internal.cache.ManagerTags;
 import dev.keyspace.spring.internal.cache.SpringCache;
-import dev.keyspace.spring.internal.call.Interception;
-import dev.keyspace.spring.internal.call.LoadObservations;
-import dev.keyspace.spring.internal.call.ManagerFacade;
-import dev.keyspace.spring.internal.call.ManagerTags;
-import dev.keyspace.spring.internal.call.TransactionAwareCache;
-import dev.keyspace.spring.internal.call.Transactions;
+import dev.keyspace.spring.internal.cache.TransactionAwareCache;
+import dev.keyspace.spring.internal.proxy.Interception;
+import dev.keyspace.spring.internal.transaction.Transactions;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
@@ -132,7 +132,9 @@ public class KeyspaceCacheManager extends ManagerFacade
     @Override
     public void afterSingletonsInstantiated() {
         if (unconnected.getAndSet(null) instanceof ConfigurableListableBeanFactory beans) {
-            Interception.install(beans, keyspace, transactions, observations);
+            observations.connect(beans);
+            transactions.listenTo(beans);
+            Interception.install(beans);
         }
     }
 

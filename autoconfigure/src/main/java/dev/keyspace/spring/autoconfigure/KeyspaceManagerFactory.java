@@ -12,6 +12,7 @@ import dev.keyspace.spring.internal.wiring.OnSharedCache;
 import dev.keyspace.spring.internal.wiring.SingletonSizer;
 import dev.keyspace.spring.internal.wiring.SnapshotLifecycle;
 import dev.keyspace.spring.internal.wiring.StartupWarnings;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.context.ApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Conditional;
@@ -56,8 +57,8 @@ public final class KeyspaceManagerFactory {
     }
 
     @Bean
-    static CallWiring keyspaceCallWiring() {
-        return new CallWiring();
+    static CallWiring keyspaceCallWiring(ConfigurableListableBeanFactory beans) {
+        return new CallWiring(beans);
     }
 
     @Bean

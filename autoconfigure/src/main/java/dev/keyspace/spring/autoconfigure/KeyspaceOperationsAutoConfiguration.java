@@ -47,8 +47,8 @@ public final class KeyspaceOperationsAutoConfiguration {
     @Bean
     @ConditionalOnBean(KeyspaceCacheManager.class)
     @ConditionalOnMissingBean(search = SearchStrategy.CURRENT)
-    static CallWiring keyspaceCallWiring() {
-        return new CallWiring();
+    static CallWiring keyspaceCallWiring(ConfigurableListableBeanFactory beans) {
+        return new CallWiring(beans);
     }
 
     /** Likewise. The names are those of {@link AnnotationSupport}, whose import could not depend on a bean. */

@@ -17,12 +17,12 @@ import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
 /** One cache's rules for a {@link Write}: nulls, conditions, TTLs, cost, tags and refusals. Each goes through {@link #encode} and then {@link #place}. */
-final class CacheWriter {
+public final class CacheWriter {
     private final Store store;
     private final Clock clock;
     private final LocalCache.Services services;
-    private final ValueEncoder encoding;
-    private final FillGuards tickets;
+    private final ValueEncoder encoder;
+    private final FillGuards guards;
     private final RefusedWrites refusals;
     /** Made at the first miss by hand. Two threads may each make one, and one of those is lost. */
     private @Nullable RecentMisses recentMisses;
@@ -30,18 +30,18 @@ final class CacheWriter {
     CacheWriter(
             Store store,
             LocalCache.Services services,
-            ValueEncoder encoding,
-            FillGuards tickets,
+            ValueEncoder encoder,
+            FillGuards guards,
             RefusedWrites refusals) {
         this.store = store;
         this.clock = services.engine().clock();
         this.services = services;
-        this.encoding = encoding;
-        this.tickets = tickets;
+        this.encoder = encoder;
+        this.guards = guards;
         this.refusals = refusals;
     }
 
-    /** Notes a miss without a ticket, so that a put of the key gets its cost. */
+    /** Notes a miss without a guard, so that a put of the key gets its cost. */
     void onMissByHand(Object key) {
         RecentMisses misses = recentMisses;
         if (misses == null) {
@@ -52,10 +52,9 @@ final class CacheWriter {
     }
 
     /** The first step of a write. Returns what to store, or null if the codec has refused the value. */
-    @Nullable
-    Object encode(Write write) {
+    public @Nullable Object encode(Write write) {
         try {
-            return encoding.encode(write.key(), write.value());
+            return encoder.encode(write.key(), write.value());
         } catch (RuntimeException | LinkageError e) {
             overtakeFor(write);
             refuse(write, new WriteOutcome.Refused(RefusalReason.UNENCODABLE, e));
@@ -64,9 +63,9 @@ final class CacheWriter {
     }
 
     /** The second step of a write. */
-    WriteOutcome place(Write write, Object stored) {
+    public WriteOutcome place(Write write, Object stored) {
         overtakeFor(write);
-        if (write.ticket() instanceof IssuedGuard issued && issued.watch().hasKeyChanged(write.key())) {
+        if (write.guard() instanceof IssuedGuard issued && issued.watch().hasKeyChanged(write.key())) {
             return DROPPED;
         }
         if (write.value() == null && !store.settings().cacheNullValues()) {
@@ -102,8 +101,8 @@ final class CacheWriter {
     }
 
     private void overtakeFor(Write write) {
-        if (write.ticket() == null) {
-            tickets.overtake(write.key());
+        if (write.guard() == null) {
+            guards.overtake(write.key());
         }
     }
 
@@ -126,19 +125,19 @@ final class CacheWriter {
         return !isVoid(write)
                 && (write.condition() == Write.Condition.ALWAYS
                         || entry == null
-                        || (write.ticket() instanceof IssuedGuard issued && issued.refreshes(entry)));
+                        || (write.guard() instanceof IssuedGuard issued && issued.refreshes(entry)));
     }
 
     private static boolean isUnconditional(Write write) {
         return write.condition() == Write.Condition.ALWAYS
-                && write.ticket() == null
+                && write.guard() == null
                 && write.tags().names().isEmpty();
     }
 
     /** Whether the write must change nothing, whatever the key holds. */
     static boolean isVoid(Write write) {
         return write.condition() == Write.Condition.NEVER
-                || (write.ticket() != null && write.ticket().isOvertaken());
+                || (write.guard() != null && write.guard().isOvertaken());
     }
 
     /** A refused write removes the value that it should have replaced, which would be stale. */
@@ -155,7 +154,7 @@ final class CacheWriter {
 
     private int cost(Write write) {
         RecentMisses misses = recentMisses;
-        long nanos = write.ticket() != null
+        long nanos = write.guard() != null
                 ? write.costNanos()
                 : misses == null ? Write.UNMEASURED : misses.take(write.key());
         return nanos == Write.UNMEASURED ? MissCost.UNKNOWN : MissCost.ofNanos(nanos);

@@ -15,13 +15,13 @@ import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The open tickets of one cache. All tickets of one key share a {@link Watch}, so a change overtakes them in one step,
+ * The open guards of one cache. All guards of one key share a {@link Watch}, so a change overtakes them in one step,
  * and a change of another key never does.
  *
- * <p>A write or a removal first overtakes the key's watch and then takes the key's lock. A fill checks its ticket under
+ * <p>A write or a removal first overtakes the key's watch and then takes the key's lock. A fill checks its guard under
  * the same lock. So either the fill comes first and the change undoes it, or it is not stored.
  *
- * <p>Spring does not tell a cache that a method has thrown, so many tickets are never closed. Watches are therefore
+ * <p>Some guards are never closed, as when a method throws unseen or a publisher is never subscribed to. Watches are therefore
  * held weakly, and {@link #tidy} drops what the collector has cleared.
  */
 final class FillGuards {
@@ -44,12 +44,12 @@ final class FillGuards {
         this.clock = clock;
     }
 
-    /** One key between a miss and the close of its last ticket, or until it is overtaken. */
+    /** One key between a miss and the close of its last guard, or until it is overtaken. */
     final class Watch {
         private final HashedKey id;
         private final WeakReference<Watch> reference = new WeakReference<>(this);
-        private final AtomicInteger tickets = new AtomicInteger(1);
-        private final AtomicReference<@Nullable InFlightLoad> flight = new AtomicReference<>();
+        private final AtomicInteger guards = new AtomicInteger(1);
+        private final AtomicReference<@Nullable Object> runningLoad = new AtomicReference<>();
         private final AtomicBoolean overtaken = new AtomicBoolean();
 
         private Watch(HashedKey id) {
@@ -60,9 +60,8 @@ final class FillGuards {
             return overtaken.get();
         }
 
-        /** The key's load in flight. It lives here so that nobody joins a load that has been overtaken. */
-        AtomicReference<@Nullable InFlightLoad> flight() {
-            return flight;
+        AtomicReference<@Nullable Object> runningLoad() {
+            return runningLoad;
         }
 
         /** A method may change the object that is its key, and its value would then be stored under another. */
@@ -70,7 +69,7 @@ final class FillGuards {
             return key.hashCode() != id.hash();
         }
 
-        /** Overtakes this watch for a write that holds one of its tickets, and any later watch of the key too. */
+        /** Overtakes this watch for a write that holds one of its guards, and any later watch of the key too. */
         boolean supersede() {
             boolean first = overtake();
             FillGuards.this.overtake(id.key());
@@ -78,11 +77,11 @@ final class FillGuards {
         }
 
         private boolean join() {
-            return !overtaken.get() && tickets.getAndUpdate(count -> count == 0 ? 0 : count + 1) > 0;
+            return !overtaken.get() && guards.getAndUpdate(count -> count == 0 ? 0 : count + 1) > 0;
         }
 
         void leave() {
-            if (tickets.decrementAndGet() == 0) {
+            if (guards.decrementAndGet() == 0) {
                 watches.remove(id, reference);
             }
         }
@@ -104,15 +103,15 @@ final class FillGuards {
 
     /** {@code due} is the entry to be refreshed, or null for a miss. */
     IssuedGuard issue(Object key, long since, @Nullable Entry due) {
-        IssuedGuard ticket = issue(key, due);
+        IssuedGuard guard = issue(key, due);
         // A change is noted before it overtakes, and is looked for after the watch is set, so none slips between.
         if (since == FillGuard.NOW
                 || !(clearedAt.get() >= since
                         || (tracking && changes.mayHaveChanged(table.spread(key.hashCode()), since)))) {
-            return ticket;
+            return guard;
         }
-        ticket.close();
-        // This caller may load an old value, so it gets a watch of its own, whose flight nobody can join.
+        guard.close();
+        // This caller may load an old value, so it gets a watch of its own, whose load nobody can join.
         Watch apart = new Watch(new HashedKey(key, key.hashCode()));
         apart.overtake();
         return new IssuedGuard(key, apart, due, clock);

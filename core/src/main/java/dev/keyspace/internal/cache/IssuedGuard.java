@@ -4,10 +4,11 @@ import dev.keyspace.internal.spi.FillGuard;
 import dev.keyspace.internal.table.Entry;
 import dev.keyspace.internal.time.Clock;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicReference;
 import org.jspecify.annotations.Nullable;
 
-/** A ticket as the cache sees it. */
-final class IssuedGuard implements FillGuard {
+/** A guard with what only core needs of it. */
+public final class IssuedGuard implements FillGuard {
     private final Object key;
     private final FillGuards.Watch watch;
     private final @Nullable Entry due;
@@ -27,8 +28,16 @@ final class IssuedGuard implements FillGuard {
         return watch;
     }
 
-    /** Whether this ticket was taken to replace that entry. */
-    boolean refreshes(Entry entry) {
+    /**
+     * Holds the key's load that others can join. All guards of the key share it until they are overtaken, so nobody
+     * joins a load that began before a change.
+     */
+    public AtomicReference<@Nullable Object> runningLoad() {
+        return watch.runningLoad();
+    }
+
+    /** Whether this guard was taken to replace that entry. */
+    public boolean refreshes(Entry entry) {
         return entry == due;
     }
 

@@ -10,25 +10,21 @@ import dev.keyspace.RefusalReason;
 import dev.keyspace.TtlFunction;
 import dev.keyspace.internal.spi.CacheAccess;
 import dev.keyspace.internal.spi.FillGuard;
-import dev.keyspace.internal.spi.Refresh;
-import dev.keyspace.internal.spi.Seat;
+import dev.keyspace.internal.spi.Lookup;
 import dev.keyspace.internal.spi.Write;
 import dev.keyspace.internal.spi.WriteTags;
 import dev.keyspace.internal.store.Engine;
 import dev.keyspace.internal.store.Nulls;
 import dev.keyspace.internal.store.Store;
 import dev.keyspace.internal.store.WriteOutcome;
+import dev.keyspace.internal.table.Entry;
 import dev.keyspace.internal.table.WideEntry;
 import dev.keyspace.internal.time.Clock;
 import java.util.Collection;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ExecutionException;
-import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.BiFunction;
 import java.util.function.BiPredicate;
-import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -43,25 +39,21 @@ public final class LocalCache implements CacheAccess {
     private final Store store;
 
     private final Services services;
-    private final ValueEncoder encoding;
+    private final ValueEncoder encoder;
     private final boolean serialized;
-    private final FillGuards tickets;
+    private final FillGuards guards;
 
-    private final Loading loading;
-    private final Refreshing refreshing;
     private final AtomicReference<@Nullable Object> adapter = new AtomicReference<>();
     private final RefusedWrites refusals;
-    private final CacheWriter writing;
-    private final @Nullable StaleValues stale;
+    private final CacheWriter writer;
 
     /** What the caches of a keyspace have in common. */
     public record Services(
             Engine engine,
-            WaitGraph waits,
-            AwaitedLoads awaited,
+
             RecentChanges changes,
             TagEvictions tags,
-            Executor refresher,
+
             @Nullable TtlFunction ttlFunction,
             @Nullable Codec codec,
             @Nullable RemovalNotifier notifier,
@@ -73,15 +65,12 @@ public final class LocalCache implements CacheAccess {
         Clock clock = services.engine().clock();
 
         this.serialized = settings.serialized() && services.codec() != null;
-        this.encoding = new ValueEncoder(name, serialized ? services.codec() : null, clock);
+        this.encoder = new ValueEncoder(name, serialized ? services.codec() : null, clock);
         this.refusals = new RefusedWrites(name, services.engine(), services.refusalException());
         this.store = services.engine()
                 .newStore(name, settings, notifier == null ? null : notifier.about(name, stored -> copy(stored, null)));
-        this.tickets = new FillGuards(clock, store.table(), services.changes());
-        this.writing = new CacheWriter(store, services, encoding, tickets, refusals);
-        this.stale = store.expiry().staleIfError() == 0 ? null : new StaleValues(this, clock);
-        this.loading = new Loading(this, writing, tickets, services.waits(), services.awaited());
-        this.refreshing = new Refreshing(this, tickets, loading, services.refresher(), clock);
+        this.guards = new FillGuards(clock, store.table(), services.changes());
+        this.writer = new CacheWriter(store, services, encoder, guards, refusals);
     }
 
     @Override
@@ -102,80 +91,42 @@ public final class LocalCache implements CacheAccess {
         return stored == null ? absent : Nulls.unmask(stored);
     }
 
-    /** Like {@link #get}, for a caller that takes no ticket but may put the key next. */
+    /** Like {@link #get}, for a caller that takes no guard but may put the key next. */
     public @Nullable Object getByHand(Object key, @Nullable Object absent) {
         Object value = get(key, ABSENT);
         if (value != ABSENT) {
             return value;
         }
-        writing.onMissByHand(key);
+        writer.onMissByHand(key);
         return absent;
     }
 
     /** Decodes before the read is counted, so that an unreadable entry counts as a miss. */
     private @Nullable Object getCopy(Object key, @Nullable Object absent, boolean counting) {
         Object seen = store.peek(key);
-        Found found = read(key, seen);
+        Lookup.Hit found = read(key, seen);
         Object stored = store.get(key, counting);
         found = stored == seen ? found : read(key, stored);
         return found == null ? absent : found.value();
     }
 
     /** The value without counting a hit or a miss. */
-    @Nullable
-    Found peek(Object key) {
+    public Lookup.@Nullable Hit peek(Object key) {
         return read(key, store.peek(key));
     }
 
     /** The value of what is stored. If that is unreadable, it is removed and the result is null. */
-    public @Nullable Found read(Object key, @Nullable Object stored) {
-        Found found = stored == null ? null : encoding.decode(stored);
+    public Lookup.@Nullable Hit read(Object key, @Nullable Object stored) {
+        Lookup.Hit found = stored == null ? null : encoder.decode(stored);
         if (found == null && stored != null) {
             store.discard(key, entry -> entry.value() == stored);
         }
         return found;
     }
 
-    @Nullable
-    Object copy(Object stored, @Nullable Object ifUnreadable) {
-        return encoding.copy(stored, ifUnreadable);
-    }
-
-    Refreshing refreshing() {
-        return refreshing;
-    }
-
-    @Override
-    public Seat board(Object key, long since, @Nullable Seat first, Object absent) {
-        return loading.board(key, since, first, absent);
-    }
-
-    @Override
-    public boolean keepsStale(Object key) {
-        return stale != null && stale.kept(key) != null;
-    }
-
-    @Override
-    public @Nullable Object staleUntilRetry(Object key, @Nullable Object absent) {
-        Found found = stale == null ? null : stale.untilRetry(key);
-        return found == null ? absent : found.value();
-    }
-
-    @Override
-    public @Nullable Object staleFor(Object key, Throwable failure, @Nullable Object absent) {
-        Found found = stale == null ? null : stale.cover(key, failure);
-        return found == null ? absent : found.value();
-    }
-
-    @Override
-    public void dropStale(Object key) {
-        if (stale != null) {
-            store.discard(key, store::isExpired);
-        }
-    }
-
-    public long staleServed() {
-        return stale == null ? 0 : stale.served();
+    /** Returns the value of what is stored: in a serialized cache a new copy. */
+    public @Nullable Object copy(Object stored, @Nullable Object ifUnreadable) {
+        return encoder.copy(stored, ifUnreadable);
     }
 
     @Override
@@ -194,42 +145,26 @@ public final class LocalCache implements CacheAccess {
     }
 
     @Override
-    public @Nullable Object load(Object key, long since, Loader loader) throws ExecutionException {
-        return loading.load(key, since, loader);
-    }
-
-    @Override
-    public CompletableFuture<@Nullable Object> loadAsync(
-            Object key, long since, Function<FillGuard, CompletableFuture<Write>> loader) {
-        return loading.loadAsync(key, since, loader);
-    }
-
-    @Override
-    public @Nullable Refresh claimRefresh(Object key) {
-        return refreshing.claim(key);
-    }
-
-    @Override
     public Supplier<@Nullable Object> freeze(@Nullable Object value) {
-        return encoding.freeze(value);
+        return encoder.freeze(value);
     }
 
     @Override
     public boolean write(Write write) {
-        Object stored = writing.encode(write);
-        return stored != null && writing.place(write, stored) == STORED;
+        Object stored = writer.encode(write);
+        return stored != null && writer.place(write, stored) == STORED;
     }
 
     @Override
     public void replaceOrRemove(Write write) {
-        FillGuard ticket = requireNonNull(write.ticket());
+        FillGuard guard = requireNonNull(write.guard());
         boolean stored = false;
         try {
             stored = write(write.when(Write.Condition.ALWAYS).withCost(Write.UNMEASURED));
         } finally {
             // Two such writes may both be stored, in either order. Only one is first to overtake, and the other
             // removes.
-            if (!ticket.overtake() || !stored) {
+            if (!guard.overtake() || !stored) {
                 remove(write.key());
             }
         }
@@ -239,13 +174,13 @@ public final class LocalCache implements CacheAccess {
     public @Nullable Object putIfAbsent(Write write, @Nullable Object absent) {
         Write conditional = write.condition() == Write.Condition.ALWAYS ? write.when(Write.Condition.IF_ABSENT) : write;
         while (true) {
-            Found present = peek(write.key());
+            Lookup.Hit present = peek(write.key());
             if (present != null) {
                 return present.value();
             }
-            Object stored = writing.encode(conditional);
+            Object stored = writer.encode(conditional);
             if (stored == null
-                    || writing.place(conditional, stored) != UNMET
+                    || writer.place(conditional, stored) != UNMET
                     || CacheWriter.isVoid(write)
                     || isOvertaken(write.tags())) {
                 return absent;
@@ -255,12 +190,12 @@ public final class LocalCache implements CacheAccess {
 
     /** The life in milliseconds that the settings give a value: 0 for none, and negative if it is over already. */
     public long life(Object key, @Nullable Object value) {
-        return writing.life(key, value);
+        return writer.life(key, value);
     }
 
     /** Gives a present key a new life, and returns whether that worked. */
     public boolean retime(Object key, long life) {
-        WriteOutcome outcome = store.retime(key, writing.deadline(life));
+        WriteOutcome outcome = store.retime(key, writer.deadline(life));
         if (outcome instanceof WriteOutcome.Refused refused) {
             refusals.report(refused);
         }
@@ -268,32 +203,41 @@ public final class LocalCache implements CacheAccess {
     }
 
     public boolean remove(Object key) {
-        tickets.overtake(key);
+        guards.overtake(key);
         return store.remove(key);
     }
 
-    /** Unreadable entries go too. Open tickets have no value to test yet, so all of them are overtaken. */
+    /** Unreadable entries go too. Open guards have no value to test yet, so all of them are overtaken. */
     public long removeIf(BiPredicate<Object, @Nullable Object> filter) {
-        tickets.overtakeAll();
+        guards.overtakeAll();
         return store.removeIf((key, stored) -> {
-            Found found = encoding.decode(stored);
+            Lookup.Hit found = encoder.decode(stored);
             return found == null || filter.test(key, found.value());
         });
     }
 
     public long clear() {
-        tickets.overtakeAll();
+        guards.overtakeAll();
         return store.clear();
     }
 
     @Override
-    public FillGuard ticket(Object key, long since) {
-        return tickets.issue(key, since, null);
+    public FillGuard guard(Object key, long since) {
+        return guard(key, since, null);
+    }
+
+    /** The fill under such a guard may replace {@code due}, the entry that is being refreshed. */
+    public IssuedGuard guard(Object key, long since, @Nullable Entry due) {
+        return guards.issue(key, since, due);
+    }
+
+    public CacheWriter writer() {
+        return writer;
     }
 
     @Override
     public void trackChanges() {
-        tickets.trackChanges();
+        guards.trackChanges();
     }
 
     @Override
@@ -303,21 +247,21 @@ public final class LocalCache implements CacheAccess {
 
     @Override
     public void overtake(Object key) {
-        tickets.overtake(key);
+        guards.overtake(key);
     }
 
     @Override
-    public void rehearse(Codec snapshotCodec) {
-        encoding.rehearse(snapshotCodec);
+    public void checkEncoding(Codec snapshotCodec) {
+        encoder.checkWith(snapshotCodec);
     }
 
     /** Called in the background now and then. */
     public void tidy() {
-        tickets.tidy();
+        guards.tidy();
     }
 
     public boolean hasOpenTickets() {
-        return !tickets.isEmpty();
+        return !guards.isEmpty();
     }
 
     public long refused(RefusalReason reason) {
@@ -325,7 +269,7 @@ public final class LocalCache implements CacheAccess {
     }
 
     public long unreadable() {
-        return encoding.unreadable();
+        return encoder.unreadable();
     }
 
     public Store store() {

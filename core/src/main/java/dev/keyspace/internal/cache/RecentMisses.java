@@ -7,7 +7,7 @@ import java.util.concurrent.TimeUnit;
 
 /**
  * When threads last missed which keys, so that code which calls get and then put by hand has its cost measured too. It
- * has no ticket, and this small table may forget a miss; that put then counts as one without a miss.
+ * has no guard, and this small table may forget a miss; that put then counts as one without a miss.
  */
 final class RecentMisses {
     private static final int SLOT_BITS = 6;

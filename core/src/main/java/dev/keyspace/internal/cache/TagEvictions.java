@@ -7,7 +7,7 @@ import java.util.Collection;
 import java.util.function.Predicate;
 
 /**
- * Evicts tags in all caches of a keyspace. A load's tags are known only when it ends, so no ticket can watch them. Instead the time of
+ * Evicts tags in all caches of a keyspace. A load's tags are known only when it ends, so no guard can watch them. Instead the time of
  * each eviction is remembered, and a write checks its tags against that under its key's lock.
  */
 public final class TagEvictions {

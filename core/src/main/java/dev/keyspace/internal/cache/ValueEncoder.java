@@ -4,6 +4,7 @@ import dev.keyspace.Codec;
 import dev.keyspace.internal.log.Text;
 import dev.keyspace.internal.log.Warnings;
 import dev.keyspace.internal.snapshot.EncodingCheck;
+import dev.keyspace.internal.spi.Lookup;
 import dev.keyspace.internal.store.Nulls;
 import dev.keyspace.internal.time.Clock;
 import java.util.concurrent.atomic.LongAdder;
@@ -16,7 +17,7 @@ final class ValueEncoder {
     private final @Nullable Codec codec;
     private final LongAdder unreadable = new LongAdder();
     private final Warnings warnings;
-    private volatile @Nullable EncodingCheck rehearsal;
+    private volatile @Nullable EncodingCheck check;
 
     /** Without a codec, values are kept by reference. */
     ValueEncoder(String cache, @Nullable Codec codec, Clock clock) {
@@ -27,7 +28,7 @@ final class ValueEncoder {
 
     /** Throws what the codec throws. */
     Object encode(Object key, @Nullable Object value) {
-        EncodingCheck early = rehearsal;
+        EncodingCheck early = check;
         if (early != null) {
             early.onWrite(key, value);
         }
@@ -35,10 +36,9 @@ final class ValueEncoder {
     }
 
     /** Null, counted and logged, if the bytes are unreadable. */
-    @Nullable
-    Found decode(Object stored) {
+    Lookup.@Nullable Hit decode(Object stored) {
         try {
-            return new Found(
+            return new Lookup.Hit(
                     codec == null || stored == Nulls.NULL ? Nulls.unmask(stored) : codec.decode((byte[]) stored));
         } catch (RuntimeException | LinkageError e) {
             unreadable.increment();
@@ -51,7 +51,7 @@ final class ValueEncoder {
 
     @Nullable
     Object copy(Object stored, @Nullable Object ifUnreadable) {
-        Found found = decode(stored);
+        Lookup.Hit found = decode(stored);
         return found == null ? ifUnreadable : found.value();
     }
 
@@ -64,8 +64,8 @@ final class ValueEncoder {
         }
     }
 
-    void rehearse(Codec snapshotCodec) {
-        rehearsal = new EncodingCheck(cache, snapshotCodec, codec != null);
+    void checkWith(Codec snapshotCodec) {
+        check = new EncodingCheck(cache, snapshotCodec, codec != null);
     }
 
     long unreadable() {

@@ -1,4 +1,4 @@
-/** One cache's rules: nulls, TTLs, encoding, refusals, tickets and loads. */
+/** One cache's rules for reads and writes: nulls, TTLs, encoding, refusals and fill guards. */
 @NullMarked
 package dev.keyspace.internal.cache;
 

@@ -3,6 +3,7 @@ package dev.keyspace.internal.spi;
 import dev.keyspace.internal.advisor.Advisor;
 import dev.keyspace.internal.concurrent.ThreadWait;
 import dev.keyspace.internal.concurrent.Workers;
+import dev.keyspace.internal.log.Text;
 import dev.keyspace.internal.memory.sizing.SerialForm;
 import dev.keyspace.internal.table.Entry;
 import dev.keyspace.internal.table.TimedEntry;
@@ -12,11 +13,13 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.Callable;
+import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 import java.util.concurrent.ThreadFactory;
 import org.jspecify.annotations.Nullable;
 
-/** The other modules' one door to core's internals. */
+/** What the other modules may use of core's internals, beside the other types of this package. */
 public final class Internals {
     /** The multiples of maxmemory for which the advisor gives estimates. */
     public static final List<Double> ADVISOR_FACTORS = Advisor.FACTORS;
@@ -31,6 +34,10 @@ public final class Internals {
 
     public static CacheAccess access(CacheFacade cache) {
         return cache.access();
+    }
+
+    public static CacheLoads loads(CacheFacade cache) {
+        return cache.cacheLoads();
     }
 
     /** Makes daemon threads that inherit no thread-locals. */
@@ -53,10 +60,30 @@ public final class Internals {
         try {
             return CompletableFuture.completedFuture(task.call());
         } catch (Exception e) {
-            if (e instanceof InterruptedException) {
-                Thread.currentThread().interrupt();
-            }
+            keepInterrupt(e);
             return CompletableFuture.failedFuture(e);
         }
+    }
+
+    /** Interrupts the calling thread again if this failure, which will not be thrown, was an interrupt. */
+    public static void keepInterrupt(Throwable failure) {
+        if (failure instanceof InterruptedException || failure.getCause() instanceof InterruptedException) {
+            Thread.currentThread().interrupt();
+        }
+    }
+
+    /** Returns the exception for a caller that was interrupted while it waited for a load. It stays interrupted. */
+    public static CancellationException interrupted(String cache, InterruptedException cause) {
+        keepInterrupt(cause);
+        CancellationException interrupted =
+                new CancellationException("Interrupted while waiting for a load in cache " + Text.quote(cache));
+        interrupted.initCause(cause);
+        return interrupted;
+    }
+
+    /** Returns a future's failure without the wrapper that a dependent stage puts around it. */
+    public static Throwable unwrap(Throwable failure) {
+        Throwable cause = failure.getCause();
+        return failure instanceof CompletionException && cause != null ? cause : failure;
     }
 }

@@ -7,7 +7,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param life milliseconds, where 0 never expires and a negative one has expired; or one of the two constants
  * @param costNanos the time from the miss to the fill, or {@link #UNMEASURED}
- * @param ticket a write with a ticket is dropped if that has been overtaken; one without overtakes the key's tickets
+ * @param guard a write with a guard is dropped if that has been overtaken; one without overtakes the key's guards
  */
 public record Write(
         Object key,
@@ -15,7 +15,7 @@ public record Write(
         long life,
         Condition condition,
         long costNanos,
-        @Nullable FillGuard ticket,
+        @Nullable FillGuard guard,
         WriteTags tags) {
     /** The life that the cache's settings give. */
     public static final long CONFIGURED = Long.MIN_VALUE;
@@ -28,7 +28,7 @@ public record Write(
     /** When a write is stored. */
     public enum Condition {
         ALWAYS,
-        /** The key has no value, or still has the one that the ticket was taken to refresh. */
+        /** The key has no value, or still has the one that the guard was taken to refresh. */
         IF_ABSENT,
         /** The callers of a load get the value, but it is not stored. */
         NEVER
@@ -39,25 +39,25 @@ public record Write(
     }
 
     /** The answer to a miss. */
-    public static Write fill(FillGuard ticket, @Nullable Object value) {
+    public static Write fill(FillGuard guard, @Nullable Object value) {
         return new Write(
-                ticket.key(), value, CONFIGURED, Condition.IF_ABSENT, ticket.elapsedNanos(), ticket, WriteTags.NONE);
+                guard.key(), value, CONFIGURED, Condition.IF_ABSENT, guard.elapsedNanos(), guard, WriteTags.NONE);
     }
 
     public Write withLife(long millis) {
-        return new Write(key, value, millis, condition, costNanos, ticket, tags);
+        return new Write(key, value, millis, condition, costNanos, guard, tags);
     }
 
     public Write when(Condition other) {
-        return new Write(key, value, life, other, costNanos, ticket, tags);
+        return new Write(key, value, life, other, costNanos, guard, tags);
     }
 
     public Write withCost(long nanos) {
-        return new Write(key, value, life, condition, nanos, ticket, tags);
+        return new Write(key, value, life, condition, nanos, guard, tags);
     }
 
     @SuppressWarnings("ReferenceEquality")
     public Write withTags(WriteTags other) {
-        return other == tags ? this : new Write(key, value, life, condition, costNanos, ticket, other);
+        return other == tags ? this : new Write(key, value, life, condition, costNanos, guard, other);
     }
 }

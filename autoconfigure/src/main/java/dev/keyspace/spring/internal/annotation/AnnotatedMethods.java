@@ -3,7 +3,7 @@ package dev.keyspace.spring.internal.annotation;
 import dev.keyspace.spring.CacheEvictTags;
 import dev.keyspace.spring.CacheTags;
 import dev.keyspace.spring.CacheableAll;
-import dev.keyspace.spring.internal.call.TagSource;
+import dev.keyspace.spring.internal.intercept.TagSource;
 import dev.keyspace.spring.internal.spi.InvalidSettingException;
 import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
@@ -33,7 +33,6 @@ public final class AnnotatedMethods implements BeanPostProcessor, PriorityOrdere
     private final BeanFactory beans;
     private final Map<Class<?>, Map<Method, Declared>> byClass = new ConcurrentHashMap<>();
     private final Map<String, Class<?>> annotatedBeans = new ConcurrentHashMap<>();
-    private volatile boolean anyTags;
 
     /** What one method declares. */
     record Declared(
@@ -123,9 +122,7 @@ public final class AnnotatedMethods implements BeanPostProcessor, PriorityOrdere
             BulkMethod.require(
                     !Modifier.isPrivate(modifiers) && !Modifier.isStatic(modifiers),
                     "a proxy cannot reach a private or static method");
-            if (tags != null) {
-                anyTags = true;
-            }
+
             return new Declared(
                     method,
                     tags == null ? null : parse(tags.value(), method, all != null),
@@ -155,11 +152,6 @@ public final class AnnotatedMethods implements BeanPostProcessor, PriorityOrdere
                 Stream.of(texts)
                         .map(text -> new MethodExpression(text, method, variables, beans))
                         .toList());
-    }
-
-    @Override
-    public boolean hasAny() {
-        return anyTags;
     }
 
     @Override

@@ -1,11 +1,10 @@
 package dev.keyspace.spring.internal.annotation;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.keyspace.spring.KeyspaceCacheManager;
-import dev.keyspace.spring.internal.call.LoadObservations;
-import dev.keyspace.spring.internal.call.ManagerTags;
-import dev.keyspace.spring.internal.call.Results;
+import dev.keyspace.spring.internal.cache.ManagerTags;
+import dev.keyspace.spring.internal.intercept.MethodResults;
+import dev.keyspace.spring.internal.intercept.WiredInterceptor;
+import dev.keyspace.spring.internal.proxy.Interception;
 import java.lang.reflect.Method;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -37,8 +36,7 @@ public final class AnnotationAdvisor extends StaticMethodMatcherPointcutAdvisor 
     /** Null until all singletons exist, which is also when Spring starts to cache. */
     private volatile @Nullable Started started;
 
-    private record Started(
-            CacheAspectSupport interceptor, List<KeyspaceCacheManager> managers, LoadObservations observations) {}
+    private record Started(WiredInterceptor wired, List<KeyspaceCacheManager> managers) {}
 
     public AnnotationAdvisor(
             AnnotatedMethods methods,
@@ -72,10 +70,9 @@ public final class AnnotationAdvisor extends StaticMethodMatcherPointcutAdvisor 
         beans.getBeansOfType(CacheAspectSupport.class, false, false).values().stream()
                 .findFirst()
                 .ifPresent(interceptor -> {
-                    new MethodChecks(beans, methods, interceptor).run(managers);
-                    LoadObservations observations = new LoadObservations();
-                    observations.connect(beans);
-                    started = new Started(interceptor, managers, observations);
+                    WiredInterceptor wired = beans.getBean(Interception.class).wire(interceptor);
+                    new MethodChecks(beans, methods, wired).run(managers);
+                    started = new Started(wired, managers);
                 });
     }
 
@@ -93,15 +90,11 @@ public final class AnnotationAdvisor extends StaticMethodMatcherPointcutAdvisor 
         BulkMethod bulk = declared.bulk();
         Object result = bulk == null || running == null
                 ? invocation.proceed()
-                : BulkCall.invoke(
-                        bulk,
-                        (ProxyMethodInvocation) invocation,
-                        requireNonNull(running.interceptor.getCacheResolver()),
-                        running.observations);
+                : BulkCall.invoke(bulk, (ProxyMethodInvocation) invocation, running.wired.resolver());
         TagExpressions tags = declared.evictedTags();
         return tags == null
                 ? result
-                : Results.onSuccess(result, tags.usesResult(), (value, reactive) -> {
+                : MethodResults.onSuccess(result, tags.usesResult(), (value, reactive) -> {
                     List<String> faults = new ArrayList<>(0);
                     List<String> names = tags.evaluate(
                             target,

@@ -1,13 +1,11 @@
 package dev.keyspace.spring.internal.annotation;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.keyspace.KeyspaceCache;
 import dev.keyspace.internal.log.Text;
 import dev.keyspace.spring.KeyspaceCacheManager;
-import dev.keyspace.spring.internal.call.CachedMethods;
-import dev.keyspace.spring.internal.call.Interception;
 import dev.keyspace.spring.internal.config.KeyspaceProperties;
+import dev.keyspace.spring.internal.intercept.CachedMethodScan;
+import dev.keyspace.spring.internal.intercept.WiredInterceptor;
 import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
 import java.util.Collection;
@@ -17,20 +15,19 @@ import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.springframework.aop.support.AopUtils;
+import org.springframework.beans.factory.annotation.BeanFactoryAnnotationUtils;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.cache.Cache;
 import org.springframework.cache.CacheManager;
 import org.springframework.cache.config.CacheManagementConfigUtils;
-import org.springframework.cache.interceptor.CacheAspectSupport;
 import org.springframework.cache.interceptor.CacheEvictOperation;
 import org.springframework.cache.interceptor.CacheOperation;
 import org.springframework.cache.interceptor.CachePutOperation;
-import org.springframework.cache.interceptor.CacheResolver;
 import org.springframework.cache.interceptor.CacheableOperation;
 import org.springframework.cache.interceptor.SimpleKeyGenerator;
 
 /** The checks on annotated methods that need the finished application: its proxies, its caches and their settings. */
-record MethodChecks(ConfigurableListableBeanFactory beans, AnnotatedMethods methods, CacheAspectSupport interceptor) {
+record MethodChecks(ConfigurableListableBeanFactory beans, AnnotatedMethods methods, WiredInterceptor wired) {
     void run(Collection<KeyspaceCacheManager> managers) {
         methods.annotatedBeans()
                 .forEach((name, type) -> methods.in(type).values().forEach(declared -> check(name, type, declared)));
@@ -39,15 +36,14 @@ record MethodChecks(ConfigurableListableBeanFactory beans, AnnotatedMethods meth
                 || managers.stream()
                         .flatMap(manager -> manager.keyspace().caches().stream())
                         .anyMatch(cache -> !cache.settings().staleIfError().isZero())) {
-            CachedMethods.of(beans, requireNonNull(interceptor.getCacheOperationSource()))
-                    .forEach(this::checkStale);
+            CachedMethodScan.of(beans, wired.source()).forEach(this::checkStale);
         }
     }
 
     private void check(String name, Class<?> type, AnnotatedMethods.Declared declared) {
         Method method = declared.method();
-        Collection<CacheOperation> operations = Objects.requireNonNullElse(
-                requireNonNull(interceptor.getCacheOperationSource()).getCacheOperations(method, type), List.of());
+        Collection<CacheOperation> operations =
+                Objects.requireNonNullElse(wired.source().getCacheOperations(method, type), List.of());
         BulkMethod bulk = declared.bulk();
         Object bean = beans.isFactoryBean(name) || !beans.containsSingleton(name) ? null : beans.getSingleton(name);
         if (declared.needsAdvice() && bean != null && !isAdvised(bean, method)) {
@@ -82,7 +78,7 @@ record MethodChecks(ConfigurableListableBeanFactory beans, AnnotatedMethods meth
         if (!operations.isEmpty()) {
             throw AnnotatedMethods.refusal(method, "@CacheableAll", "it also has one of Spring's cache annotations");
         }
-        if (!bulk.hasOwnKey() && interceptor.getKeyGenerator().getClass() != SimpleKeyGenerator.class) {
+        if (!bulk.hasOwnKey() && wired.interceptor().getKeyGenerator().getClass() != SimpleKeyGenerator.class) {
             throw AnnotatedMethods.refusal(
                     method,
                     "@CacheableAll",
@@ -101,12 +97,13 @@ record MethodChecks(ConfigurableListableBeanFactory beans, AnnotatedMethods meth
 
     /** Empty if a resolver of the application's chooses the caches. */
     private Optional<CacheManager> managerOf(CacheOperation operation) {
-        return Optional.ofNullable(Interception.managerOf(
-                operation.getCacheResolver().isEmpty()
-                        ? interceptor.getCacheResolver()
-                        : beans.containsBean(operation.getCacheResolver())
-                                ? beans.getBean(operation.getCacheResolver(), CacheResolver.class)
-                                : null));
+        return operation.getCacheResolver().isEmpty()
+                ? Optional.ofNullable(
+                        operation.getCacheManager().isEmpty()
+                                ? wired.resolver().manager()
+                                : BeanFactoryAnnotationUtils.qualifiedBeanOfType(
+                                        beans, CacheManager.class, operation.getCacheManager()))
+                : Optional.empty();
     }
 
     private static @Nullable KeyspaceCache<?, ?> nativeOf(CacheManager manager, String name) {

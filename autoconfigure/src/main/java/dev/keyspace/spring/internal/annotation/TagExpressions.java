@@ -2,8 +2,8 @@ package dev.keyspace.spring.internal.annotation;
 
 import dev.keyspace.internal.log.Text;
 import dev.keyspace.internal.spi.WriteTags;
-import dev.keyspace.spring.internal.call.BatchItem;
-import dev.keyspace.spring.internal.call.TagSource;
+import dev.keyspace.spring.internal.intercept.BulkItem;
+import dev.keyspace.spring.internal.intercept.TagSource;
 import java.lang.reflect.Method;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -60,7 +60,7 @@ record TagExpressions(Method method, List<MethodExpression> expressions) impleme
     public WriteTags tagsOf(CacheOperationInvocationContext<?> call, @Nullable Object value, long since) {
         Map<String, @Nullable Object> values = new HashMap<>();
         values.put(MethodExpression.RESULT, value);
-        if (call instanceof BatchItem item) {
+        if (call instanceof BulkItem item) {
             values.put(MethodExpression.ID, item.id());
         }
         List<String> faults = new ArrayList<>(0);

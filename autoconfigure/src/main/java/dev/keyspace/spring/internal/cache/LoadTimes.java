@@ -2,23 +2,22 @@ package dev.keyspace.spring.internal.cache;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.keyspace.spring.internal.call.LoadObservations;
+import io.micrometer.observation.Observation;
 import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
-import org.springframework.util.ReflectionUtils;
 
-/** Tells observers how long each loader of a cache took, and makes it an observation. */
+/** Times the loads of one cache for its meters, and makes each an observation. */
 public final class LoadTimes {
-    private final List<Observer> observers = new CopyOnWriteArrayList<>();
 
+    private final List<Observer> observers = new CopyOnWriteArrayList<>();
     private final String cache;
     private final LoadObservations observations;
 
-    /** Told of each finished load. */
+    /** Is told of each load whose method the cache has run. */
     public interface Observer {
         void onLoad(boolean succeeded, long nanos);
     }
@@ -36,12 +35,17 @@ public final class LoadTimes {
         return observations;
     }
 
+    /** Returns an observation that has not started, and that does nothing if the application has no registry. */
+    public Observation newObservation(boolean refresh) {
+        return observations.create(cache, refresh);
+    }
+
     @Nullable
-    Object time(Callable<?> loader) throws Exception {
+    Object time(boolean refresh, Callable<?> method) throws Exception {
         long start = System.nanoTime();
         boolean succeeded = false;
         try {
-            Object value = observed(false, loader);
+            Object value = LoadObservations.<Exception>around(newObservation(refresh), method::call);
             succeeded = true;
             return value;
         } finally {
@@ -51,23 +55,15 @@ public final class LoadTimes {
 
     @SuppressWarnings("unchecked")
     CompletableFuture<@Nullable Object> timeAsync(
-            boolean refresh, Supplier<CompletableFuture<@Nullable Object>> loader) {
+            boolean refresh, Supplier<CompletableFuture<@Nullable Object>> method) {
         long start = System.nanoTime();
         try {
-            return ((CompletableFuture<@Nullable Object>) requireNonNull(observed(refresh, loader::get)))
+            Object future = LoadObservations.<RuntimeException>around(newObservation(refresh), method::get);
+            return ((CompletableFuture<@Nullable Object>) requireNonNull(future))
                     .whenComplete((value, failure) -> record(failure == null, start));
-        } catch (Exception e) {
+        } catch (RuntimeException failure) {
             record(false, start);
-            throw (RuntimeException) e;
-        }
-    }
-
-    private @Nullable Object observed(boolean refresh, Callable<?> loader) throws Exception {
-        try {
-            return observations.around(cache, refresh, Object.class, loader::call);
-        } catch (Throwable failure) {
-            ReflectionUtils.rethrowException(failure);
-            throw new AssertionError(failure);
+            throw failure;
         }
     }
 

@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 
 /** What stands behind a cache that is not shared: nothing. */
 record NoRemoteTier(KeyspaceCache<Object, Object> cache) implements RemoteTier {
-    private record Nothing(FillGuard ticket) implements RemoteTier.Answer {
+    private record Nothing(FillGuard guard) implements RemoteTier.Answer {
         @Override
         public @Nullable Write found() {
             return null;
@@ -20,24 +20,24 @@ record NoRemoteTier(KeyspaceCache<Object, Object> cache) implements RemoteTier {
 
         @Override
         public RemoteTier.Fill fill(@Nullable Object value, WriteTags tags) {
-            Write write = Write.fill(ticket, value).withTags(tags);
+            Write write = Write.fill(guard, value).withTags(tags);
             return () -> write;
         }
     }
 
     @Override
-    public RemoteTier.Answer look(FillGuard ticket, RemoteTier.Purpose purpose, boolean reactive) {
-        return new Nothing(ticket);
+    public RemoteTier.Answer look(FillGuard guard, RemoteTier.Purpose purpose, boolean reactive) {
+        return new Nothing(guard);
     }
 
     @Override
-    public RemoteTier.Answer unasked(FillGuard ticket) {
-        return new Nothing(ticket);
+    public RemoteTier.Answer unasked(FillGuard guard) {
+        return new Nothing(guard);
     }
 
     @Override
-    public CompletableFuture<RemoteTier.Answer> lookAsync(FillGuard ticket, RemoteTier.Purpose purpose) {
-        return CompletableFuture.completedFuture(new Nothing(ticket));
+    public CompletableFuture<RemoteTier.Answer> lookAsync(FillGuard guard, RemoteTier.Purpose purpose) {
+        return CompletableFuture.completedFuture(new Nothing(guard));
     }
 
     @Override
@@ -51,9 +51,9 @@ record NoRemoteTier(KeyspaceCache<Object, Object> cache) implements RemoteTier {
     }
 
     @Override
-    public Consumer<@Nullable Object> preparePut(FillGuard ticket, WriteTags tags, boolean reactive) {
-        return value -> Internals.access(cache)
-                .replaceOrRemove(Write.fill(ticket, value).withTags(tags));
+    public Consumer<@Nullable Object> preparePut(FillGuard guard, WriteTags tags, boolean reactive) {
+        return value ->
+                Internals.access(cache).replaceOrRemove(Write.fill(guard, value).withTags(tags));
     }
 
     @Override

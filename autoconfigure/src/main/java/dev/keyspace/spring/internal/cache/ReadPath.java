@@ -1,320 +1,180 @@
 package dev.keyspace.spring.internal.cache;
 
-import dev.keyspace.KeyspaceCache;
-import dev.keyspace.WriteRefusedException;
-import dev.keyspace.internal.log.Warnings;
-import dev.keyspace.internal.spi.CacheAccess;
-import dev.keyspace.internal.spi.FillGuard;
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import dev.keyspace.internal.spi.CacheLoads;
+import dev.keyspace.internal.spi.Caller;
+import dev.keyspace.internal.spi.GuardedLoad;
 import dev.keyspace.internal.spi.Internals;
-import dev.keyspace.internal.spi.Refresh;
-import dev.keyspace.internal.spi.Stale;
-import dev.keyspace.internal.spi.Write;
-import dev.keyspace.internal.spi.WriteTags;
-import dev.keyspace.spring.internal.call.Call;
-import dev.keyspace.spring.internal.call.RefreshInvocation;
-import dev.keyspace.spring.internal.call.Transaction;
+import dev.keyspace.internal.spi.Lookup;
 import dev.keyspace.spring.internal.spi.RemoteTier;
-import java.lang.System.Logger.Level;
+import dev.keyspace.spring.internal.transaction.Transaction;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
-import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
-import org.springframework.cache.Cache;
-import org.springframework.cache.support.NullValue;
 
 /**
- * A cache's answers to Spring's reads, and the fills that follow them. A read looks at the caller's transaction, then
- * at the local cache, then at what backs it. Values here are plain, and {@link #ABSENT} is none.
+ * A cache's answers to Spring's reads. Each read takes the caller's own uncommitted value if there is one, and
+ * otherwise asks core's lookup. A load that comes of it is wrapped in a {@link SpringLoad}.
  */
 final class ReadPath {
-    static final Object ABSENT = new Object();
 
-    private final KeyspaceCache<Object, Object> cache;
-    private final CacheAccess access;
-    private final RemoteTier backing;
-    private final Transaction.Participant participant;
-    private final LoadTimes loadTimes;
-    private final boolean local;
-    private final boolean refreshes;
-    private final boolean servesStale;
-    private final Miss.Parts parts;
+    private static final Object ABSENT = new Object();
 
-    ReadPath(
-            KeyspaceCache<Object, Object> cache,
-            RemoteTier backing,
-            Transaction.Participant participant,
-            LoadTimes loadTimes) {
-        this.cache = cache;
-        this.access = Internals.access(cache);
-        this.backing = backing;
-        this.participant = participant;
-        this.loadTimes = loadTimes;
-        this.local = backing instanceof NoRemoteTier;
-        this.servesStale = !cache.settings().staleIfError().isZero();
-        this.parts = new Miss.Parts(cache.name(), access, backing, participant, loadTimes);
-        this.refreshes = !cache.settings().refreshAfter().isZero();
+    private final CacheParts parts;
+    private final CacheLoads loads;
+
+    ReadPath(CacheParts parts) {
+        this.parts = parts;
+        this.loads = Internals.loads(parts.cache());
     }
 
-    boolean watchesCalls() {
-        return refreshes || servesStale || !local;
+    /** A read without a method. To have an entry refreshed, it reports a miss to one caller, whose method then runs. */
+    Lookup.@Nullable Hit get(Object key, CacheCall call) {
+        Lookup lookup = lookup(key, call);
+        return lookup instanceof SpringLoad load
+                ? afterAsking(load, load.askRemote(purposeOf(call), call.isReactive()), call)
+                : lookup instanceof Lookup.Hit hit ? hit : null;
     }
 
-    boolean asksAhead(boolean async) {
-        return !local && (async || backing.mayWait());
+    /** Like {@link #get}, without waiting for the remote tier. */
+    CompletableFuture<Lookup.@Nullable Hit> getAsync(Object key, CacheCall call) {
+        Lookup lookup = lookup(key, call);
+        return lookup instanceof SpringLoad load
+                ? load.askRemoteAsync(purposeOf(call)).thenApply(found -> afterAsking(load, found, call))
+                : completedFuture(lookup instanceof Lookup.Hit hit ? hit : null);
     }
 
-    @Nullable
-    Object quickHit(Object key, Object none) {
-        return refreshes ? none : access.hit(key, none);
-    }
-
-    /** A lookup without a loader. For an entry that is due it reports a miss to one caller, whose method then runs. */
-    @Nullable
-    Object get(Object key, Call call) {
-        Object hit = hit(key, call, call.isCacheable());
-        Miss miss = missFor(key, hit, call);
-        return miss == null ? hit : miss.watchingTheEnd().look(purposeOf(call)).answer();
-    }
-
-    /** Like {@link #get}, but it gives a future if the answer is not there at once. */
-    CompletableFuture<@Nullable Object> getAsync(Object key, Call call) {
-        if (local) {
-            return CompletableFuture.completedFuture(get(key, call));
+    private @Nullable Lookup lookup(Object key, CacheCall call) {
+        Lookup lookup = ownValue(key, call);
+        if (!call.isCacheable()) {
+            return lookup != null ? lookup : lookupByHand(key, call);
         }
-        Object hit = hit(key, call, call.isCacheable());
-        Miss miss = missFor(key, hit, call);
-        return miss == null
-                ? CompletableFuture.completedFuture(hit)
-                : miss.watchingTheEnd().lookAsync(purposeOf(call)).thenApply(Miss::answer);
-    }
-
-    private static RemoteTier.Purpose purposeOf(Call call) {
-        return call.isBatched()
-                ? RemoteTier.Purpose.BULK_FILL
-                : call.isCacheable() ? RemoteTier.Purpose.FILL : RemoteTier.Purpose.PEEK;
-    }
-
-    /** What the caller can be given without asking the shared tier. One that {@code wouldLoad} may get an expired value instead. */
-    private @Nullable Object hit(Object key, Call call, boolean wouldLoad) {
-        Cache.ValueWrapper answer = call.answer();
-        if (answer != null) {
-            return answer.get();
+        if (lookup == null) {
+            Caller.Mode mode = modeOf(key, call, call.group() == null ? Caller.Mode.ALONE : Caller.Mode.SINGLE_FLIGHT);
+            lookup = loads.lookup(key, new Caller(call.since(), mode, call.group(), null));
         }
-        Transaction transaction = call.transaction();
-        if (transaction != null) {
-            Supplier<@Nullable Object> own = transaction.valueOf(participant, key);
-            if (own != null || parts.hides(key, call)) {
-                return own == null ? ABSENT : own.get();
-            }
-        }
-        Object hit = local && !call.isCacheable() ? cache.getOrDefault(key, ABSENT) : access.get(key, ABSENT);
-        return hit == ABSENT && servesStale && wouldLoad ? access.staleUntilRetry(key, ABSENT) : hit;
-    }
-
-    private @Nullable Refresh claim(Object key, Call call) {
-        Transaction transaction = call.transaction();
-        return transaction != null && transaction.valueOf(participant, key) != null ? null : access.claimRefresh(key);
-    }
-
-    /** Null if the hit, or the lack of one, is the whole answer. */
-    private @Nullable Miss missFor(Object key, @Nullable Object hit, Call call) {
-        if (hit == ABSENT || !call.isCacheable()) {
-            return hit != ABSENT || (local && !call.isCacheable()) ? null : new Miss(parts, key, call, null);
-        }
-        Refresh refresh = refreshes ? claim(key, call) : null;
-        if (refresh == null) {
+        if (lookup instanceof Lookup.Hit && call.isRefreshing()) {
             // A hit in a later cache of the method would keep an earlier one from being refreshed.
-            return call.isRefreshing() ? new Miss(parts, key, call, null) : null;
+            lookup = bypass(key, call);
+        } else if (lookup instanceof GuardedLoad load) {
+            lookup = new SpringLoad(parts, load, call, call.isReactive());
         }
-        Miss miss = new Miss(parts, key, call, refresh);
-        call.refreshes(
-                failure -> {
-                    if (failure == null) {
-                        miss.evictIfNotFilled();
-                    }
-                    refresh.end(failure);
-                },
-                hit);
-        return miss;
+        call.lookedUp(lookup);
+        return lookup;
     }
 
-    /** A fill for a call that reached this cache with no lookup, as happens to the later ones of several caches. */
-    void fillWithoutMiss(Object key, @Nullable Object value, Call call) {
-        new Miss(parts, key, call, null).look().fill(value);
+    /** No method follows such a read, so it starts no refresh and gets no expired value. */
+    private @Nullable Lookup lookupByHand(Object key, CacheCall call) {
+        Object value = isHidden(key, call)
+                ? ABSENT
+                : parts.isShared()
+                        ? parts.access().get(key, ABSENT)
+                        : parts.cache().getOrDefault(key, ABSENT);
+        return value != ABSENT ? new Lookup.Hit(value) : parts.isShared() ? bypass(key, call) : null;
     }
 
-    /** A lookup with a loader. Callers share one load, except those whose transaction may have changed the source. */
+    private static Lookup.@Nullable Hit afterAsking(SpringLoad load, Lookup.@Nullable Hit found, CacheCall call) {
+        if (found == null && !call.isCacheable()) {
+            load.close();
+        }
+        return found;
+    }
+
+    private static RemoteTier.Purpose purposeOf(CacheCall call) {
+        if (!call.isCacheable()) {
+            return RemoteTier.Purpose.PEEK;
+        }
+        return call.group() == null ? RemoteTier.Purpose.FILL : RemoteTier.Purpose.BULK_FILL;
+    }
+
+    /** Stores the result of a {@code @Cacheable} method. */
+    void fill(Object key, @Nullable Object value, CacheCall call) {
+        if (call.lookup() instanceof SpringLoad load && load.key().equals(key)) {
+            load.complete(value);
+        } else {
+            bypass(key, call).completeUnasked(value);
+        }
+    }
+
+    private SpringLoad bypass(Object key, CacheCall call) {
+        GuardedLoad load = (GuardedLoad) loads.lookup(key, Caller.bypassing(call.since()));
+        return new SpringLoad(parts, load, call, call.isReactive());
+    }
+
+    /** A read with a method that blocks. */
     @Nullable
-    Object load(Object key, Callable<?> loader, Call call) throws ExecutionException {
-        RefreshInvocation replay = call.replay();
-        if (replay != null) {
-            CompletableFuture<@Nullable Object> done = replay.onLookup(cache, key, () -> blocking(loader));
-            Throwable failure = done.handle((value, thrown) -> thrown).join();
+    Object load(Object key, Callable<?> method, CacheCall call) throws ExecutionException {
+        Supplier<CompletableFuture<@Nullable Object>> asFuture = () -> Internals.futureOf(method::call);
+        CompletableFuture<@Nullable Object> known = answerWithoutCore(key, asFuture, call, call.isReactive());
+        if (known != null) {
+            Throwable failure = known.handle((value, thrown) -> thrown).join();
             if (failure != null) {
-                throw new ExecutionException(failure.getCause());
+                throw new ExecutionException(Internals.unwrap(failure));
             }
-            return done.join();
+            return known.join();
         }
-        Object hit = hit(key, call, true);
-        if (hit != ABSENT) {
-            return refreshes
-                    ? refreshIfDue(key, hit, () -> blocking(loader), call, false)
-                            .join()
-                    : hit;
-        }
-        return servesStale && !parts.hides(key, call)
-                ? Stale.or(access, key, () -> loadMissing(key, loader, call))
-                : loadMissing(key, loader, call);
+        return loads.get(
+                key,
+                callerWith(key, asFuture, call, call.isReactive()),
+                load -> new SpringLoad(parts, load, call, call.isReactive()).run(method));
     }
 
-    private @Nullable Object loadMissing(Object key, Callable<?> loader, Call call) throws ExecutionException {
-        if (call.isWriting()) {
-            return loadAlone(new Miss(parts, key, call, null).look(), loader);
-        }
-        return access.load(key, call.since(), ticket -> {
-            RemoteTier.Answer lookup = backing.look(ticket, RemoteTier.Purpose.SOLE_LOAD, call.isReactive());
-            Write found = Miss.usable(lookup, call);
-            try {
-                return found != null
-                        ? found
-                        : offer(ticket, lookup, plain(loadTimes.time(loader)), call, call.isReactive());
-            } catch (Exception failure) {
-                lookup.abandon();
-                throw failure;
-            }
-        });
-    }
-
-    private @Nullable Object loadAlone(Miss miss, Callable<?> loader) throws ExecutionException {
-        Object value = miss.found();
-        if (value == ABSENT) {
-            try {
-                value = plain(loadTimes.time(loader));
-            } catch (Exception e) {
-                throw new ExecutionException(e);
-            }
-            miss.fill(value);
-        }
-        return value;
-    }
-
+    /** A read with a method that returns a future. */
     CompletableFuture<@Nullable Object> loadAsync(
-            Object key, Supplier<CompletableFuture<@Nullable Object>> loader, Call call) {
-        RefreshInvocation replay = call.replay();
-        if (replay != null) {
-            return replay.onLookup(cache, key, loader);
-        }
-        Object hit = hit(key, call, true);
-        if (hit != ABSENT) {
-            return refreshes ? refreshIfDue(key, hit, loader, call, true) : CompletableFuture.completedFuture(hit);
-        }
-        return servesStale && !parts.hides(key, call)
-                ? Stale.orAsync(access, key, () -> loadMissingAsync(key, loader, call))
-                : loadMissingAsync(key, loader, call);
+            Object key, Supplier<CompletableFuture<@Nullable Object>> method, CacheCall call) {
+        CompletableFuture<@Nullable Object> known = answerWithoutCore(key, method, call, true);
+        return known != null
+                ? known
+                : loads.getAsync(
+                        key,
+                        callerWith(key, method, call, true),
+                        load -> new SpringLoad(parts, load, call, true).runAsync(method));
     }
 
-    private CompletableFuture<@Nullable Object> loadMissingAsync(
-            Object key, Supplier<CompletableFuture<@Nullable Object>> loader, Call call) {
-        if (call.isWriting()) {
-            // The method must start on the transaction's thread, so the shared tier is not asked.
-            return new Miss(parts, key, call, null).run(loader).copy();
+    /** Returns null unless a background refresh has made the call, or the caller's transaction has a value of its own. */
+    private @Nullable CompletableFuture<@Nullable Object> answerWithoutCore(
+            Object key, Supplier<CompletableFuture<@Nullable Object>> method, CacheCall call, boolean reactive) {
+        BackgroundRefresh refresh = call.backgroundRefresh();
+        if (refresh != null) {
+            return refresh.onLookup(parts.cache(), key, method, load -> new SpringLoad(parts, load, call, reactive));
         }
-        return access.loadAsync(key, call.since(), ticket -> {
-            Function<RemoteTier.Answer, CompletableFuture<Write>> load = lookup -> Miss.usable(lookup, call) != null
-                    ? CompletableFuture.completedFuture(lookup.found())
-                    : abandonOnFailure(lookup, false, loader)
-                            .thenApply(value -> offer(ticket, lookup, value, call, true));
-            // Not composed if local, so that an exception of the method itself is thrown to its caller.
-            return local
-                    ? load.apply(backing.unasked(ticket))
-                    : backing.lookAsync(ticket, RemoteTier.Purpose.SOLE_LOAD).thenCompose(load);
+        call.onSyncLookup(key);
+        Lookup.Hit own = ownValue(key, call);
+        return own == null ? null : completedFuture(own.value());
+    }
+
+    private Caller callerWith(
+            Object key, Supplier<CompletableFuture<@Nullable Object>> method, CacheCall call, boolean reactive) {
+        return new Caller(call.since(), modeOf(key, call, Caller.Mode.SINGLE_FLIGHT), null, () -> {
+            if (call.isCacheable()) {
+                return call.inBackground(parts.cache(), key);
+            }
+            CallerContext context = CallerContext.capture();
+            return load ->
+                    context.run(() -> new SpringLoad(parts, load, CacheCall.DIRECT, reactive).runInBackground(method));
         });
     }
 
-    /** Offers the value of a shared load to the tier, and gives its local write. */
-    private static Write offer(
-            FillGuard ticket, RemoteTier.Answer lookup, @Nullable Object value, Call call, boolean reactive) {
-        if (call.isWriting()) {
-            lookup.abandon();
-            return Write.fill(ticket, value).when(Write.Condition.NEVER);
-        }
-        return offer(ticket, lookup, value, call.tagsOf(value), reactive);
+    /** A transaction that writes may read its own uncommitted rows, so it shares no load with other callers. */
+    private Caller.Mode modeOf(Object key, CacheCall call, Caller.Mode usual) {
+        return isHidden(key, call) ? Caller.Mode.BYPASS : call.isWriting() ? Caller.Mode.ALONE : usual;
     }
 
-    private static Write offer(
-            FillGuard ticket, RemoteTier.Answer lookup, @Nullable Object value, WriteTags tags, boolean reactive) {
-        if (ticket.isOvertaken()) {
-            lookup.abandon();
-            return Write.fill(ticket, value).withTags(tags).when(Write.Condition.NEVER);
-        }
-        RemoteTier.Fill fill = lookup.fill(value, tags);
-        fill.await(reactive);
-        return fill.localWrite();
+    private Lookup.@Nullable Hit ownValue(Object key, CacheCall call) {
+        Transaction transaction = call.transaction();
+        Supplier<@Nullable Object> own = transaction == null ? null : transaction.valueOf(parts.writes(), key);
+        return own == null ? call.fixedAnswer() : new Lookup.Hit(own.get());
     }
 
-    /** Gives the old value, or the new one to a caller that has reloaded it itself. */
-    private CompletableFuture<@Nullable Object> refreshIfDue(
-            Object key,
-            @Nullable Object old,
-            Supplier<CompletableFuture<@Nullable Object>> loader,
-            Call call,
-            boolean async) {
-        call.showKey(key);
-        Refresh refresh = claim(key, call);
-        if (refresh == null) {
-            return CompletableFuture.completedFuture(old);
-        }
-        var elsewhere = cache.settings().refreshInCaller() ? null : call.inBackground(cache, key, loader);
-        if (elsewhere != null) {
-            refresh.runInBackground(ticket -> {
-                RemoteTier.Answer lookup = backing.look(ticket, RemoteTier.Purpose.FILL, false);
-                return abandonOnFailure(lookup, true, elsewhere)
-                        .thenApply(value -> offer(ticket, lookup, value, call.tagsOf(value), async));
-            });
-            return CompletableFuture.completedFuture(old);
-        }
-        return CompletableFuture.completedFuture(new Miss(parts, key, call, refresh))
-                .thenCompose(miss -> (async ? miss : miss.look()).run(loader))
-                .handle((value, failure) -> {
-                    refresh.end(failure);
-                    return failure == null ? value : old;
-                })
-                .copy();
-    }
-
-    private CompletableFuture<@Nullable Object> abandonOnFailure(
-            RemoteTier.Answer lookup, boolean refresh, Supplier<CompletableFuture<@Nullable Object>> loader) {
-        try {
-            return parts.timed(refresh, loader).whenComplete((value, failure) -> {
-                if (failure != null) {
-                    lookup.abandon();
-                }
-            });
-        } catch (RuntimeException failure) {
-            lookup.abandon();
-            throw failure;
-        }
-    }
-
-    private static CompletableFuture<@Nullable Object> blocking(Callable<?> loader) {
-        return Internals.futureOf(() -> plain(loader.call()));
-    }
-
-    /** Stores a value from the tier locally, and gives it. */
-    static @Nullable Object keep(CacheAccess access, Write found) {
-        try {
-            access.write(found);
-        } catch (WriteRefusedException counted) {
-            // The caller asked for a read, and the value is here.
-            Warnings.LOG.log(Level.DEBUG, "A value from the shared tier does not fit", counted);
-        }
-        return found.value();
-    }
-
-    /** Core keeps nulls itself, so Spring's marker is never stored. */
-    static @Nullable Object plain(@Nullable Object value) {
-        return value instanceof NullValue ? null : value;
+    /** Whether the caller's transaction has changed the key or evicted one of its tags, so that it must not get the cached value. */
+    private boolean isHidden(Object key, CacheCall call) {
+        Transaction transaction = call.transaction();
+        return transaction != null
+                && !transaction.isUntouched()
+                && (transaction.hides(parts.writes(), key)
+                        || transaction.hidesAny(() -> parts.access().tagsOf(key)));
     }
 }

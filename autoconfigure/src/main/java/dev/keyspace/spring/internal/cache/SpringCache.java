@@ -1,11 +1,13 @@
 package dev.keyspace.spring.internal.cache;
 
+import static java.util.concurrent.CompletableFuture.completedFuture;
+import static java.util.concurrent.CompletableFuture.failedFuture;
+
 import dev.keyspace.KeyspaceCache;
 import dev.keyspace.internal.spi.Internals;
-import dev.keyspace.spring.internal.call.Call;
-import dev.keyspace.spring.internal.call.LoadObservations;
-import dev.keyspace.spring.internal.call.Transactions;
+import dev.keyspace.internal.spi.Lookup;
 import dev.keyspace.spring.internal.spi.RemoteTier;
+import dev.keyspace.spring.internal.transaction.Transactions;
 import java.util.Objects;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
@@ -14,116 +16,121 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cache.Cache;
 import org.springframework.cache.interceptor.CacheOperationInvoker;
+import org.springframework.cache.support.NullValue;
 import org.springframework.cache.support.SimpleValueWrapper;
 import org.springframework.util.ClassUtils;
 
 /**
- * Spring's {@link Cache} over a core cache and what backs it. The manager hands out one instance for each cache, and
- * each call of an annotated method gets a view of its own.
+ * Spring's {@link Cache} over a core cache and its remote tier. The manager hands out one instance for each cache, and
+ * each call of an annotated method gets a view of its own, which knows its {@link CacheCall}.
  */
-public final class SpringCache extends Call.Target implements Cache {
-    private final Parts parts;
+public final class SpringCache implements Cache {
+
+    private static final Object ABSENT = new Object();
+
+    private final Common common;
 
     /** Null in the manager's instance, which works out who is calling each time. */
-    private final @Nullable Call call;
+    private final @Nullable CacheCall call;
 
     /** In the manager's instance of a cache that is not shared, the cache itself: the shortest way for a read by hand. */
     private final @Nullable KeyspaceCache<Object, Object> local;
 
-    /** What a cache's views share. */
-    private record Parts(
-            KeyspaceCache<Object, Object> cache,
+    /** What a cache's views have in common. */
+    private record Common(
+            CacheParts parts,
             ReadPath reads,
-            WritePath writes,
-            LoadTimes loadTimes,
             Transactions transactions,
-            WrappedCache.Passage passage) {}
+            WrappedCache.CurrentCall current,
+            boolean refreshes) {}
 
     public SpringCache(KeyspaceCache<Object, Object> cache, Transactions transactions, LoadObservations observations) {
-        this(cache, transactions, observations, new NoRemoteTier(cache));
+        this(new CacheParts(cache, new NoRemoteTier(cache), observations), transactions);
     }
 
-    private SpringCache(
-            KeyspaceCache<Object, Object> cache,
-            Transactions transactions,
-            LoadObservations observations,
-            RemoteTier backing) {
-        WritePath writes = new WritePath(cache, backing);
-        LoadTimes loadTimes = new LoadTimes(cache.name(), observations);
-        this.parts = new Parts(
-                cache,
-                new ReadPath(cache, backing, writes, loadTimes),
-                writes,
-                loadTimes,
-                transactions,
-                new WrappedCache.Passage());
+    private SpringCache(CacheParts parts, Transactions transactions) {
+        boolean refreshes = !parts.cache().settings().refreshAfter().isZero();
+        this.common = new Common(parts, new ReadPath(parts), transactions, new WrappedCache.CurrentCall(), refreshes);
         this.call = null;
-        this.local = backing instanceof NoRemoteTier ? cache : null;
-        Internals.access(cache).adapter().set(this);
+        this.local = parts.isShared() ? null : parts.cache();
+        parts.access().adapter().set(this);
     }
 
-    private SpringCache(Parts parts, Call call) {
-        this.parts = parts;
+    private SpringCache(Common common, CacheCall call) {
+        this.common = common;
         this.call = call;
         this.local = null;
     }
 
-    /** The cache that takes this one's place, with a tier behind it. */
-    public SpringCache backedBy(RemoteTier backing) {
-        return new SpringCache(parts.cache, parts.transactions, parts.loadTimes.observations(), backing);
+    /** Returns the cache of ours that this one is or wraps, if any. */
+    public static @Nullable SpringCache behind(Cache cache) {
+        if (cache instanceof SpringCache ours) {
+            return ours;
+        }
+        try {
+            return cache.getNativeCache() instanceof KeyspaceCache<?, ?> local
+                            && Internals.access(local).adapter().get() instanceof SpringCache ours
+                    ? ours
+                    : null;
+        } catch (RuntimeException hasNoNativeCache) {
+            return null;
+        }
     }
 
-    @Override
-    public Cache forCall(Cache cache, Call newCall) {
-        return cache == this ? new SpringCache(parts, newCall) : new WrappedCache(cache, parts.passage, newCall);
+    /** Returns the cache that takes this one's place, with a remote tier behind it. */
+    public SpringCache backedBy(RemoteTier remote) {
+        return new SpringCache(
+                new CacheParts(getNativeCache(), remote, loadTimes().observations()), common.transactions);
     }
 
-    @Override
+    /** Returns a view of {@code cache}, which is this one or wraps it, whose operations belong to the call. */
+    public Cache forCall(Cache cache, CacheCall newCall) {
+        return cache == this ? new SpringCache(common, newCall) : new WrappedCache(cache, common.current, newCall);
+    }
+
     public Transactions transactions() {
-        return parts.transactions;
-    }
-
-    @Override
-    public boolean watchesCalls() {
-        return parts.reads.watchesCalls();
-    }
-
-    @Override
-    public boolean asksAhead(boolean async) {
-        return parts.reads.asksAhead(async);
-    }
-
-    @Override
-    public @Nullable Object quickHit(Object key, Object none) {
-        return parts.transactions.leaveCachesAsTheyAre() ? parts.reads.quickHit(key, none) : none;
+        return common.transactions;
     }
 
     public LoadTimes loadTimes() {
-        return parts.loadTimes;
+        return common.parts.loadTimes();
     }
 
-    private Call call() {
-        Call known = call != null ? call : parts.passage.call();
-        return known != null ? known : Call.byHand(parts.transactions);
+    /** Whether many keys are best read through {@code retrieve}, all at once, by a caller that will wait or is {@code async}. */
+    public boolean prefersRetrieve(boolean async) {
+        return common.parts.isShared() && (async || common.parts.remote().mayWait());
+    }
+
+    /** Returns the key's value if a plain local hit is the whole answer for this thread; or else {@code none}, with nothing counted. */
+    public @Nullable Object plainHit(Object key, Object none) {
+        return !common.refreshes && common.transactions.leaveCachesAsTheyAre()
+                ? common.parts.access().hit(key, none)
+                : none;
+    }
+
+    private CacheCall call() {
+        CacheCall known = call != null ? call : common.current.get();
+        return known != null ? known : CacheCall.byHand(common.transactions);
     }
 
     @Override
     public String getName() {
-        return parts.cache.name();
+        return getNativeCache().name();
     }
 
     @Override
     public KeyspaceCache<Object, Object> getNativeCache() {
-        return parts.cache;
+        return common.parts.cache();
     }
 
     @Override
     public @Nullable ValueWrapper get(Object key) {
         KeyspaceCache<Object, Object> direct = local;
-        if (direct != null && !parts.transactions.isEnabled() && !parts.passage.isUsed()) {
-            return wrap(direct.getOrDefault(key, ReadPath.ABSENT));
+        if (direct != null && !common.transactions.isEnabled() && !common.current.isUsed()) {
+            Object value = direct.getOrDefault(key, ABSENT);
+            return value == ABSENT ? null : new SimpleValueWrapper(value);
         }
-        return wrap(parts.reads.get(key, call()));
+        return wrap(common.reads.get(key, call()));
     }
 
     @Override
@@ -142,7 +149,7 @@ public final class SpringCache extends Call.Target implements Cache {
     @SuppressWarnings("unchecked")
     public <T> @Nullable T get(Object key, Callable<T> loader) {
         try {
-            return (T) parts.reads.load(key, loader, call());
+            return (T) common.reads.load(key, loader, call());
         } catch (ExecutionException e) {
             throw new ValueRetrievalException(key, loader, e.getCause());
         }
@@ -151,10 +158,10 @@ public final class SpringCache extends Call.Target implements Cache {
     /** Like Spring's own caches, it completes with a wrapper if nulls can be cached, and with null for a late miss. */
     @Override
     public @Nullable CompletableFuture<?> retrieve(Object key) {
-        CompletableFuture<?> answer = parts.reads
+        CompletableFuture<?> answer = common.reads
                 .getAsync(key, call())
-                .thenApply(value ->
-                        value == ReadPath.ABSENT || parts.cache.settings().cacheNullValues() ? wrap(value) : value);
+                .thenApply(
+                        hit -> hit == null || getNativeCache().settings().cacheNullValues() ? wrap(hit) : hit.value());
         return answer.isDone() && answer.join() == null ? null : answer;
     }
 
@@ -162,50 +169,56 @@ public final class SpringCache extends Call.Target implements Cache {
     @SuppressWarnings("unchecked")
     public <T> CompletableFuture<T> retrieve(Object key, Supplier<CompletableFuture<T>> loader) {
         Supplier<CompletableFuture<@Nullable Object>> method = () -> Objects.requireNonNullElseGet(
-                (CompletableFuture<@Nullable Object>) loader.get(), () -> CompletableFuture.completedFuture(null));
-        return (CompletableFuture<T>) unwrapFailure(parts.reads.loadAsync(key, method, call()));
+                (CompletableFuture<@Nullable Object>) loader.get(), () -> completedFuture(null));
+        return (CompletableFuture<T>) unwrapFailure(common.reads.loadAsync(key, method, call()));
     }
 
     @Override
     public void put(Object key, @Nullable Object value) {
-        Call caller = call();
-        Call.Miss miss = caller.missOf(key);
-        if (miss != null) {
-            miss.fill(ReadPath.plain(value));
-        } else if (caller.isCacheable()) {
-            parts.reads.fillWithoutMiss(key, ReadPath.plain(value), caller);
+        CacheCall caller = call();
+        if (caller.isCacheable()) {
+            common.reads.fill(key, withoutNullMarker(value), caller);
         } else {
-            parts.writes.put(key, ReadPath.plain(value), caller);
+            writes().put(key, withoutNullMarker(value), caller);
         }
     }
 
     @Override
     public @Nullable ValueWrapper putIfAbsent(Object key, @Nullable Object value) {
-        return wrap(parts.writes.putIfAbsent(key, ReadPath.plain(value), call()));
+        return wrap(writes().putIfAbsent(key, withoutNullMarker(value), call()));
     }
 
     @Override
     public void evict(Object key) {
-        parts.writes.evict(key, call());
+        writes().evict(key, call());
     }
 
     @Override
     public boolean evictIfPresent(Object key) {
-        return parts.writes.evictEarly(key, call());
+        return writes().evictEarly(key, call());
     }
 
     @Override
     public void clear() {
-        parts.writes.clear(call());
+        writes().clear(call());
     }
 
     @Override
     public boolean invalidate() {
-        return parts.writes.clearEarly(call());
+        return writes().clearEarly(call());
     }
 
-    private static @Nullable ValueWrapper wrap(@Nullable Object value) {
-        return value == ReadPath.ABSENT ? null : new SimpleValueWrapper(value);
+    private WritePath writes() {
+        return common.parts.writes();
+    }
+
+    private static @Nullable ValueWrapper wrap(Lookup.@Nullable Hit hit) {
+        return hit == null ? null : new SimpleValueWrapper(hit.value());
+    }
+
+    /** Core keeps nulls itself, so Spring's marker for one is never stored. */
+    static @Nullable Object withoutNullMarker(@Nullable Object value) {
+        return value instanceof NullValue ? null : value;
     }
 
     /** A caller that joined another's load must see the method's exception, not the interceptor's wrapper. */
@@ -213,7 +226,7 @@ public final class SpringCache extends Call.Target implements Cache {
         if (future.isDone() && !future.isCompletedExceptionally()) {
             return future;
         }
-        return future.exceptionallyCompose(failure -> CompletableFuture.failedFuture(
+        return future.exceptionallyCompose(failure -> failedFuture(
                 failure.getCause() instanceof CacheOperationInvoker.ThrowableWrapper wrapper
                         ? wrapper.getOriginal()
                         : failure));

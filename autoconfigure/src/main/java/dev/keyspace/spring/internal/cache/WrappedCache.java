@@ -1,6 +1,6 @@
 package dev.keyspace.spring.internal.cache;
 
-import dev.keyspace.spring.internal.call.Call;
+import dev.keyspace.internal.spi.Lookup;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
@@ -9,15 +9,15 @@ import org.springframework.cache.Cache;
 
 /**
  * One call's view of a cache of ours that another library has wrapped. The wrapper knows nothing of calls, so the call
- * travels past it on the thread, for as long as one operation takes.
+ * is kept in a thread-local, for as long as one operation takes.
  */
-record WrappedCache(Cache wrapper, Passage passage, Call call) implements Cache {
+record WrappedCache(Cache wrapper, CurrentCall current, CacheCall call) implements Cache {
     /** Where one cache finds the call that is coming through a wrapper. */
-    static final class Passage {
+    static final class CurrentCall {
         @SuppressWarnings("ThreadLocalUsage") // Null between operations.
-        private final ThreadLocal<@Nullable Call> current = new ThreadLocal<>();
+        private final ThreadLocal<@Nullable CacheCall> onThread = new ThreadLocal<>();
 
-        /** Spares a cache that nobody wraps the lookup. A thread that sets a call also sees this. */
+        /** A cache that nobody wraps need not read the thread-local. A thread that sets a call also sees this. */
         private boolean used;
 
         boolean isUsed() {
@@ -25,21 +25,21 @@ record WrappedCache(Cache wrapper, Passage passage, Call call) implements Cache 
         }
 
         @Nullable
-        Call call() {
-            return used ? current.get() : null;
+        CacheCall get() {
+            return used ? onThread.get() : null;
         }
 
-        private @Nullable Call set(@Nullable Call call) {
-            Call outer = current.get();
+        private @Nullable CacheCall set(@Nullable CacheCall call) {
+            CacheCall outer = onThread.get();
             if (!used) {
                 used = true;
             }
-            current.set(call);
+            onThread.set(call);
             return outer;
         }
 
-        private <T extends @Nullable Object> T with(@Nullable Call call, Supplier<T> operation) {
-            Call outer = set(call);
+        private <T extends @Nullable Object> T with(@Nullable CacheCall call, Supplier<T> operation) {
+            CacheCall outer = set(call);
             try {
                 return operation.get();
             } finally {
@@ -61,21 +61,21 @@ record WrappedCache(Cache wrapper, Passage passage, Call call) implements Cache 
     /** What the method itself does with the cache is no part of this call. */
     @Override
     public <T> @Nullable T get(Object key, Callable<T> loader) {
-        return passage.with(
+        return current.with(
                 call,
                 () -> wrapper.get(key, () -> {
-                    Call outer = passage.set(null);
+                    CacheCall outer = current.set(null);
                     try {
                         return loader.call();
                     } finally {
-                        passage.set(outer);
+                        current.set(outer);
                     }
                 }));
     }
 
     @Override
     public <T> CompletableFuture<T> retrieve(Object key, Supplier<CompletableFuture<T>> loader) {
-        return passage.with(call, () -> wrapper.retrieve(key, () -> passage.with(null, loader)));
+        return current.with(call, () -> wrapper.retrieve(key, () -> current.with(null, loader)));
     }
 
     @Override
@@ -85,7 +85,7 @@ record WrappedCache(Cache wrapper, Passage passage, Call call) implements Cache 
 
     @Override
     public <T> @Nullable T get(Object key, @Nullable Class<T> type) {
-        return passage.with(call, () -> wrapper.get(key, type));
+        return current.with(call, () -> wrapper.get(key, type));
     }
 
     @Override
@@ -93,16 +93,28 @@ record WrappedCache(Cache wrapper, Passage passage, Call call) implements Cache 
         return lookUp(key, () -> wrapper.retrieve(key));
     }
 
-    private <T extends @Nullable Object> T lookUp(Object key, Supplier<T> lookup) {
+    private <T extends @Nullable Object> T lookUp(Object key, Supplier<T> read) {
         if (call.isCacheable()) {
-            call.readsThrough(answering -> passage.with(answering, () -> wrapper.get(key)));
+            call.readsThrough(value -> {
+                ValueWrapper found = current.with(answering(value), () -> wrapper.get(key));
+                return found == null ? null : new Lookup.Hit(found.get());
+            });
         }
-        return passage.with(call, lookup);
+        return current.with(call, read);
+    }
+
+    private static CacheCall answering(@Nullable Object value) {
+        return new CacheCall(null) {
+            @Override
+            Lookup.Hit fixedAnswer() {
+                return new Lookup.Hit(value);
+            }
+        };
     }
 
     @Override
     public void put(Object key, @Nullable Object value) {
-        passage.with(call, () -> {
+        current.with(call, () -> {
             wrapper.put(key, value);
             return null;
         });
@@ -110,12 +122,12 @@ record WrappedCache(Cache wrapper, Passage passage, Call call) implements Cache 
 
     @Override
     public @Nullable ValueWrapper putIfAbsent(Object key, @Nullable Object value) {
-        return passage.with(call, () -> wrapper.putIfAbsent(key, value));
+        return current.with(call, () -> wrapper.putIfAbsent(key, value));
     }
 
     @Override
     public void evict(Object key) {
-        passage.with(call, () -> {
+        current.with(call, () -> {
             wrapper.evict(key);
             return null;
         });
@@ -123,12 +135,12 @@ record WrappedCache(Cache wrapper, Passage passage, Call call) implements Cache 
 
     @Override
     public boolean evictIfPresent(Object key) {
-        return passage.with(call, () -> wrapper.evictIfPresent(key));
+        return current.with(call, () -> wrapper.evictIfPresent(key));
     }
 
     @Override
     public void clear() {
-        passage.with(call, () -> {
+        current.with(call, () -> {
             wrapper.clear();
             return null;
         });
@@ -136,6 +148,6 @@ record WrappedCache(Cache wrapper, Passage passage, Call call) implements Cache 
 
     @Override
     public boolean invalidate() {
-        return passage.with(call, () -> wrapper.invalidate());
+        return current.with(call, () -> wrapper.invalidate());
     }
 }

@@ -1,14 +1,17 @@
 package dev.keyspace.spring.internal.cache;
 
 import dev.keyspace.KeyspaceCache;
+import dev.keyspace.WriteRefusedException;
+import dev.keyspace.internal.log.Warnings;
 import dev.keyspace.internal.spi.CacheAccess;
 import dev.keyspace.internal.spi.FillGuard;
 import dev.keyspace.internal.spi.Internals;
+import dev.keyspace.internal.spi.Lookup;
 import dev.keyspace.internal.spi.Write;
 import dev.keyspace.internal.spi.WriteTags;
-import dev.keyspace.spring.internal.call.Call;
-import dev.keyspace.spring.internal.call.Transaction;
 import dev.keyspace.spring.internal.spi.RemoteTier;
+import dev.keyspace.spring.internal.transaction.Transaction;
+import java.lang.System.Logger.Level;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
@@ -16,27 +19,29 @@ import org.jspecify.annotations.Nullable;
 
 /** A cache's puts, evictions and clears, made at once or when the caller's transaction commits. */
 final class WritePath implements Transaction.Participant {
+    private static final Object ABSENT = new Object();
+
     private final KeyspaceCache<Object, Object> cache;
     private final CacheAccess access;
-    private final RemoteTier backing;
+    private final RemoteTier remote;
     private final boolean local;
 
-    WritePath(KeyspaceCache<Object, Object> cache, RemoteTier backing) {
+    WritePath(KeyspaceCache<Object, Object> cache, RemoteTier remote) {
         this.cache = cache;
         this.access = Internals.access(cache);
-        this.backing = backing;
-        this.local = backing instanceof NoRemoteTier;
+        this.remote = remote;
+        this.local = remote instanceof NoRemoteTier;
     }
 
-    void put(Object key, @Nullable Object value, Call call) {
+    void put(Object key, @Nullable Object value, CacheCall call) {
         Transaction transaction = call.transaction();
         if (transaction != null && !call.wasRolledBack() && putOnCommit(key, value, call, transaction)) {
             return;
         }
         if (call.wasRolledBack()) {
-            backing.evict(key, reactive(call));
+            remote.evict(key, call.isReactive());
         } else if (call.putSince() == FillGuard.NOW) {
-            backing.put(key, value, call.tagsOf(value), reactive(call));
+            remote.put(key, value, call.tagsOf(value), call.isReactive());
         } else {
             putUnlessChanged(key, value, call);
         }
@@ -47,104 +52,121 @@ final class WritePath implements Transaction.Participant {
      * made from a row that was read before the lock was taken. So a change of the key since the transaction began turns
      * the put into an eviction.
      */
-    private boolean putOnCommit(Object key, @Nullable Object value, Call call, Transaction transaction) {
+    private boolean putOnCommit(Object key, @Nullable Object value, CacheCall call, Transaction transaction) {
         Supplier<@Nullable Object> frozen = access.freeze(value);
-        FillGuard ticket = access.ticket(key, transaction.hasEvictedEarly(this, key) ? FillGuard.NOW : call.since());
+        FillGuard guard = access.guard(key, transaction.hasEvictedEarly(this, key) ? FillGuard.NOW : call.since());
         WriteTags tags = call.tagsOf(value);
-        Consumer<@Nullable Object> put = backing.preparePut(ticket, tags, reactive(call));
+        Consumer<@Nullable Object> put = remote.preparePut(guard, tags, call.isReactive());
         boolean waiting = transaction.put(
-                this, key, new Transaction.Pending(frozen, ticket, tags, () -> put.accept(frozen.get())));
+                this, key, new Transaction.Pending(frozen, guard, tags, () -> put.accept(frozen.get())));
         if (!waiting) {
-            ticket.close();
+            guard.close();
         }
         return waiting;
     }
 
     /** The method's own transaction has committed already, so a later one may have overtaken it. */
-    private void putUnlessChanged(Object key, @Nullable Object value, Call call) {
-        try (FillGuard ticket = access.ticket(key, call.putSince())) {
-            backing.preparePut(ticket, call.tagsOf(value), reactive(call)).accept(value);
+    private void putUnlessChanged(Object key, @Nullable Object value, CacheCall call) {
+        try (FillGuard guard = access.guard(key, call.putSince())) {
+            remote.preparePut(guard, call.tagsOf(value), call.isReactive()).accept(value);
         }
     }
 
-    /** Gives the present value or {@link ReadPath#ABSENT}. Its answer cannot wait for a commit, so neither does it. */
-    @Nullable
-    Object putIfAbsent(Object key, @Nullable Object value, Call call) {
+    /** Returns the present value, if there is one. That answer cannot wait for a commit, so neither does the write. */
+    Lookup.@Nullable Hit putIfAbsent(Object key, @Nullable Object value, CacheCall call) {
         Transaction transaction = call.transaction();
         Supplier<@Nullable Object> own = transaction == null ? null : transaction.valueOf(this, key);
         if (own != null) {
-            return own.get();
+            return new Lookup.Hit(own.get());
         }
         if (transaction != null && transaction.hides(this, key)) {
             put(key, value, call);
-            return ReadPath.ABSENT;
+            return null;
         }
-        Object present = local
-                ? cache.putIfAbsent(key, value, ReadPath.ABSENT)
-                : putIfAbsentEverywhere(key, value, reactive(call));
-        if (transaction != null && call.isWriting() && present == ReadPath.ABSENT) {
+        Object present =
+                local ? cache.putIfAbsent(key, value, ABSENT) : putIfAbsentEverywhere(key, value, call.isReactive());
+        if (transaction != null && call.isWriting() && present == ABSENT) {
             transaction.evictOnRollback(this, key);
         }
-        return present;
+        return present == ABSENT ? null : new Lookup.Hit(present);
     }
 
     private @Nullable Object putIfAbsentEverywhere(Object key, @Nullable Object value, boolean reactive) {
-        Object hit = cache.containsKey(key) ? access.get(key, ReadPath.ABSENT) : ReadPath.ABSENT;
-        if (hit != ReadPath.ABSENT) {
+        Object hit = cache.containsKey(key) ? access.get(key, ABSENT) : ABSENT;
+        if (hit != ABSENT) {
             return hit;
         }
-        try (FillGuard ticket = access.ticket(key, FillGuard.NOW)) {
-            RemoteTier.Answer lookup = backing.look(ticket, RemoteTier.Purpose.FILL, reactive);
-            Write found = lookup.found();
+        try (FillGuard guard = access.guard(key, FillGuard.NOW)) {
+            RemoteTier.Answer answer = remote.look(guard, RemoteTier.Purpose.FILL, reactive);
+            Write found = answer.found();
             if (found != null) {
-                return ReadPath.keep(access, found);
+                keep(() -> access.write(found));
+                return found.value();
             }
-            RemoteTier.Fill fill = lookup.fill(value, WriteTags.NONE);
+            RemoteTier.Fill fill = answer.fill(value, WriteTags.NONE);
             RemoteTier.Verdict verdict = fill.await(reactive);
             // If the tier declined, the key was filled or evicted meanwhile, so look again.
             Write winner = verdict == RemoteTier.Verdict.DECLINED
-                    ? backing.look(ticket, RemoteTier.Purpose.PEEK, reactive).found()
+                    ? remote.look(guard, RemoteTier.Purpose.PEEK, reactive).found()
                     : null;
             if (winner != null) {
-                return ReadPath.keep(access, winner);
+                keep(() -> access.write(winner));
+                return winner.value();
             }
-            Object present = access.putIfAbsent(fill.localWrite().withCost(Write.UNMEASURED), ReadPath.ABSENT);
+            Object present = access.putIfAbsent(fill.localWrite().withCost(Write.UNMEASURED), ABSENT);
             access.overtake(key);
             // What is present after the tier has accepted this value is a copy of it.
-            return verdict == RemoteTier.Verdict.ACCEPTED ? ReadPath.ABSENT : present;
+            return verdict == RemoteTier.Verdict.ACCEPTED ? ABSENT : present;
         }
     }
 
-    void evict(Object key, Call call) {
+    /** Stores a value from the remote tier. Its caller asked for a read and has the value, so a refusal is not thrown. */
+    static void keep(Runnable write) {
+        try {
+            write.run();
+        } catch (WriteRefusedException counted) {
+            Warnings.LOG.log(Level.DEBUG, "A value from the shared tier does not fit", counted);
+        }
+    }
+
+    void evict(Object key, CacheCall call) {
         Transaction transaction = call.transaction();
         if (transaction == null || !transaction.evict(this, key, false)) {
-            backing.evict(key, reactive(call));
+            remote.evict(key, call.isReactive());
         }
     }
 
     /** Acts at once, and again at the commit, since until then others load the old row. */
-    boolean evictEarly(Object key, Call call) {
+    boolean evictEarly(Object key, CacheCall call) {
         Transaction transaction = call.transaction();
         boolean own = transaction != null && transaction.valueOf(this, key) != null;
-        call.evictedEarly(each -> each.evict(this, key, true));
-        return backing.evict(key, reactive(call)) || own;
+        repeatAtCommit(call, each -> each.evict(this, key, true));
+        return remote.evict(key, call.isReactive()) || own;
     }
 
-    void clear(Call call) {
+    void clear(CacheCall call) {
         Transaction transaction = call.transaction();
         if (transaction == null || !transaction.clear(this, false)) {
-            backing.clear(reactive(call));
+            remote.clear(call.isReactive());
         }
     }
 
-    boolean clearEarly(Call call) {
-        call.evictedEarly(each -> each.clear(this, true));
-        return backing.clear(reactive(call));
+    boolean clearEarly(CacheCall call) {
+        repeatAtCommit(call, each -> each.clear(this, true));
+        return remote.clear(call.isReactive());
+    }
+
+    private static void repeatAtCommit(CacheCall call, Consumer<Transaction> eviction) {
+        Transaction transaction = call.transaction();
+        if (transaction != null) {
+            eviction.accept(transaction);
+        }
+        call.repeatInNewTransactions(eviction);
     }
 
     @Override
     public void evictNow(Object key) {
-        backing.evict(key, false);
+        remote.evict(key, false);
     }
 
     @Override
@@ -152,11 +174,7 @@ final class WritePath implements Transaction.Participant {
         if (local && !put.isEmpty()) {
             cache.removeIf((key, value) -> !put.contains(key));
         } else {
-            backing.clear(false);
+            remote.clear(false);
         }
-    }
-
-    private boolean reactive(Call call) {
-        return !local && call.isReactive();
     }
 }

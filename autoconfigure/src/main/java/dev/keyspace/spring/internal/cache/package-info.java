@@ -1,4 +1,4 @@
-/** Adapts a core cache to Spring's interface. */
+/** Spring's {@code Cache} over a core cache, with the remote tier and the caller's transaction added. */
 @NullMarked
 package dev.keyspace.spring.internal.cache;
 

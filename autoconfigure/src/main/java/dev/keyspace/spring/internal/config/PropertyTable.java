@@ -3,7 +3,7 @@ package dev.keyspace.spring.internal.config;
 import dev.keyspace.CacheSettings;
 import dev.keyspace.Keyspace;
 import dev.keyspace.KeyspaceSettings;
-import dev.keyspace.spring.internal.call.Transactions;
+import dev.keyspace.spring.internal.transaction.Transactions;
 import java.time.Duration;
 import java.util.List;
 import java.util.Locale;

@@ -1,7 +1,7 @@
 package dev.keyspace.spring.internal.wiring;
 
 import dev.keyspace.spring.KeyspaceCacheManager;
-import dev.keyspace.spring.internal.call.Interception;
+import dev.keyspace.spring.internal.proxy.Interception;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.Map;
@@ -10,19 +10,20 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.beans.factory.SmartInitializingSingleton;
-import org.springframework.beans.factory.config.BeanPostProcessor;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.cache.CacheManager;
-import org.springframework.cache.interceptor.BeanFactoryCacheOperationSourceAdvisor;
-import org.springframework.core.PriorityOrdered;
 
 /**
- * Advises the cache interceptor before any proxy has used it. It also sees each manager before another library wraps
- * it, and so can connect and find those that are no longer beans of their own type.
+ * The {@link Interception} of a context that has our auto-configuration. It also sees each manager before another
+ * library wraps it, and so can connect and find those that are no longer beans of their own type.
  */
-public final class CallWiring implements BeanPostProcessor, PriorityOrdered, SmartInitializingSingleton {
+public final class CallWiring extends Interception implements SmartInitializingSingleton {
     private final Map<String, KeyspaceCacheManager> managers = new ConcurrentHashMap<>();
     private volatile @Nullable KeyspaceCacheManager made;
+
+    public CallWiring(ConfigurableListableBeanFactory beans) {
+        super(beans);
+    }
 
     /** Adds the manager that the properties describe, which the application may keep inside another. */
     public void add(KeyspaceCacheManager manager) {
@@ -31,9 +32,7 @@ public final class CallWiring implements BeanPostProcessor, PriorityOrdered, Sma
 
     @Override
     public Object postProcessBeforeInitialization(Object bean, String name) {
-        if (bean instanceof BeanFactoryCacheOperationSourceAdvisor advisor) {
-            Interception.advise(advisor);
-        } else if (bean instanceof KeyspaceCacheManager manager) {
+        if (bean instanceof KeyspaceCacheManager manager) {
             managers.put(name, manager);
         }
         return bean;
@@ -85,7 +84,7 @@ public final class CallWiring implements BeanPostProcessor, PriorityOrdered, Sma
     }
 
     @Override
-    public int getOrder() {
-        return LOWEST_PRECEDENCE;
+    protected void beforeFirstCall() {
+        afterSingletonsInstantiated();
     }
 }

@@ -55,7 +55,7 @@ public final class SnapshotLifecycle implements SmartLifecycle, EndpointSection 
             snapshot = opened;
             keyspace.observeCaches(cache -> {
                 if (codec != null && properties.sharing(cache.name()) == Sharing.NONE) {
-                    Internals.access(cache).rehearse(codec);
+                    Internals.access(cache).checkEncoding(codec);
                 }
             });
         }

@@ -3,10 +3,10 @@ package dev.keyspace.spring.internal.wiring;
 import dev.keyspace.Keyspace;
 import dev.keyspace.spring.KeyspaceCacheManager;
 import dev.keyspace.spring.internal.annotation.AnnotatedMethods;
-import dev.keyspace.spring.internal.call.CachedMethods;
 import dev.keyspace.spring.internal.config.KeyspaceProperties;
 import dev.keyspace.spring.internal.config.OtherProviders;
 import dev.keyspace.spring.internal.config.PropertyWarnings;
+import dev.keyspace.spring.internal.intercept.CachedMethodScan;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.concurrent.ConcurrentHashMap;
@@ -72,7 +72,7 @@ public final class StartupWarnings implements SmartInitializingSingleton {
 
     private static Set<String> annotatedNames(ConfigurableListableBeanFactory beans) {
         Set<String> names = new TreeSet<>();
-        CachedMethods.of(beans, new AnnotationCacheOperationSource(false))
+        CachedMethodScan.of(beans, new AnnotationCacheOperationSource(false))
                 .values()
                 .forEach(operations -> operations.forEach(operation -> names.addAll(operation.getCacheNames())));
         beans.getBeanProvider(AnnotatedMethods.class).forEach(methods -> names.addAll(methods.bulkCaches()));

@@ -83,7 +83,7 @@ final class SharedCache implements RemoteTier {
     }
 
     FillGuard openGuard(Object key) {
-        return access.ticket(key, FillGuard.NOW);
+        return access.guard(key, FillGuard.NOW);
     }
 
     void dropLocal(Object key) {
@@ -182,7 +182,7 @@ final class SharedCache implements RemoteTier {
         synchronized (outbox) {
             sent = outbox.add(name.text(), change);
             access.overtake(key);
-            latest = access.ticket(key, FillGuard.NOW);
+            latest = access.guard(key, FillGuard.NOW);
         }
         boolean stored = false;
         try (latest) {
