@@ -34,8 +34,8 @@ final class Load implements GuardedLoad {
     /** Null unless other callers can join this load. It is set before the load is handed out. */
     private @Nullable InFlightLoad inFlight;
 
-    /** Tells an exception of the write, such as a refusal, from one of the method. */
-    private volatile boolean methodReturned;
+    /** Null until the load is completed. In a serialized cache it then gives each caller a copy of the value. */
+    private volatile @Nullable Supplier<@Nullable Object> result;
 
     Load(LocalCache cache, ExpiredValues expired, Object key, Caller caller, Refreshes.@Nullable Claim refresh) {
         this.cache = cache;
@@ -80,14 +80,15 @@ final class Load implements GuardedLoad {
     Object run(CacheLoads.Loader loader) throws ExecutionException {
         InFlightLoad own = inFlight;
         try {
-            return own == null ? loader.load(this) : own.node().run(() -> loader.load(this));
+            return copyOf(own == null ? loader.load(this) : own.node().run(() -> loader.load(this)));
         } catch (Throwable failure) {
             Lookup.Hit old = failOrFallBack(failure);
             if (old != null) {
                 Internals.keepInterrupt(failure);
                 return old.value();
             }
-            if (failure instanceof Error || (methodReturned && failure instanceof RuntimeException)) {
+            // Once the method has returned, an exception is the write's, such as a refusal.
+            if (failure instanceof Error || (result != null && failure instanceof RuntimeException)) {
                 throw unchecked(failure);
             }
             throw new ExecutionException(failure);
@@ -105,6 +106,7 @@ final class Load implements GuardedLoad {
             CompletableFuture<@Nullable Object> ended = (own == null
                             ? loader.load(this)
                             : own.node().run(() -> loader.load(this)))
+                    .thenApply(this::copyOf)
                     .exceptionallyCompose(failure -> {
                         Lookup.Hit old = failOrFallBack(Internals.unwrap(failure));
                         return old == null ? failedFuture(failure) : completedFuture(old.value());
@@ -129,6 +131,18 @@ final class Load implements GuardedLoad {
         }
     }
 
+    /** Nobody waits for the result, and the refresh logs its own failure. */
+    @SuppressWarnings("FutureReturnValueIgnored")
+    void runInBackground(CacheLoads.AsyncLoader loader) {
+        completedFuture(loader).thenCompose(this::runAsync);
+    }
+
+    /** A load that waits for a commit has stored nothing yet, so its caller keeps the method's own result. */
+    private @Nullable Object copyOf(@Nullable Object loaded) {
+        Supplier<@Nullable Object> copies = result;
+        return copies == null ? loaded : copies.get();
+    }
+
     private Lookup.@Nullable Hit failOrFallBack(Throwable failure) {
         fail(failure);
         guard.close();
@@ -150,7 +164,7 @@ final class Load implements GuardedLoad {
     /** If the write is refused with an exception, only this caller gets that. Those who wait get the value. */
     @Override
     public void completeWith(Write write) {
-        methodReturned = true;
+
         Supplier<@Nullable Object> copies = write::value;
         try {
             Object stored = cache.writer().encode(write);
@@ -159,6 +173,7 @@ final class Load implements GuardedLoad {
                 cache.writer().place(write, stored);
             }
         } finally {
+            result = copies;
             if (inFlight != null) {
                 // A caller who joined after one of the value's tags was evicted must not get it. Nobody knows who
                 // did, so then all of them load again.
@@ -230,7 +245,7 @@ final class Load implements GuardedLoad {
     @Override
     public Lookup.@Nullable Hit fallback(Throwable failure) {
         if (caller.mode() == Caller.Mode.BYPASS
-                || methodReturned
+                || result != null
                 || failure instanceof Error
                 || failure.getCause() instanceof Error) {
             return null;

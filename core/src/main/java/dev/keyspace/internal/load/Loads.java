@@ -97,8 +97,7 @@ public final class Loads implements CacheLoads {
         if (load.startSingleFlight(services.waits()) != null || refresh.isReplaced()) {
             load.cancel();
         } else {
-            // The load has reported its failure by then, and nobody waits for the result.
-            var unused = Internals.futureOf(() -> load.runAsync(loader));
+            load.runInBackground(loader);
         }
     }
 

@@ -1,7 +1,6 @@
 package dev.keyspace.corpus.loads;
 
 import static dev.keyspace.corpus.loads.Trait.BACKGROUND_REFRESH;
-import static dev.keyspace.corpus.loads.Trait.CALLER_LOAD_STAYS_LOCAL;
 import static dev.keyspace.corpus.loads.Trait.CAN_SKIP;
 import static dev.keyspace.corpus.loads.Trait.NATIVE;
 import static dev.keyspace.corpus.loads.Trait.TAGS;
@@ -17,18 +16,13 @@ enum Kind {
     PLAIN((node, key) -> completedFuture(node.methods().plain(key)), CAN_SKIP, TAGS),
     SYNC((node, key) -> completedFuture(node.methods().sync(key)), BACKGROUND_REFRESH, TAGS),
     FUTURE((node, key) -> node.methods().future(key), CAN_SKIP, TAGS),
-    SYNC_FUTURE((node, key) -> node.methods().syncFuture(key), CALLER_LOAD_STAYS_LOCAL, BACKGROUND_REFRESH, TAGS),
+    SYNC_FUTURE((node, key) -> node.methods().syncFuture(key), BACKGROUND_REFRESH, TAGS),
     MONO((node, key) -> node.methods().mono(key).toFuture(), CAN_SKIP, TAGS),
-    SYNC_MONO(
-            (node, key) -> node.methods().syncMono(key).toFuture(), CALLER_LOAD_STAYS_LOCAL, BACKGROUND_REFRESH, TAGS),
+    SYNC_MONO((node, key) -> node.methods().syncMono(key).toFuture(), BACKGROUND_REFRESH, TAGS),
     FLUX((node, key) -> node.methods().flux(key).single().toFuture(), CAN_SKIP, TAGS),
-    SYNC_FLUX(
-            (node, key) -> node.methods().syncFlux(key).single().toFuture(),
-            CALLER_LOAD_STAYS_LOCAL,
-            BACKGROUND_REFRESH,
-            TAGS),
+    SYNC_FLUX((node, key) -> node.methods().syncFlux(key).single().toFuture(), BACKGROUND_REFRESH, TAGS),
     SUSPEND((node, key) -> node.coroutines().suspending(key), CAN_SKIP),
-    SYNC_SUSPEND((node, key) -> node.coroutines().syncSuspending(key), CALLER_LOAD_STAYS_LOCAL),
+    SYNC_SUSPEND((node, key) -> node.coroutines().syncSuspending(key)),
 
     BULK((node, key) -> valueOf(key, completedFuture(node.methods().bulk(Set.of(key)))), CAN_SKIP, TAGS),
     BULK_FUTURE((node, key) -> valueOf(key, node.methods().bulkFuture(Set.of(key))), CAN_SKIP, TAGS),
@@ -38,10 +32,7 @@ enum Kind {
             (node, key) ->
                     completedFuture(node.cache().get(key, () -> node.source().load(key))),
             BACKGROUND_REFRESH),
-    CACHE_RETRIEVE(
-            (node, key) -> node.cache().retrieve(key, () -> node.source().loadLater(key)),
-            CALLER_LOAD_STAYS_LOCAL,
-            BACKGROUND_REFRESH),
+    CACHE_RETRIEVE((node, key) -> node.cache().retrieve(key, () -> node.source().loadLater(key)), BACKGROUND_REFRESH),
 
     NATIVE_GET(
             (node, key) -> completedFuture(

@@ -1,6 +1,5 @@
 package dev.keyspace.corpus.loads;
 
-import static org.junit.jupiter.api.Assumptions.assumeFalse;
 import static org.junit.jupiter.api.DynamicContainer.dynamicContainer;
 import static org.junit.jupiter.api.DynamicTest.dynamicTest;
 
@@ -88,9 +87,7 @@ class LoadTableTest {
     }
 
     private static void run(Position position) throws IllegalAccessException {
-        assumeFalse(
-                KnownFailures.contains(position.situation().getName(), position.kind(), position.tier()),
-                "a known failure");
+
         Node node = deployment.node(position.wiring(), position.tier(), position.settings());
         if (List.of(position.situation().getAnnotation(Situation.class).with()).contains(Trait.TAGS)) {
             node = node.withTags();

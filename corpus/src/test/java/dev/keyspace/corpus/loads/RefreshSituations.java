@@ -8,7 +8,6 @@ import static dev.keyspace.corpus.loads.Settings.REFRESH_IN_CALLER;
 import static dev.keyspace.corpus.loads.Settings.RETRY_AFTER;
 import static dev.keyspace.corpus.loads.Source.UNCACHED;
 import static dev.keyspace.corpus.loads.Trait.BACKGROUND_REFRESH;
-import static dev.keyspace.corpus.loads.Trait.CALLER_LOAD_STAYS_LOCAL;
 import static dev.keyspace.corpus.loads.Trait.CAN_SKIP;
 import static dev.keyspace.corpus.loads.Trait.TAGS;
 
@@ -41,7 +40,7 @@ final class RefreshSituations {
     static void refreshInCaller(Cell cell) {
         cell.givenDueValue();
         cell.assertLoadsAndReturns(NEW);
-        cell.assertCached(NEW, cell.has(CALLER_LOAD_STAYS_LOCAL) ? OLD : NEW);
+        cell.assertCached(NEW);
         cell.assertReturnsWithoutLoad(NEW);
     }
 

@@ -2,8 +2,7 @@ package dev.keyspace.corpus.loads;
 
 /** The documented differences between kinds. Apart from these, all kinds must behave alike. */
 enum Trait {
-    /** What it loads in its caller, for a refresh or in a writing transaction, does not go to Redis. */
-    CALLER_LOAD_STAYS_LOCAL,
+
     /** A due entry is reloaded in the background, unless the cache has {@code refresh-in: caller}. */
     BACKGROUND_REFRESH,
     /** A result can be kept out of the cache, by {@code unless} or by leaving an id out. */

@@ -4,7 +4,6 @@ import static dev.keyspace.corpus.loads.Cell.NEW;
 import static dev.keyspace.corpus.loads.Cell.OLD;
 import static dev.keyspace.corpus.loads.Settings.TRANSACTIONS;
 import static dev.keyspace.corpus.loads.Source.UNCACHED;
-import static dev.keyspace.corpus.loads.Trait.CALLER_LOAD_STAYS_LOCAL;
 import static dev.keyspace.corpus.loads.Trait.CAN_SKIP;
 import static dev.keyspace.corpus.loads.Trait.NATIVE;
 import static dev.keyspace.corpus.loads.Trait.TAGS;
@@ -19,7 +18,7 @@ final class TransactionSituations {
             assertLoadsForThisTransaction(cell);
             cell.assertNotCached();
         });
-        assertStoredAtTheCommit(cell, null);
+        cell.assertCached(NEW);
     }
 
     @Situation(value = TRANSACTIONS, without = NATIVE)
@@ -101,7 +100,7 @@ final class TransactionSituations {
             assertLoadsForThisTransaction(cell);
             cell.assertCached(OLD);
         });
-        assertStoredAtTheCommit(cell, OLD);
+        cell.assertCached(NEW);
     }
 
     @Situation(value = TRANSACTIONS, without = NATIVE)
@@ -131,9 +130,5 @@ final class TransactionSituations {
         cell.assertLoadsAndReturns(NEW);
         cell.assertLastLoadStartedOnThisThread();
         cell.assertReturnsWithoutLoad(NEW);
-    }
-
-    private static void assertStoredAtTheCommit(Cell cell, String inRedisBefore) {
-        cell.assertCached(NEW, cell.has(CALLER_LOAD_STAYS_LOCAL) ? inRedisBefore : NEW);
     }
 }

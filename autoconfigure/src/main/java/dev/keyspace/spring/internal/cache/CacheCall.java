@@ -46,6 +46,14 @@ public class CacheCall {
         return false;
     }
 
+    /**
+     * Whether the remote tier is asked only when the method is about to start. Spring reads the cache of a suspending
+     * function by a blocking call, which must not wait.
+     */
+    protected boolean asksRemoteLate() {
+        return false;
+    }
+
     /** Returns the tags for a value that this call has produced. */
     protected WriteTags tagsOf(@Nullable Object value) {
         return WriteTags.NONE;

@@ -34,7 +34,7 @@ final class ReadPath {
     /** A read without a method. To have an entry refreshed, it reports a miss to one caller, whose method then runs. */
     Lookup.@Nullable Hit get(Object key, CacheCall call) {
         Lookup lookup = lookup(key, call);
-        return lookup instanceof SpringLoad load
+        return lookup instanceof SpringLoad load && !call.asksRemoteLate()
                 ? afterAsking(load, load.askRemote(purposeOf(call), call.isReactive()), call)
                 : lookup instanceof Lookup.Hit hit ? hit : null;
     }

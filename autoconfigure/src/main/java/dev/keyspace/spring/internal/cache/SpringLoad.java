@@ -90,12 +90,12 @@ public final class SpringLoad implements PendingLoad {
     }
 
     private RemoteTier.Purpose purposeWithMethod() {
-        return load.isRefresh() || call.isWriting() ? RemoteTier.Purpose.FILL : RemoteTier.Purpose.SOLE_LOAD;
+        return call.isWriting() ? RemoteTier.Purpose.FILL : RemoteTier.Purpose.SOLE_LOAD;
     }
 
     /** Returns the remote tier's value, which completes this load; or null if the method must run. */
     Lookup.@Nullable Hit askRemote(RemoteTier.Purpose purpose, boolean withoutWaiting) {
-        return changedByCaller ? null : take(parts.remote().look(load.guard(), purpose, withoutWaiting));
+        return changedByCaller ? null : take(parts.remote().look(load.guard(), orRefresh(purpose), withoutWaiting));
     }
 
     /** Like {@link #askRemote}. A method in a writing transaction must start on its thread, so it is told of a miss at once. */
@@ -104,7 +104,16 @@ public final class SpringLoad implements PendingLoad {
                         || !parts.isShared()
                         || (reactive && call.isWriting() && purpose != RemoteTier.Purpose.PEEK)
                 ? completedFuture(askRemote(purpose, true))
-                : parts.remote().lookAsync(load.guard(), purpose).thenApply(this::take);
+                : parts.remote().lookAsync(load.guard(), orRefresh(purpose)).thenApply(this::take);
+    }
+
+    private RemoteTier.Purpose orRefresh(RemoteTier.Purpose usual) {
+        return load.isRefresh() ? RemoteTier.Purpose.REFRESH : usual;
+    }
+
+    /** For a call that {@link CacheCall#asksRemoteLate asks late}: gives the remote tier's value as a read would. */
+    public CompletableFuture<Lookup.@Nullable Hit> askRemoteLate() {
+        return askRemoteAsync(RemoteTier.Purpose.FILL).thenApply(call::asRead);
     }
 
     private Lookup.@Nullable Hit take(RemoteTier.Answer newAnswer) {
@@ -143,6 +152,9 @@ public final class SpringLoad implements PendingLoad {
 
     @Override
     public void complete(@Nullable Object value) {
+        if (completed) {
+            return;
+        }
         long cost = load.costNanos();
         WriteTags tags = call.tagsOf(value);
         completed = true;
@@ -243,6 +255,10 @@ public final class SpringLoad implements PendingLoad {
     @Override
     public Lookup.@Nullable Hit fallback(Throwable failure) {
         return completed ? null : call.asRead(load.fallback(failure));
+    }
+
+    public boolean isShared() {
+        return parts.isShared();
     }
 
     public boolean isCompleted() {

@@ -35,9 +35,11 @@ public final class FastHitAdvice implements MethodInterceptor {
                 return known.hit(invocation.getArguments());
             }
         }
-        if (wired.isStarted()) {
-            byMethod.put(invocation.getMethod(), FastHit.of(invocation.getMethod(), target, wired, first));
+        if (!wired.isStarted()) {
+            return FastHit.NONE;
         }
-        return FastHit.NONE;
+        FastHit made = FastHit.of(invocation.getMethod(), target, wired, first);
+        byMethod.put(invocation.getMethod(), made);
+        return made.hit(invocation.getArguments());
     }
 }

@@ -57,6 +57,11 @@ final class AnnotatedCall extends CacheCall {
     }
 
     @Override
+    protected boolean asksRemoteLate() {
+        return intercepted != null && intercepted.asksRemoteLate();
+    }
+
+    @Override
     protected WriteTags tagsOf(@Nullable Object value) {
         TagSource.Tagger tagger = method.tagger();
         return tagger == null ? WriteTags.NONE : tagger.tagsOf(context, value, Math.min(startedAt, since()));

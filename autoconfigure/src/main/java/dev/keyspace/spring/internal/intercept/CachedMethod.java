@@ -7,12 +7,14 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.cache.interceptor.CacheEvictOperation;
 import org.springframework.cache.interceptor.CacheOperation;
 import org.springframework.cache.interceptor.CachePutOperation;
+import org.springframework.core.KotlinDetector;
 
 /** What is known of one annotated method of one class. Two classes behind one interface may annotate it differently. */
 public final class CachedMethod {
 
     private final List<CacheOperation> operations;
     private final TagSource.@Nullable Tagger tagger;
+    private final boolean suspends;
     private final boolean publisher;
     private final boolean reactive;
     private final boolean puts;
@@ -23,6 +25,7 @@ public final class CachedMethod {
         boolean future = CompletionStage.class.isAssignableFrom(method.getReturnType());
         this.operations = operations;
         this.tagger = tagger;
+        this.suspends = KotlinDetector.isSuspendingFunction(method);
         this.publisher = MethodResults.isPublisher(method);
         this.reactive = future || publisher;
         this.puts = operations.stream().anyMatch(CachePutOperation.class::isInstance);
@@ -44,6 +47,10 @@ public final class CachedMethod {
     /** Whether the method does its work only when its result is subscribed to. */
     boolean isPublisher() {
         return publisher;
+    }
+
+    boolean suspends() {
+        return suspends;
     }
 
     boolean puts() {

@@ -1,11 +1,14 @@
 package dev.keyspace.spring.internal.intercept;
 
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
 import dev.keyspace.internal.spi.Internals;
 import dev.keyspace.internal.spi.Lookup;
 import dev.keyspace.spring.internal.cache.LoadObservations;
 import dev.keyspace.spring.internal.cache.SpringLoad;
 import java.util.List;
 import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
 import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
@@ -68,10 +71,26 @@ final class InterceptedCall {
     @Nullable
     Object runMethod(MethodInvocation rest) throws Throwable {
         SpringLoad load = openLoad();
-        return load == null
-                ? rest.proceed()
-                : MethodResults.observed(
-                        () -> load.times().newObservation(isRefreshing()), method.isPublisher(), rest::proceed);
+        if (load == null) {
+            return rest.proceed();
+        }
+        Object result = MethodResults.observed(
+                () -> load.times().newObservation(isRefreshing()), method.isPublisher(), rest::proceed);
+        return asksRemoteLate() && loads.stream().anyMatch(SpringLoad::isShared)
+                ? MethodResults.unlessFound(result, this::askRemoteTiers)
+                : result;
+    }
+
+    boolean asksRemoteLate() {
+        return method.suspends() && !method.puts();
+    }
+
+    private CompletableFuture<Lookup.@Nullable Hit> askRemoteTiers() {
+        CompletableFuture<Lookup.@Nullable Hit> found = completedFuture(null);
+        for (SpringLoad load : loads) {
+            found = found.thenCompose(hit -> hit != null ? completedFuture(hit) : load.askRemoteLate());
+        }
+        return found;
     }
 
     private @Nullable SpringLoad openLoad() {

@@ -76,6 +76,13 @@ public final class MethodResults {
         return result == null || adapter == null ? result : Publishers.withFallback(result, adapter, fallback);
     }
 
+    /** Subscribes to a method's publisher only if {@code search} finds no value. */
+    static @Nullable Object unlessFound(
+            @Nullable Object result, Supplier<CompletableFuture<Lookup.@Nullable Hit>> search) {
+        ReactiveAdapter adapter = result == null ? null : adapter(result.getClass());
+        return result == null || adapter == null ? result : Publishers.unlessFound(result, adapter, search);
+    }
+
     /** Runs a method as an observation. A publisher is observed from each subscription on. */
     public static @Nullable Object observed(
             Supplier<Observation> observations, boolean publisher, LoadObservations.Step<Throwable> method)
@@ -129,6 +136,15 @@ public final class MethodResults {
 
         static Object of(@Nullable Object value, ReactiveAdapter adapter) {
             return adapt(Mono.justOrEmpty(value), adapter);
+        }
+
+        static Object unlessFound(
+                Object result, ReactiveAdapter adapter, Supplier<CompletableFuture<Lookup.@Nullable Hit>> search) {
+            Flux<Object> values = Mono.fromFuture(search, true)
+                    .map(hit -> adapter.<Object>toPublisher(of(hit.value(), adapter)))
+                    .defaultIfEmpty(adapter.toPublisher(result))
+                    .flatMapMany(chosen -> chosen);
+            return adapter.fromPublisher(adapter.isMultiValue() ? values : values.singleOrEmpty());
         }
 
         /** Many values are held back until their end, since the old list cannot follow a part of the new one. */

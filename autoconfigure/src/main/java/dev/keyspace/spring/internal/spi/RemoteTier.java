@@ -43,7 +43,9 @@ public interface RemoteTier {
         PEEK,
         /** Load the value, and offer it. */
         FILL,
-        /** The same for one key of many, whose commands queue up behind each other. */
+        /** Load a value that is to replace the one that the tier has. */
+        REFRESH,
+        /** Like FILL, for one key of many, whose commands queue up behind each other. */
         BULK_FILL,
         /** Like FILL, but only if no other node is loading it. Otherwise the lookup waits for that one's value, for a bounded time. */
         SOLE_LOAD

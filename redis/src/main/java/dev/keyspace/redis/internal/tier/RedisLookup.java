@@ -321,7 +321,8 @@ final class RedisLookup implements RemoteTier.Answer {
         Reply now = answer;
         if (now == null
                 || lateGuard.isOvertaken()
-                || (!RedisValue.isLease(now.found.bytes())
+                || (purpose != RemoteTier.Purpose.REFRESH
+                        && !RedisValue.isLease(now.found.bytes())
                         && !RedisValue.isTagged(now.found.bytes())
                         && now.generation.admits(now.found.bytes()))) {
             lateGuard.close();
