@@ -16,17 +16,17 @@ import java.util.stream.LongStream;
 import org.junit.jupiter.api.AfterEach;
 
 /** Builds keyspaces on a fake clock and a seeded random source, and audits each after the test. */
-abstract class EngineFixture {
+public abstract class EngineFixture {
     /** Keys from here on are all boxed alike, so entries of one kind have one size. */
-    static final long FIRST = 1_000;
+    public static final long FIRST = 1_000;
 
-    final FakeClock clock = new FakeClock();
-    final List<String> removals = new CopyOnWriteArrayList<>();
-    final ExecutorService threads = Executors.newCachedThreadPool();
+    public final FakeClock clock = new FakeClock();
+    public final List<String> removals = new CopyOnWriteArrayList<>();
+    public final ExecutorService threads = Executors.newCachedThreadPool();
     private final List<Keyspace> keyspaces = new ArrayList<>();
-    Keyspace keyspace;
+    public Keyspace keyspace;
 
-    KeyspaceBuilder builder(EvictionPolicy policy, long maxmemory) {
+    public KeyspaceBuilder builder(EvictionPolicy policy, long maxmemory) {
         return Keyspace.builder()
                 .settings(KeyspaceSettings.defaults().withPolicy(policy).withMaxmemory(maxmemory))
                 .clock(clock)
@@ -35,46 +35,46 @@ abstract class EngineFixture {
                 .backgroundThread(false);
     }
 
-    KeyspaceBuilder unlimited() {
+    public KeyspaceBuilder unlimited() {
         return builder(EvictionPolicy.ALLKEYS_LRU, 0);
     }
 
-    KeyspaceBuilder recording(KeyspaceBuilder builder) {
+    public KeyspaceBuilder recording(KeyspaceBuilder builder) {
         return builder.removalListener((cache, key, value, cause) -> removals.add(key + "=" + value + " " + cause));
     }
 
-    <K, V> KeyspaceCache<K, V> open(KeyspaceBuilder builder) {
+    public <K, V> KeyspaceCache<K, V> open(KeyspaceBuilder builder) {
         keyspace = builder.build();
         keyspaces.add(keyspace);
         return keyspace.cache("test");
     }
 
-    <K, V> KeyspaceCache<K, V> open(CacheSettings settings) {
+    public <K, V> KeyspaceCache<K, V> open(CacheSettings settings) {
         return open(unlimited().cacheSettings(name -> settings));
     }
 
     /** Sets the budget to what is used now. */
-    void makeFull() {
+    public void makeFull() {
         keyspace.reconfigure(settings -> settings.withMaxmemory(keyspace.stats().usedMemory()));
     }
 
-    void pass(Duration time) {
+    public void pass(Duration time) {
         clock.advance(time);
         keyspace.maintain();
     }
 
-    static void fill(KeyspaceCache<Long, Long> cache, long from, long count) {
+    public static void fill(KeyspaceCache<Long, Long> cache, long from, long count) {
         for (long key = from; key < from + count; key++) {
             cache.put(key, -key);
         }
     }
 
-    static long present(KeyspaceCache<Long, ?> cache, long from, long count) {
+    public static long present(KeyspaceCache<Long, ?> cache, long from, long count) {
         return LongStream.range(from, from + count).filter(cache::containsKey).count();
     }
 
     /** Spins until another thread has reached a state. */
-    static void until(BooleanSupplier reached) {
+    public static void until(BooleanSupplier reached) {
         long end = System.nanoTime() + TimeUnit.SECONDS.toNanos(30);
         while (!reached.getAsBoolean()) {
             assertThat(System.nanoTime() - end)

@@ -5,7 +5,7 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.LongSupplier;
 
 /** A clock that tests move. It starts just before the wrap-around of a long, as System.nanoTime may. */
-final class FakeClock implements LongSupplier {
+public final class FakeClock implements LongSupplier {
     private final AtomicLong nanos = new AtomicLong(Long.MAX_VALUE - 1_500_000_000L);
     private volatile long nanosPerRead;
 
@@ -14,12 +14,12 @@ final class FakeClock implements LongSupplier {
         return nanos.addAndGet(nanosPerRead);
     }
 
-    void advance(Duration time) {
+    public void advance(Duration time) {
         nanos.addAndGet(time.toNanos());
     }
 
     /** Makes time pass while code runs. */
-    void advanceOnEveryRead(Duration time) {
+    public void advanceOnEveryRead(Duration time) {
         nanosPerRead = time.toNanos();
     }
 }

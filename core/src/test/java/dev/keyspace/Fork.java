@@ -9,10 +9,10 @@ import java.util.List;
 import java.util.concurrent.TimeUnit;
 
 /** Runs a main class in a JVM of its own, with other flags. */
-final class Fork {
+public final class Fork {
     private Fork() {}
 
-    static List<String> command(Class<?> main, String flags, String... arguments) {
+    public static List<String> command(Class<?> main, String flags, String... arguments) {
         List<String> command = new ArrayList<>();
         command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
         command.addAll(List.of(flags.split(" ")));
@@ -22,12 +22,12 @@ final class Fork {
     }
 
     /** Returns the output, after checking that the program succeeded. */
-    static String run(Class<?> main, String flags, String... arguments) throws Exception {
+    public static String run(Class<?> main, String flags, String... arguments) throws Exception {
         System.out.println(flags);
         return run(command(main, flags, arguments));
     }
 
-    static String run(List<String> command) throws Exception {
+    public static String run(List<String> command) throws Exception {
         Path log = Files.createTempFile("fork", ".log");
         Process process = new ProcessBuilder(command)
                 .redirectErrorStream(true)

@@ -5,10 +5,10 @@ import java.util.List;
 import java.util.concurrent.Callable;
 
 /** Catches what core logs. */
-final class Logs {
+public final class Logs {
     private Logs() {}
 
-    static List<String> during(Callable<?> action) {
+    public static List<String> during(Callable<?> action) {
         java.util.logging.Logger logger = java.util.logging.Logger.getLogger("dev.keyspace");
         List<String> lines = new ArrayList<>();
         logger.setFilter(line -> !lines.add(line.getMessage()));

@@ -3,6 +3,7 @@ package dev.keyspace;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.keyspace.internal.store.EngineAudit;
+import dev.keyspace.internal.table.TableTest;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;

@@ -3,7 +3,7 @@ package dev.keyspace;
 import java.nio.charset.StandardCharsets;
 
 /** Encodes longs and builders as text. It refuses other objects, and cannot read back the word "changed". */
-final class TextCodec implements Codec {
+public final class TextCodec implements Codec {
     @Override
     public byte[] encode(Object value) {
         if (!(value instanceof Long || value instanceof StringBuilder)) {

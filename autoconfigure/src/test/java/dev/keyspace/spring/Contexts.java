@@ -14,17 +14,18 @@ import org.springframework.context.annotation.Configuration;
 import org.springframework.util.ClassUtils;
 
 /** Application contexts with caching enabled, on whichever Boot line the class path has. */
-final class Contexts {
-    static final boolean BOOT_4 =
+public final class Contexts {
+    public static final boolean BOOT_4 =
             org.springframework.boot.SpringBootVersion.getVersion().startsWith("4");
 
     private Contexts() {}
 
+    /** An application that only enables caching. */
     @Configuration(proxyBeanMethods = false)
     @EnableCaching
-    static class CachingEnabled {}
+    public static class CachingEnabled {}
 
-    static ApplicationContextRunner withoutCaching() {
+    public static ApplicationContextRunner withoutCaching() {
         String boot = BOOT_4
                 ? "org.springframework.boot.cache.autoconfigure.CacheAutoConfiguration"
                 : "org.springframework.boot.autoconfigure.cache.CacheAutoConfiguration";
@@ -35,16 +36,16 @@ final class Contexts {
                         ClassUtils.resolveClassName(boot, null)));
     }
 
-    static ApplicationContextRunner runner() {
+    public static ApplicationContextRunner runner() {
         return withoutCaching().withUserConfiguration(CachingEnabled.class);
     }
 
-    static KeyspaceCacheManager manager(ApplicationContext context) {
+    public static KeyspaceCacheManager manager(ApplicationContext context) {
         return context.getBean(KeyspaceCacheManager.class);
     }
 
     /** Spins until another thread has reached a state. */
-    static void until(BooleanSupplier reached) {
+    public static void until(BooleanSupplier reached) {
         long end = System.nanoTime() + TimeUnit.SECONDS.toNanos(30);
         while (!reached.getAsBoolean()) {
             assertThat(System.nanoTime() - end)

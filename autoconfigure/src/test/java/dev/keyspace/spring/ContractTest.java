@@ -34,7 +34,7 @@ import reactor.core.publisher.Mono;
 
 /** Spring's cache contract, through the annotations and through {@link Cache}. */
 @Timeout(60)
-class ContractTest {
+public class ContractTest {
     private final AtomicLong nanos = new AtomicLong();
     private final Deque<Runnable> executor = new ConcurrentLinkedDeque<>();
     private final AtomicInteger calls = new AtomicInteger();
@@ -43,7 +43,7 @@ class ContractTest {
 
     /** Each method runs the body that it is given, and is cached under its first argument. */
     @org.springframework.cache.annotation.CacheConfig(cacheNames = "c")
-    static class Methods {
+    public static class Methods {
         @Cacheable(key = "#p0")
         public String plain(String key, Callable<String> body) throws Exception {
             return body.call();

@@ -15,13 +15,13 @@ import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
 /** A source that tests can break, behind every kind of cached method. A value is its key and the source's version. */
-class Source {
+public class Source {
     private final List<Object> loads = new CopyOnWriteArrayList<>();
     private volatile int version = 1;
     private volatile Runnable during = () -> {};
 
     /** The kinds of method for one key. All share their entries, and tag them with the key's parity and the value. */
-    enum Kind {
+    public enum Kind {
         PLAIN(Source::plain),
         SYNC(Source::sync),
         OPTIONAL((source, id) -> source.optional(id).orElse(null)),
@@ -39,7 +39,7 @@ class Source {
             this.call = call;
         }
 
-        String read(Source source, int id) {
+        public String read(Source source, int id) {
             return call.apply(source, id);
         }
     }

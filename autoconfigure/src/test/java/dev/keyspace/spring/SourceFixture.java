@@ -1,6 +1,7 @@
 package dev.keyspace.spring;
 
 import dev.keyspace.spring.autoconfigure.KeyspaceConfiguration;
+import dev.keyspace.spring.internal.transaction.Shop;
 import io.micrometer.observation.Observation;
 import io.micrometer.observation.ObservationHandler;
 import io.micrometer.observation.ObservationRegistry;
@@ -23,12 +24,12 @@ import org.springframework.transaction.support.TransactionTemplate;
 /** One application with a {@link Source} for all tests of a class, on a clock that they move. */
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
 @Timeout(60)
-abstract class SourceFixture {
-    final AtomicLong nanos = new AtomicLong();
-    final List<String> observed = new CopyOnWriteArrayList<>();
-    ConfigurableApplicationContext context;
-    KeyspaceCacheManager manager;
-    Source source;
+public abstract class SourceFixture {
+    public final AtomicLong nanos = new AtomicLong();
+    public final List<String> observed = new CopyOnWriteArrayList<>();
+    public ConfigurableApplicationContext context;
+    public KeyspaceCacheManager manager;
+    public Source source;
 
     @BeforeAll
     void start() {
@@ -69,7 +70,7 @@ abstract class SourceFixture {
         source = context.getBean(Source.class);
     }
 
-    String[] moreProperties() {
+    public String[] moreProperties() {
         return new String[0];
     }
 
@@ -86,16 +87,16 @@ abstract class SourceFixture {
         context.close();
     }
 
-    void pass(int seconds) {
+    public void pass(int seconds) {
         nanos.addAndGet(TimeUnit.SECONDS.toNanos(seconds));
         manager.keyspace().maintain();
     }
 
-    boolean holds(int id) {
+    public boolean holds(int id) {
         return Shop.elsewhere(() -> manager.getNativeCache("items").containsKey(id));
     }
 
-    void inTransaction(boolean commit, Runnable work) {
+    public void inTransaction(boolean commit, Runnable work) {
         new TransactionTemplate(context.getBean(PlatformTransactionManager.class)).executeWithoutResult(status -> {
             work.run();
             if (!commit) {

@@ -36,10 +36,11 @@ import java.util.stream.Stream;
 import org.springframework.cache.interceptor.SimpleKey;
 
 /** Values of every kind that the codec supports. The version 1 fixture holds them: only ever append. */
-final class Stored {
+public final class Stored {
     private Stored() {}
 
-    enum Colour {
+    /** An enum in which one constant has a class of its own. */
+    public enum Colour {
         RED,
         GREEN {}
     }
@@ -74,7 +75,7 @@ final class Stored {
         }
     }
 
-    static List<Object> values() {
+    public static List<Object> values() {
         Item item = new Item(1, "λ\uD83D\uDE00", Colour.GREEN, List.of(new Item(2, null, Colour.RED, List.of())));
         return Stream.concat(objectsAndCollections(item).stream(), valuesAndArrays(item).stream())
                 .toList();

@@ -27,13 +27,13 @@ import org.springframework.context.support.GenericApplicationContext;
 import reactor.core.publisher.Mono;
 
 /** One instance of an application with a cache of each shared kind. */
-final class Node implements AutoCloseable {
-    final ConfigurableApplicationContext context;
-    final KeyspaceCacheManager manager;
-    final Methods methods;
+public final class Node implements AutoCloseable {
+    public final ConfigurableApplicationContext context;
+    public final KeyspaceCacheManager manager;
+    public final Methods methods;
 
     /** Each method runs the body that it is given, and is cached under its first argument. */
-    static class Methods {
+    public static class Methods {
         @Cacheable(cacheNames = "values", key = "#p0")
         public Object values(Object key, Callable<Object> body) throws Exception {
             return body.call();
@@ -96,17 +96,18 @@ final class Node implements AutoCloseable {
         }
     }
 
+    /** The application that a node runs. */
     @Configuration(proxyBeanMethods = false)
     @EnableAutoConfiguration
     @EnableCaching
     @Import(Methods.class)
-    static class Application {}
+    public static class Application {}
 
-    Node(String... properties) {
+    public Node(String... properties) {
         this(beans -> {}, properties);
     }
 
-    Node(ApplicationContextInitializer<GenericApplicationContext> beans, String... properties) {
+    public Node(ApplicationContextInitializer<GenericApplicationContext> beans, String... properties) {
         context = new SpringApplicationBuilder(Application.class)
                 .initializers(beans)
                 .properties(
@@ -123,40 +124,40 @@ final class Node implements AutoCloseable {
         methods = context.getBean(Methods.class);
     }
 
-    static Node at(int port, String... more) {
+    public static Node at(int port, String... more) {
         return new Node(Stream.concat(
                         Stream.of("spring.data.redis.port=" + port, "spring.data.redis.password=" + Server.PASSWORD),
                         Stream.of(more))
                 .toArray(String[]::new));
     }
 
-    static void await(Callable<Boolean> condition) {
+    public static void await(Callable<Boolean> condition) {
         org.awaitility.Awaitility.await()
                 .pollInterval(Duration.ofMillis(5))
                 .atMost(Duration.ofSeconds(60))
                 .until(condition);
     }
 
-    Cache cache(String name) {
+    public Cache cache(String name) {
         return manager.getCache(name);
     }
 
-    boolean holds(String cache, Object key) {
+    public boolean holds(String cache, Object key) {
         return manager.getNativeCache(cache).containsKey(key);
     }
 
-    Object state(String name) {
+    public Object state(String name) {
         return context.getBean(RedisTier.class).describe().get(name);
     }
 
-    Node connected() {
+    public Node connected() {
         await(() ->
                 state("state").equals("connected") && state("pending_changes").equals(0L));
         return this;
     }
 
     /** Returns once this node has applied everything that {@code other} has sent. */
-    void catchUpWith(Node other) {
+    public void catchUpWith(Node other) {
         other.connected();
         manager.getNativeCache("invalidate").put("marker", 1);
         other.cache("invalidate").evict("marker");

@@ -16,18 +16,18 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Predicate;
 
 /** Stands between one node and the test's Redis, where it can cut connections or hold back replies. */
-final class Relay implements AutoCloseable {
+public final class Relay implements AutoCloseable {
     private final ServerSocket listener = new ServerSocket(0, 50, InetAddress.getLoopbackAddress());
     private final ExecutorService threads = Executors.newCachedThreadPool();
     private final Set<Socket> sockets = ConcurrentHashMap.newKeySet();
     private final int target;
 
-    final AtomicInteger held = new AtomicInteger();
+    public final AtomicInteger held = new AtomicInteger();
     private volatile Predicate<String> holding = reply -> false;
     private volatile CompletableFuture<Void> released = new CompletableFuture<>();
     private volatile boolean refusing;
 
-    Relay(int target) throws IOException {
+    public Relay(int target) throws IOException {
         this.target = target;
         threads.submit(() -> {
             while (true) {
@@ -36,24 +36,24 @@ final class Relay implements AutoCloseable {
         });
     }
 
-    int port() {
+    public int port() {
         return listener.getLocalPort();
     }
 
     /** Stalls each connection at its first reply that matches. */
-    void hold(Predicate<String> replies) {
+    public void hold(Predicate<String> replies) {
         released = new CompletableFuture<>();
         holding = replies;
     }
 
-    void cut() throws IOException {
+    public void cut() throws IOException {
         refusing = true;
         for (Socket socket : sockets) {
             socket.close();
         }
     }
 
-    void mend() {
+    public void mend() {
         refusing = false;
         holding = reply -> false;
         released.complete(null);

@@ -13,16 +13,16 @@ import java.util.function.Function;
 import redis.embedded.RedisServer;
 
 /** A real Redis process on a free loopback port, and a client for looking into it. */
-final class Server implements AutoCloseable {
-    static final String HOST = "127.0.0.1";
-    static final String PASSWORD = "not-a-secret";
+public final class Server implements AutoCloseable {
+    public static final String HOST = "127.0.0.1";
+    public static final String PASSWORD = "not-a-secret";
 
-    final int port = freePort();
-    final Path folder = Files.createTempDirectory("redis");
+    public final int port = freePort();
+    public final Path folder = Files.createTempDirectory("redis");
     private final RedisServer process;
     private final RedisClient client = RedisClient.create("redis://" + PASSWORD + "@" + HOST + ":" + port);
 
-    Server() throws IOException {
+    public Server() throws IOException {
         process = RedisServer.newRedisServer()
                 .bind(HOST)
                 .port(port)
@@ -33,7 +33,7 @@ final class Server implements AutoCloseable {
         process.start();
     }
 
-    static int freePort() {
+    public static int freePort() {
         try (ServerSocket free = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
             return free.getLocalPort();
         } catch (IOException e) {
@@ -41,13 +41,13 @@ final class Server implements AutoCloseable {
         }
     }
 
-    <T> T call(Function<RedisCommands<String, String>, T> command) {
+    public <T> T call(Function<RedisCommands<String, String>, T> command) {
         try (var connection = client.connect()) {
             return command.apply(connection.sync());
         }
     }
 
-    void restart() throws IOException {
+    public void restart() throws IOException {
         process.stop();
         process.start();
     }

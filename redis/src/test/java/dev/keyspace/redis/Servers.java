@@ -22,9 +22,9 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Processes of the redis-server on the PATH, on free loopback ports. They end with each test. */
-abstract class Servers {
+public abstract class Servers {
     @TempDir
-    Path folder;
+    public Path folder;
 
     private final Map<Integer, Process> processes = new HashMap<>();
     private final Deque<AutoCloseable> opened = new ArrayDeque<>();
@@ -42,7 +42,7 @@ abstract class Servers {
         }
     }
 
-    int server(String... settings) throws Exception {
+    public int server(String... settings) throws Exception {
         int port = Server.freePort();
         boolean sentinel = settings.length > 0 && settings[0].startsWith("sentinel");
         Files.writeString(
@@ -67,23 +67,23 @@ abstract class Servers {
         await(() -> cli(port, "ping").contains("PONG"));
     }
 
-    void kill(int port) throws InterruptedException {
+    public void kill(int port) throws InterruptedException {
         processes.get(port).destroyForcibly().waitFor();
     }
 
-    void restart(int port) throws Exception {
+    public void restart(int port) throws Exception {
         kill(port);
         start(port, "--daemonize no");
     }
 
-    int replicaOf(int primary) throws Exception {
+    public int replicaOf(int primary) throws Exception {
         int replica = server("replicaof 127.0.0.1 " + primary);
         await(() -> cli(replica, "info replication").contains("master_link_status:up"));
         return replica;
     }
 
     /** A member of a cluster that has met the others, and has no slots yet. */
-    int clusterMember(List<Integer> others) throws Exception {
+    public int clusterMember(List<Integer> others) throws Exception {
         int bus = Server.freePort();
         int port = server(
                 "cluster-enabled yes",
@@ -97,7 +97,7 @@ abstract class Servers {
         return port;
     }
 
-    List<Integer> cluster(int shards) throws Exception {
+    public List<Integer> cluster(int shards) throws Exception {
         List<Integer> ports = new ArrayList<>();
         for (int i = 0; i < shards; i++) {
             ports.add(clusterMember(ports));
@@ -109,36 +109,36 @@ abstract class Servers {
         return ports;
     }
 
-    static String addresses(List<Integer> ports) {
+    public static String addresses(List<Integer> ports) {
         return ports.stream().map(port -> "127.0.0.1:" + port).collect(Collectors.joining(","));
     }
 
-    <T extends AutoCloseable> T closedLater(T resource) {
+    public <T extends AutoCloseable> T closedLater(T resource) {
         opened.push(resource);
         return resource;
     }
 
-    Node node(String... properties) {
+    public Node node(String... properties) {
         return closedLater(new Node(properties)).connected();
     }
 
-    Node node(int port, String... more) {
+    public Node node(int port, String... more) {
         return node(Stream.concat(Stream.of("spring.data.redis.port=" + port), Stream.of(more))
                 .toArray(String[]::new));
     }
 
-    static String cli(int port, String arguments) throws Exception {
+    public static String cli(int port, String arguments) throws Exception {
         return run("redis-cli -h 127.0.0.1 -p " + port + " " + arguments).strip();
     }
 
     /** How often a server has run a command. */
-    static long calls(int port, String command) throws Exception {
+    public static long calls(int port, String command) throws Exception {
         Matcher count = Pattern.compile("cmdstat_" + command + ":calls=(\\d+)").matcher(cli(port, "info commandstats"));
         return count.find() ? Long.parseLong(count.group(1)) : 0;
     }
 
     /** Returns once the nodes have had this many heartbeats between them. */
-    static void awaitHeartbeats(int port, int heartbeats) throws Exception {
+    public static void awaitHeartbeats(int port, int heartbeats) throws Exception {
         long before = calls(port, "publish");
         org.awaitility.Awaitility.await()
                 .pollInterval(Duration.ofMillis(200))
@@ -146,7 +146,7 @@ abstract class Servers {
                 .until(() -> calls(port, "publish") >= before + heartbeats);
     }
 
-    static String run(String command) throws Exception {
+    public static String run(String command) throws Exception {
         return new String(
                 new ProcessBuilder(command.split(" "))
                         .redirectErrorStream(true)
@@ -157,7 +157,7 @@ abstract class Servers {
     }
 
     /** Puts, reads, an eviction and a clear all reach the other node. */
-    static void share(Node a, Node b) {
+    public static void share(Node a, Node b) {
         a.connected();
         IntStream.range(0, 100).forEach(key -> a.cache("values").put(key, "v" + key));
         b.connected().catchUpWith(a);
