@@ -35,7 +35,7 @@ final class FillGuards {
     /** The {@link System#nanoTime} of the last clear. */
     private final AtomicLong clearedAt = new AtomicLong(Long.MIN_VALUE);
 
-    /** Spares the writes of a cache that is only used by hand a lookup and an allocation. */
+    /** While this is false, a write need not look for a watch. That helps a cache that is only used by hand. */
     private volatile boolean everIssued;
 
     FillGuards(Clock clock, Table table, RecentChanges changes) {

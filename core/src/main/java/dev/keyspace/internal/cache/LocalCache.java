@@ -162,8 +162,7 @@ public final class LocalCache implements CacheAccess {
         try {
             stored = write(write.when(Write.Condition.ALWAYS).withCost(Write.UNMEASURED));
         } finally {
-            // Two such writes may both be stored, in either order. Only one is first to overtake, and the other
-            // removes.
+            // Two such writes may both be stored, in either order. So only the first to overtake keeps its value.
             if (!guard.overtake() || !stored) {
                 remove(write.key());
             }

@@ -20,7 +20,7 @@ public final class TagEvictions {
         this.index = index;
     }
 
-    /** The note comes first. So a write either sees it, or is listed by the time that the index is searched. */
+    /** Records the eviction before it searches the index. So a write either sees the record, or is found there. */
     long evict(Collection<String> tags, Predicate<String> caches) {
         recent.start();
         tags.forEach(tag -> recent.add(Table.mix(tag.hashCode())));
