@@ -33,7 +33,8 @@ final class OutageClassifier {
 
     /** These extend an outage's class, and are none: the data was bad, or somebody else changed it first. */
     private static final Set<String> NOT_OUTAGES = names("""
-            com.fasterxml.jackson.core.JacksonException org.springframework.dao.OptimisticLockingFailureException""");
+            com.fasterxml.jackson.core.JacksonException jakarta.ws.rs.core.NoContentException
+            org.springframework.dao.OptimisticLockingFailureException""");
 
     private static final Set<String> SECURITY = names("""
             java.lang.SecurityException java.nio.file.AccessDeniedException java.sql.SQLInvalidAuthorizationSpecException
@@ -41,13 +42,17 @@ final class OutageClassifier {
             org.springframework.security.access.AccessDeniedException org.springframework.security.core.AuthenticationException
             org.springframework.security.oauth2.core.OAuth2AuthorizationException""");
 
+    private static final Set<String> FEIGN_REPLIES = names("feign.FeignException");
+    private static final Set<String> JAX_RS_REPLIES =
+            names("jakarta.ws.rs.WebApplicationException jakarta.ws.rs.client.ResponseProcessingException");
+
     private OutageClassifier() {}
 
     private static Set<String> names(String text) {
         return Set.of(text.split("\\s+", -1));
     }
 
-    /** A security exception anywhere among the causes rules it out, as does an Error. */
+    /** Whether an expired value may cover this failure. A security exception, a 401, a 403 or an Error among the causes rules it out. */
     static boolean matches(List<String> named, Throwable failure) {
         List<Throwable> chain = causes(failure);
         if (chain.stream()
@@ -83,9 +88,20 @@ final class OutageClassifier {
                 .anyMatch(type -> names.contains(type.getName()));
     }
 
-    /** The HTTP status of one of Spring's exceptions for clients or servers, or 0. */
+    /**
+     * The HTTP status in an exception of Feign, JAX-RS or Spring, or at most 0 if it has none. The class alone does not tell:
+     * Feign throws a RetryableException for any status that comes with Retry-After.
+     */
     private static int status(Throwable failure) {
-        return property(property(failure, "getStatusCode"), "value") instanceof Integer code ? code : 0;
+        Object status;
+        if (isA(failure, FEIGN_REPLIES)) {
+            status = property(failure, "status");
+        } else if (isA(failure, JAX_RS_REPLIES)) {
+            status = property(property(failure, "getResponse"), "getStatus");
+        } else {
+            status = property(property(failure, "getStatusCode"), "value");
+        }
+        return status instanceof Integer code ? code : 0;
     }
 
     private static @Nullable Object property(@Nullable Object bean, String getter) {
