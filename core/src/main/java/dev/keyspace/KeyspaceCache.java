@@ -28,8 +28,10 @@ import org.jspecify.annotations.Nullable;
  * One named cache of a {@link Keyspace}. It is thread-safe, and reads never wait.
  *
  * <p>Keys must not be null and must not change while cached. Null is a value like any other unless the settings say
- * otherwise. No operation sees an entry whose deadline has passed. A write that does not fit is <em>refused</em>: it is
- * counted, the key's old value is removed, and it returns false or throws {@link WriteRefusedException}.
+ * otherwise. No operation sees an entry whose deadline has passed, except under stale-if-error and right after the whole
+ * process has stood still for more than about four seconds: a thread that was busy reading this cache can then get up to
+ * 31 expired values. A write that does not fit is <em>refused</em>: it is counted, the key's old value is removed,
+ * and it returns false or throws {@link WriteRefusedException}.
  *
  * @param <K> the type of keys
  * @param <V> the type of values
