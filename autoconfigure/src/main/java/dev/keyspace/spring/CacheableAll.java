@@ -19,8 +19,8 @@ import java.lang.annotation.Target;
 @Retention(RetentionPolicy.RUNTIME)
 @Documented
 public @interface CacheableAll {
-    /** The name of the cache. */
-    String value();
+    /** The name of the cache. By default it is the one that the class's {@code @CacheConfig} names. */
+    String value() default "";
 
     /**
      * SpEL for an entry's key, over {@code #id} and the arguments. By default it is the key that {@code @Cacheable} gives a method with

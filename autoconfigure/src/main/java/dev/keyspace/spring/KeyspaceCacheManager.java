@@ -11,6 +11,7 @@ import dev.keyspace.spring.internal.cache.ManagerTags;
 import dev.keyspace.spring.internal.cache.SpringCache;
 import dev.keyspace.spring.internal.cache.TransactionAwareCache;
 import dev.keyspace.spring.internal.proxy.Interception;
+import dev.keyspace.spring.internal.transaction.OwnTransaction;
 import dev.keyspace.spring.internal.transaction.Transactions;
 import java.util.Collection;
 import java.util.List;
@@ -100,7 +101,7 @@ public class KeyspaceCacheManager extends ManagerFacade
      * @throws IllegalArgumentException if a tag has more than 500 characters; the others are evicted
      */
     public void evictTags(String... tags) {
-        ManagerTags.of(this).evict(List.of(tags), false);
+        ManagerTags.of(this).begin(OwnTransaction.NONE).evict(List.of(tags), false);
     }
 
     public boolean isTransactionAware() {
@@ -133,9 +134,14 @@ public class KeyspaceCacheManager extends ManagerFacade
     public void afterSingletonsInstantiated() {
         if (unconnected.getAndSet(null) instanceof ConfigurableListableBeanFactory beans) {
             observations.connect(beans);
-            transactions.listenTo(beans);
-            Interception.install(beans);
+            connect(beans);
+            Interception.onChildren(beans, this::connect);
         }
+    }
+
+    private void connect(ConfigurableListableBeanFactory beans) {
+        transactions.listenTo(beans);
+        Interception.install(beans);
     }
 
     /** Empties every cache. From Spring Framework 7.0.2 on, this overrides the method of {@link CacheManager}. */

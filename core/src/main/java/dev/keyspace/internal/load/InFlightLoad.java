@@ -2,6 +2,7 @@ package dev.keyspace.internal.load;
 
 import dev.keyspace.internal.cache.IssuedGuard;
 import dev.keyspace.internal.log.Text;
+import dev.keyspace.internal.spi.LoadGroup;
 import dev.keyspace.internal.spi.Lookup;
 import java.time.Duration;
 import java.util.concurrent.CancellationException;
@@ -24,6 +25,7 @@ final class InFlightLoad {
     private final IssuedGuard guard;
     private final String cache;
     private final WaitGraph.Node node;
+    private final @Nullable LoadGroup group;
     private final CompletableFuture<Outcome> ended = new CompletableFuture<>();
 
     /** The future of an asynchronous loader, with the steps that end the load. */
@@ -40,7 +42,8 @@ final class InFlightLoad {
         static final Outcome NONE = new Outcome(null, null, false);
     }
 
-    InFlightLoad(IssuedGuard guard, String cache, WaitGraph.Node node) {
+    InFlightLoad(IssuedGuard guard, String cache, WaitGraph.Node node, @Nullable LoadGroup group) {
+        this.group = group;
         this.guard = guard;
         this.cache = cache;
         this.node = node;
@@ -64,12 +67,12 @@ final class InFlightLoad {
     /** Gives each waiter a copy of the value, if that is {@code stillGood} once nobody can join any more. */
     void complete(Supplier<@Nullable Object> copies, BooleanSupplier stillGood) {
         closeToJoiners();
-        ended.complete(stillGood.getAsBoolean() ? new Outcome(copies, null, false) : Outcome.NONE);
+        endWith(stillGood.getAsBoolean() ? new Outcome(copies, null, false) : Outcome.NONE);
     }
 
     void skip() {
         closeToJoiners();
-        ended.complete(new Outcome(null, null, !guard.isOvertaken()));
+        endWith(new Outcome(null, null, !guard.isOvertaken()));
     }
 
     /** Gives the waiters a failure, or with null lets them load for themselves. It does nothing after the end. */
@@ -78,12 +81,22 @@ final class InFlightLoad {
             return;
         }
         closeToJoiners();
+        boolean passedOn = failure != null && !Thread.currentThread().isInterrupted() && !isAboutTheCaller(failure);
+        endWith(passedOn ? new Outcome(null, failure, false) : Outcome.NONE);
+    }
+
+    private void endWith(Outcome outcome) {
+        if (group == null) {
+            wakeWaiters(outcome);
+        } else {
+            group.wake(() -> wakeWaiters(outcome));
+        }
+    }
+
+    private void wakeWaiters(Outcome outcome) {
         // An asynchronous waiter may start its own loader on this thread, and must not inherit the interrupt.
         boolean interrupted = Thread.interrupted();
-        ended.complete(
-                failure == null || interrupted || isAboutTheCaller(failure)
-                        ? Outcome.NONE
-                        : new Outcome(null, failure, false));
+        ended.complete(outcome);
         if (interrupted) {
             Thread.currentThread().interrupt();
         }

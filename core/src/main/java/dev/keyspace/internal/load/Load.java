@@ -12,6 +12,7 @@ import dev.keyspace.internal.spi.GuardedLoad;
 import dev.keyspace.internal.spi.Internals;
 import dev.keyspace.internal.spi.LoadGroup;
 import dev.keyspace.internal.spi.Lookup;
+import dev.keyspace.internal.spi.PendingLoad;
 import dev.keyspace.internal.spi.Write;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
@@ -48,7 +49,7 @@ final class Load implements GuardedLoad {
     /** Lets other callers join this load and returns null; or returns the key's load that is running already. */
     @Nullable
     InFlightLoad startSingleFlight(WaitGraph waits) {
-        InFlightLoad own = new InFlightLoad(guard, cache.store().name(), waits.nodeFor(caller.group()));
+        InFlightLoad own = new InFlightLoad(guard, cache.store().name(), waits.nodeFor(caller.group()), caller.group());
         InFlightLoad other = own.start();
         inFlight = other == null ? own : null;
         return other;
@@ -195,16 +196,17 @@ final class Load implements GuardedLoad {
             inFlight.skip();
         }
         release();
-        closeUnlessAlone();
+        closeIfFinal();
     }
 
     @Override
     public void fail(Throwable failure) {
         releaseWith(failure);
-        closeUnlessAlone();
+        closeIfFinal();
     }
 
-    private void closeUnlessAlone() {
+    /** See {@link PendingLoad} for which loads may be completed after their end. */
+    private void closeIfFinal() {
         if (inFlight != null || caller.group() != null) {
             guard.close();
         }

@@ -153,9 +153,11 @@ public final class BulkLoad<I extends @Nullable Object> {
             try {
                 result = group.run(own.size(), () -> source.load(new ArrayList<>(own.keySet())));
             } catch (Throwable failure) {
-                result = failedFuture(failure);
+                result = failedFuture(new CompletionException(failure));
             }
-            return result.thenAccept(this::complete).exceptionallyCompose(failure -> fail(Internals.unwrap(failure)));
+            return result.thenAccept(map -> group.endAll(() -> complete(map)))
+                    .exceptionallyCompose(failure ->
+                            fallBack(Internals.unwrap(failure)) ? completedFuture(null) : failedFuture(failure));
         }
 
         private void complete(@Nullable Object result) {
@@ -174,19 +176,19 @@ public final class BulkLoad<I extends @Nullable Object> {
         }
 
         /** Old values stand in only if every id has one, since a gap in the result would read as "does not exist". */
-        private CompletableFuture<Void> fail(Throwable failure) {
-            own.values().forEach(load -> load.fail(failure));
+        private boolean fallBack(Throwable failure) {
+            group.endAll(() -> own.values().forEach(load -> load.fail(failure)));
             if (!own.values().stream().allMatch(PendingLoad::hasOldValue)) {
-                return failedFuture(failure);
+                return false;
             }
             for (Map.Entry<I, PendingLoad> each : own.entrySet()) {
                 Lookup.Hit old = each.getValue().fallback(failure);
                 if (old == null) {
-                    return failedFuture(failure);
+                    return false;
                 }
                 values.put(each.getKey(), old.value());
             }
-            return completedFuture(null);
+            return true;
         }
 
         private List<I> takeOthersResults() {

@@ -1,6 +1,8 @@
 package dev.keyspace.internal.spi;
 
+import java.util.Queue;
 import java.util.concurrent.Callable;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -9,6 +11,7 @@ public final class LoadGroup {
 
     private volatile int size = 1;
     private volatile @Nullable Scope scope;
+    private volatile @Nullable Queue<Runnable> heldBack;
 
     /** Marks the calling thread as the one that runs the method of some loads. */
     public interface Scope {
@@ -29,6 +32,28 @@ public final class LoadGroup {
             scope = known;
         }
         return known;
+    }
+
+    /** Runs the step that wakes the waiters of one load: at once, or after all loads of the group have ended. */
+    public void wake(Runnable step) {
+        Queue<Runnable> later = heldBack;
+        if (later == null) {
+            step.run();
+        } else {
+            later.add(step);
+        }
+    }
+
+    /** Ends the loads first, and wakes their waiters then. A waiter's code may run here and ask for another of the keys. */
+    void endAll(Runnable endLoads) {
+        Queue<Runnable> later = new ConcurrentLinkedQueue<>();
+        heldBack = later;
+        try {
+            endLoads.run();
+        } finally {
+            heldBack = null;
+            later.forEach(Runnable::run);
+        }
     }
 
     <T> T run(int loads, Callable<T> method) throws Exception {

@@ -1,58 +1,58 @@
 package dev.keyspace.spring.internal.annotation;
 
 import dev.keyspace.spring.KeyspaceCacheManager;
-import dev.keyspace.spring.internal.cache.ManagerTags;
-import dev.keyspace.spring.internal.intercept.MethodResults;
-import dev.keyspace.spring.internal.intercept.WiredInterceptor;
+import dev.keyspace.spring.internal.intercept.ContextualAdvisor;
 import dev.keyspace.spring.internal.proxy.Interception;
 import java.lang.reflect.Method;
-import java.util.ArrayList;
-import java.util.Collection;
-import java.util.Collections;
 import java.util.List;
-import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.function.Supplier;
+import java.util.function.Function;
 import org.aopalliance.intercept.MethodInterceptor;
 import org.aopalliance.intercept.MethodInvocation;
+import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
-import org.springframework.aop.ProxyMethodInvocation;
+import org.springframework.aop.Advisor;
+import org.springframework.aop.support.DefaultPointcutAdvisor;
+import org.springframework.aop.support.StaticMethodMatcherPointcut;
 import org.springframework.aop.support.StaticMethodMatcherPointcutAdvisor;
+import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.beans.factory.SmartInitializingSingleton;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.cache.config.CacheManagementConfigUtils;
-import org.springframework.cache.interceptor.CacheAspectSupport;
-import org.springframework.core.MethodClassKey;
 import org.springframework.core.Ordered;
-import org.springframework.util.ObjectUtils;
+import org.springframework.util.ClassUtils;
 
-/** Carries out {@code @CacheableAll} and {@code @CacheEvictTags}. It stands just outside Spring's cache advisor. */
+/**
+ * Has Spring make proxies for the beans with our own annotations. It stands just outside Spring's cache advisor. On each
+ * proxy it is then replaced by an advisor for the bean's own context, so only a call before that reaches its advice.
+ */
 @SuppressWarnings("serial")
-public final class AnnotationAdvisor extends StaticMethodMatcherPointcutAdvisor implements SmartInitializingSingleton {
+public final class AnnotationAdvisor extends StaticMethodMatcherPointcutAdvisor
+        implements ContextualAdvisor, SmartInitializingSingleton {
+
     private final AnnotatedMethods methods;
     private final ConfigurableListableBeanFactory beans;
-    private final Supplier<Collection<KeyspaceCacheManager>> managersOnceMade;
-    private final Map<MethodClassKey, AnnotatedMethods.Declared> resolved = new ConcurrentHashMap<>();
-    /** Null until all singletons exist, which is also when Spring starts to cache. */
-    private volatile @Nullable Started started;
+    private final Function<ListableBeanFactory, List<KeyspaceCacheManager>> managers;
+    private final AnnotationAdvice advice;
+    private final Set<Method> warned = ConcurrentHashMap.newKeySet();
 
-    private record Started(WiredInterceptor wired, List<KeyspaceCacheManager> managers) {}
-
+    /** @param managers finds the managers of a context and of its ancestors */
     public AnnotationAdvisor(
             AnnotatedMethods methods,
             ConfigurableListableBeanFactory beans,
-            Supplier<Collection<KeyspaceCacheManager>> managers) {
+            Function<ListableBeanFactory, List<KeyspaceCacheManager>> managers) {
         this.methods = methods;
         this.beans = beans;
-        this.managersOnceMade = managers;
+        this.managers = managers;
+        this.advice = new AnnotationAdvice(methods, beans, () -> managers.apply(beans));
         setClassFilter(type -> !methods.in(type).isEmpty());
-        setAdvice((MethodInterceptor) this::invoke);
+        setAdvice((MethodInterceptor) this::invokeUnconnected);
     }
 
     @Override
     public boolean matches(Method method, Class<?> type) {
-        AnnotatedMethods.Declared declared = methods.of(method, type);
-        return declared != null && declared.needsAdvice();
+        return methods.of(method, type) != null;
     }
 
     /** With the default orders this is outside a method's own transaction too, so tags are evicted after its commit. */
@@ -64,49 +64,40 @@ public final class AnnotationAdvisor extends StaticMethodMatcherPointcutAdvisor 
     }
 
     @Override
-    public void afterSingletonsInstantiated() {
-        List<KeyspaceCacheManager> managers = List.copyOf(managersOnceMade.get());
-        managers.forEach(KeyspaceCacheManager::afterSingletonsInstantiated);
-        beans.getBeansOfType(CacheAspectSupport.class, false, false).values().stream()
-                .findFirst()
-                .ifPresent(interceptor -> {
-                    WiredInterceptor wired = beans.getBean(Interception.class).wire(interceptor);
-                    new MethodChecks(beans, methods, wired).run(managers);
-                    started = new Started(wired, managers);
-                });
+    public Advisor in(ConfigurableListableBeanFactory context) {
+        AnnotationAdvice own =
+                context == beans ? advice : new AnnotationAdvice(methods, context, () -> managers.apply(context));
+        if (own != advice) {
+            own.start();
+        }
+        return new DefaultPointcutAdvisor(
+                new StaticMethodMatcherPointcut() {
+                    @Override
+                    public boolean matches(Method method, Class<?> type) {
+                        AnnotatedMethods.Declared declared = methods.of(method, type);
+                        return declared != null && declared.needsAdvice();
+                    }
+                },
+                own);
     }
 
-    private @Nullable Object invoke(MethodInvocation invocation) throws Throwable {
-        Object target = invocation.getThis();
-        AnnotatedMethods.Declared declared = target == null
-                ? null
-                : resolved.computeIfAbsent(
-                        new MethodClassKey(invocation.getMethod(), target.getClass()),
-                        key -> methods.of(invocation.getMethod(), target.getClass()));
-        if (declared == null || target == null) {
-            return invocation.proceed();
+    @Override
+    public void afterSingletonsInstantiated() {
+        List<KeyspaceCacheManager> found = managers.apply(beans);
+        found.forEach(KeyspaceCacheManager::afterSingletonsInstantiated);
+        Interception.install(beans);
+        Interception.wiredIn(beans).ifPresent(wired -> new MethodChecks(beans, methods, wired).run(found));
+        advice.start();
+    }
+
+    private @Nullable Object invokeUnconnected(MethodInvocation invocation) throws Throwable {
+        if (warned.add(invocation.getMethod())) {
+            LogFactory.getLog(KeyspaceCacheManager.class)
+                    .warn(ClassUtils.getQualifiedMethodName(invocation.getMethod())
+                            + " was called before Keyspace could connect to its bean, as while a child context starts."
+                            + " Such a call stores no tags, and may not cache in bulk."
+                            + " Call it later, or enable auto-configuration in that context.");
         }
-        Started running = started;
-        BulkMethod bulk = declared.bulk();
-        Object result = bulk == null || running == null
-                ? invocation.proceed()
-                : BulkCall.invoke(bulk, (ProxyMethodInvocation) invocation, running.wired.resolver());
-        TagExpressions tags = declared.evictedTags();
-        return tags == null
-                ? result
-                : MethodResults.onSuccess(result, tags.usesResult(), (value, reactive) -> {
-                    List<String> faults = new ArrayList<>(0);
-                    List<String> names = tags.evaluate(
-                            target,
-                            invocation.getArguments(),
-                            Collections.singletonMap(MethodExpression.RESULT, ObjectUtils.unwrapOptional(value)),
-                            faults::add);
-                    // An eviction during start-up counts too, since a snapshot may have been loaded.
-                    (running == null ? managersOnceMade.get() : running.managers)
-                            .forEach(manager -> ManagerTags.of(manager).evict(names, reactive));
-                    if (!faults.isEmpty()) {
-                        throw new IllegalStateException("Tags were not evicted, because " + faults.get(0));
-                    }
-                });
+        return advice.invoke(invocation);
     }
 }

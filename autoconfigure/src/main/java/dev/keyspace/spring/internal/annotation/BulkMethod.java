@@ -18,15 +18,18 @@ import java.util.concurrent.CompletionStage;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.BeanFactory;
+import org.springframework.cache.annotation.CacheConfig;
 import org.springframework.cache.interceptor.CacheableOperation;
-import org.springframework.cache.interceptor.SimpleKeyGenerator;
+import org.springframework.cache.interceptor.KeyGenerator;
 import org.springframework.core.KotlinDetector;
 import org.springframework.core.ResolvableType;
+import org.springframework.core.annotation.AnnotatedElementUtils;
 
 /** A method with {@code @CacheableAll}, whose signature has been checked. */
 final class BulkMethod {
     private static final String MONO = "reactor.core.publisher.Mono";
 
+    private final Method method;
     private final CacheableAll annotation;
     private final CacheableOperation operation;
     private final @Nullable MethodExpression key;
@@ -48,22 +51,22 @@ final class BulkMethod {
         int[] collections = IntStream.range(0, types.length)
                 .filter(i -> Collection.class.isAssignableFrom(types[i]) || types[i] == Iterable.class)
                 .toArray();
-        require(
-                !KotlinDetector.isSuspendingFunction(method),
-                "it does not support suspending functions; return a Mono");
+
         require(collections.length == 1, "it needs exactly one parameter that is a collection of ids");
         this.idsAt = collections[0];
         this.idsType = types[idsAt];
         require(
                 idsType.isAssignableFrom(ArrayList.class) || idsType.isAssignableFrom(LinkedHashSet.class),
                 "the ids must be an Iterable, Collection, List or Set");
-        require(!annotation.value().isBlank(), "it names no cache");
+
         ResolvableType returned = ResolvableType.forMethodReturnType(method);
         Class<?> raw = method.getReturnType();
+        // Spring calls a suspending function as a Mono.
+        boolean suspends = KotlinDetector.isSuspendingFunction(method);
         this.shape = raw == CompletableFuture.class || raw == CompletionStage.class
                 ? Shape.FUTURE
-                : raw.getName().equals(MONO) ? Shape.MONO : Shape.PLAIN;
-        ResolvableType map = shape == Shape.PLAIN ? returned : returned.getGeneric(0);
+                : suspends || raw.getName().equals(MONO) ? Shape.MONO : Shape.PLAIN;
+        ResolvableType map = shape == Shape.PLAIN || suspends ? returned : returned.getGeneric(0);
         require(
                 Map.class.isAssignableFrom(map.toClass()) && map.toClass().isAssignableFrom(LinkedHashMap.class),
                 "it must return a Map, or a CompletableFuture or Mono of one");
@@ -82,10 +85,28 @@ final class BulkMethod {
                 ? null
                 : new MethodExpression(annotation.key(), method, Set.of(MethodExpression.ID), beans);
         require(key == null || key.uses(MethodExpression.ID), "its key must use #id");
+        this.method = method;
+        this.operation = operationOf(method, annotation.value());
+    }
+
+    /** As in Spring's own annotations, {@code @CacheConfig} gives the defaults. */
+    private static CacheableOperation operationOf(Method method, String cache) {
+        CacheConfig config = AnnotatedElementUtils.findMergedAnnotation(method.getDeclaringClass(), CacheConfig.class);
         CacheableOperation.Builder builder = new CacheableOperation.Builder();
         builder.setName(method.toString());
-        builder.setCacheName(annotation.value());
-        this.operation = builder.build();
+        if (config != null) {
+            builder.setCacheNames(config.cacheNames());
+            builder.setKeyGenerator(config.keyGenerator());
+            builder.setCacheManager(config.cacheManager());
+            builder.setCacheResolver(config.cacheResolver());
+        }
+        if (!cache.isBlank()) {
+            builder.setCacheName(cache);
+        }
+        require(
+                builder.getCacheNames().size() == 1,
+                builder.getCacheNames().isEmpty() ? "it names no cache" : "its @CacheConfig names several caches");
+        return builder.build();
     }
 
     static void require(boolean condition, String otherwise) {
@@ -99,15 +120,11 @@ final class BulkMethod {
     }
 
     String cache() {
-        return annotation.value();
+        return operation.getCacheNames().iterator().next();
     }
 
     boolean cachesMissing() {
         return annotation.cacheMissing();
-    }
-
-    boolean hasOwnKey() {
-        return key != null;
     }
 
     Shape shape() {
@@ -125,7 +142,7 @@ final class BulkMethod {
         return ids;
     }
 
-    Object keyOf(@Nullable Object id, Object target, @Nullable Object[] arguments) {
+    Object keyOf(@Nullable Object id, Object target, @Nullable Object[] arguments, KeyGenerator generator) {
         if (key != null) {
             Object chosen = key.evaluate(target, arguments, Collections.singletonMap(MethodExpression.ID, id));
             require(chosen != null, "The key expression " + key + " of " + operation.getName() + " gave null");
@@ -133,7 +150,7 @@ final class BulkMethod {
         }
         @Nullable Object[] single = arguments.clone();
         single[idsAt] = id;
-        return SimpleKeyGenerator.generateKey(single);
+        return generator.generate(target, method, single);
     }
 
     /** A copy of the arguments with a collection of these ids, which the method may change. */

@@ -15,7 +15,6 @@ import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.springframework.aop.support.AopUtils;
-import org.springframework.beans.factory.annotation.BeanFactoryAnnotationUtils;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.cache.Cache;
 import org.springframework.cache.CacheManager;
@@ -24,7 +23,7 @@ import org.springframework.cache.interceptor.CacheEvictOperation;
 import org.springframework.cache.interceptor.CacheOperation;
 import org.springframework.cache.interceptor.CachePutOperation;
 import org.springframework.cache.interceptor.CacheableOperation;
-import org.springframework.cache.interceptor.SimpleKeyGenerator;
+import org.springframework.core.annotation.MergedAnnotations;
 
 /** The checks on annotated methods that need the finished application: its proxies, its caches and their settings. */
 record MethodChecks(ConfigurableListableBeanFactory beans, AnnotatedMethods methods, WiredInterceptor wired) {
@@ -58,7 +57,7 @@ record MethodChecks(ConfigurableListableBeanFactory beans, AnnotatedMethods meth
             List<CacheOperation> storing = operations.stream()
                     .filter(each -> !(each instanceof CacheEvictOperation))
                     .toList();
-            if (storing.isEmpty()) {
+            if (storing.isEmpty() && !hasJCacheAnnotation(method)) {
                 throw AnnotatedMethods.refusal(
                         method,
                         "@CacheTags",
@@ -67,6 +66,12 @@ record MethodChecks(ConfigurableListableBeanFactory beans, AnnotatedMethods meth
             storing.forEach(operation ->
                     operation.getCacheNames().forEach(cache -> requireOurs(method, "@CacheTags", operation, cache)));
         }
+    }
+
+    private static boolean hasJCacheAnnotation(Method method) {
+        MergedAnnotations found = MergedAnnotations.from(method, MergedAnnotations.SearchStrategy.TYPE_HIERARCHY);
+        return found.isPresent("javax.cache.annotation.CacheResult")
+                || found.isPresent("javax.cache.annotation.CachePut");
     }
 
     private static boolean isAdvised(Object bean, Method method) {
@@ -78,12 +83,7 @@ record MethodChecks(ConfigurableListableBeanFactory beans, AnnotatedMethods meth
         if (!operations.isEmpty()) {
             throw AnnotatedMethods.refusal(method, "@CacheableAll", "it also has one of Spring's cache annotations");
         }
-        if (!bulk.hasOwnKey() && wired.interceptor().getKeyGenerator().getClass() != SimpleKeyGenerator.class) {
-            throw AnnotatedMethods.refusal(
-                    method,
-                    "@CacheableAll",
-                    "the application has its own KeyGenerator, so set key to what that makes of #id");
-        }
+
         requireOurs(method, "@CacheableAll", bulk.operation(), bulk.cache());
     }
 
@@ -97,13 +97,7 @@ record MethodChecks(ConfigurableListableBeanFactory beans, AnnotatedMethods meth
 
     /** Empty if a resolver of the application's chooses the caches. */
     private Optional<CacheManager> managerOf(CacheOperation operation) {
-        return operation.getCacheResolver().isEmpty()
-                ? Optional.ofNullable(
-                        operation.getCacheManager().isEmpty()
-                                ? wired.resolver().manager()
-                                : BeanFactoryAnnotationUtils.qualifiedBeanOfType(
-                                        beans, CacheManager.class, operation.getCacheManager()))
-                : Optional.empty();
+        return Optional.ofNullable(wired.resolverOf(operation).manager());
     }
 
     private static @Nullable KeyspaceCache<?, ?> nativeOf(CacheManager manager, String name) {

@@ -60,8 +60,9 @@ final class MethodExpression {
         collect(expression.getAST());
         Set<String> known = new TreeSet<>(extra);
         String[] names = NAMES.getParameterNames(method);
+        // A suspending function has no name for its last parameter.
         for (int i = 0; i < method.getParameterCount(); i++) {
-            known.addAll(List.of("p" + i, "a" + i, names == null ? "p" + i : names[i]));
+            known.addAll(List.of("p" + i, "a" + i, names == null || i >= names.length ? "p" + i : names[i]));
         }
         for (String variable : variables) {
             if (!known.contains(variable) && !variable.equals("root") && !variable.equals("this")) {

@@ -37,7 +37,7 @@ public class CacheCall {
     }
 
     /** Whether a miss is followed by the method and a put of its result. */
-    protected boolean isCacheable() {
+    protected boolean loadsOnMiss() {
         return false;
     }
 
@@ -98,8 +98,8 @@ public class CacheCall {
     /** Has each transaction that begins inside the method repeat an eviction that came before the method. */
     protected void repeatInNewTransactions(Consumer<Transaction> eviction) {}
 
-    /** What a read is to give without looking, if anything. See {@link #asRead}. */
-    Lookup.@Nullable Hit fixedAnswer() {
+    /** What a read is to give without looking, if anything. See {@link #throughWrapper}. */
+    Lookup.@Nullable Hit valueForWrapper() {
         return null;
     }
 
@@ -139,7 +139,7 @@ public class CacheCall {
     }
 
     /** Another library's wrapper may transform values, so a value that does not come from a read is passed through it. */
-    public final Lookup.@Nullable Hit asRead(Lookup.@Nullable Hit hit) {
+    public final Lookup.@Nullable Hit throughWrapper(Lookup.@Nullable Hit hit) {
         return hit == null || wrapper == null ? hit : wrapper.apply(hit.value());
     }
 }

@@ -2,6 +2,7 @@ package dev.keyspace.spring.internal.cache;
 
 import dev.keyspace.internal.spi.CacheAccess;
 import dev.keyspace.internal.spi.WriteTags;
+import dev.keyspace.spring.internal.transaction.OwnTransaction;
 import dev.keyspace.spring.internal.transaction.Transaction;
 import dev.keyspace.spring.internal.transaction.Transactions;
 import java.util.List;
@@ -39,27 +40,50 @@ public final class ManagerTags {
         spread = tier;
     }
 
-    /** Throws {@link IllegalArgumentException} for a tag that no entry can have, after evicting the others. */
-    public void evict(List<String> given, boolean reactive) {
-        List<String> tags = given.stream()
-                .filter(tag -> WriteTags.faultOf(tag) == null)
-                .distinct()
-                .toList();
-        Transaction transaction = transactions.current();
-        if (!tags.isEmpty() && (transaction == null || !transaction.evictTags(tags, all -> evictNow(all, false)))) {
-            evictNow(tags, reactive);
-            if (!transactions.isEnabled()) {
-                // Until the commit, others can load the old rows again.
-                Transactions.afterCommit(() -> evictNow(tags, false));
+    /** Notes the calling thread's transaction, for an eviction that may be made later and on another thread. */
+    public Eviction begin(OwnTransaction own) {
+        Eviction eviction = new Eviction(transactions.currentFor(own));
+        if (!transactions.isEnabled()) {
+            // Until the commit, others can load the old rows again.
+            Transactions.afterCommit(eviction::repeat);
+        }
+        return eviction;
+    }
+
+    /** An eviction that belongs to one caller. */
+    public final class Eviction {
+
+        private final @Nullable Transaction transaction;
+        private volatile List<String> made = List.of();
+
+        private Eviction(@Nullable Transaction transaction) {
+            this.transaction = transaction;
+        }
+
+        /** Throws {@link IllegalArgumentException} for a tag that no entry can have, after evicting the others. */
+        public void evict(List<String> given, boolean reactive) {
+            List<String> tags = given.stream()
+                    .filter(tag -> WriteTags.faultOf(tag) == null)
+                    .distinct()
+                    .toList();
+            if (!tags.isEmpty() && (transaction == null || !transaction.evictTags(tags, all -> evictNow(all, false)))) {
+                made = tags;
+                evictNow(tags, reactive);
+            }
+            given.stream()
+                    .map(WriteTags::faultOf)
+                    .filter(Objects::nonNull)
+                    .findFirst()
+                    .ifPresent(fault -> {
+                        throw new IllegalArgumentException("Cannot evict a tag that no entry can have: " + fault);
+                    });
+        }
+
+        private void repeat() {
+            if (!made.isEmpty()) {
+                evictNow(made, false);
             }
         }
-        given.stream()
-                .map(WriteTags::faultOf)
-                .filter(Objects::nonNull)
-                .findFirst()
-                .ifPresent(fault -> {
-                    throw new IllegalArgumentException("Cannot evict a tag that no entry can have: " + fault);
-                });
     }
 
     private void evictNow(List<String> tags, boolean reactive) {

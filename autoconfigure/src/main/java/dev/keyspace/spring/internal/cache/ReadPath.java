@@ -49,8 +49,14 @@ final class ReadPath {
 
     private @Nullable Lookup lookup(Object key, CacheCall call) {
         Lookup lookup = ownValue(key, call);
-        if (!call.isCacheable()) {
+        if (!call.loadsOnMiss()) {
             return lookup != null ? lookup : lookupByHand(key, call);
+        }
+        if (call.lookup() instanceof SpringLoad open
+                && !open.isCompleted()
+                && open.key().equals(key)) {
+            // A wrapper is reading a second time, and the call must not wait for its own load.
+            return null;
         }
         if (lookup == null) {
             Caller.Mode mode = modeOf(key, call, call.group() == null ? Caller.Mode.ALONE : Caller.Mode.SINGLE_FLIGHT);
@@ -77,14 +83,14 @@ final class ReadPath {
     }
 
     private static Lookup.@Nullable Hit afterAsking(SpringLoad load, Lookup.@Nullable Hit found, CacheCall call) {
-        if (found == null && !call.isCacheable()) {
+        if (found == null && !call.loadsOnMiss()) {
             load.close();
         }
         return found;
     }
 
     private static RemoteTier.Purpose purposeOf(CacheCall call) {
-        if (!call.isCacheable()) {
+        if (!call.loadsOnMiss()) {
             return RemoteTier.Purpose.PEEK;
         }
         return call.group() == null ? RemoteTier.Purpose.FILL : RemoteTier.Purpose.BULK_FILL;
@@ -149,7 +155,7 @@ final class ReadPath {
     private Caller callerWith(
             Object key, Supplier<CompletableFuture<@Nullable Object>> method, CacheCall call, boolean reactive) {
         return new Caller(call.since(), modeOf(key, call, Caller.Mode.SINGLE_FLIGHT), null, () -> {
-            if (call.isCacheable()) {
+            if (call.loadsOnMiss()) {
                 return call.inBackground(parts.cache(), key);
             }
             CallerContext context = CallerContext.capture();
@@ -166,7 +172,7 @@ final class ReadPath {
     private Lookup.@Nullable Hit ownValue(Object key, CacheCall call) {
         Transaction transaction = call.transaction();
         Supplier<@Nullable Object> own = transaction == null ? null : transaction.valueOf(parts.writes(), key);
-        return own == null ? call.fixedAnswer() : new Lookup.Hit(own.get());
+        return own == null ? call.valueForWrapper() : new Lookup.Hit(own.get());
     }
 
     /** Whether the caller's transaction has changed the key or evicted one of its tags, so that it must not get the cached value. */

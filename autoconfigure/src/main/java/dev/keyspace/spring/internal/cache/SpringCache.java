@@ -1,5 +1,6 @@
 package dev.keyspace.spring.internal.cache;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
@@ -148,10 +149,17 @@ public final class SpringCache implements Cache {
     @Override
     @SuppressWarnings("unchecked")
     public <T> @Nullable T get(Object key, Callable<T> loader) {
+        CacheCall caller = call();
         try {
-            return (T) common.reads.load(key, loader, call());
+            return (T) common.reads.load(key, loader, caller);
         } catch (ExecutionException e) {
-            throw new ValueRetrievalException(key, loader, e.getCause());
+            // Spring expects a method's checked exception in its wrapper, which a joined load of another kind lacks.
+            Throwable cause = requireNonNull(e.getCause());
+            boolean checked = !(cause instanceof RuntimeException || cause instanceof Error);
+            throw new ValueRetrievalException(
+                    key,
+                    loader,
+                    checked && caller.loadsOnMiss() ? new CacheOperationInvoker.ThrowableWrapper(cause) : cause);
         }
     }
 
@@ -176,7 +184,7 @@ public final class SpringCache implements Cache {
     @Override
     public void put(Object key, @Nullable Object value) {
         CacheCall caller = call();
-        if (caller.isCacheable()) {
+        if (caller.loadsOnMiss()) {
             common.reads.fill(key, withoutNullMarker(value), caller);
         } else {
             writes().put(key, withoutNullMarker(value), caller);

@@ -113,7 +113,7 @@ public final class SpringLoad implements PendingLoad {
 
     /** For a call that {@link CacheCall#asksRemoteLate asks late}: gives the remote tier's value as a read would. */
     public CompletableFuture<Lookup.@Nullable Hit> askRemoteLate() {
-        return askRemoteAsync(RemoteTier.Purpose.FILL).thenApply(call::asRead);
+        return askRemoteAsync(RemoteTier.Purpose.FILL).thenApply(call::throughWrapper);
     }
 
     private Lookup.@Nullable Hit take(RemoteTier.Answer newAnswer) {
@@ -123,7 +123,7 @@ public final class SpringLoad implements PendingLoad {
             return null;
         }
         completed = true;
-        WritePath.keep(() -> load.completeWith(found));
+        WritePath.ignoringRefusal(() -> load.completeWith(found));
         return new Lookup.Hit(found.value());
     }
 
@@ -164,7 +164,7 @@ public final class SpringLoad implements PendingLoad {
         if (call.wasRolledBack() || changedByCaller) {
             close();
         } else {
-            call.whenFillsAreSent(send(value, tags, cost));
+            call.whenFillsAreSent(offerThenStore(value, tags, cost));
         }
     }
 
@@ -183,14 +183,14 @@ public final class SpringLoad implements PendingLoad {
                         frozen,
                         load.guard(),
                         tags,
-                        () -> send(frozen.get(), tags, cost).run()));
+                        () -> offerThenStore(frozen.get(), tags, cost).run()));
     }
 
     /**
      * Offers the value to the remote tier, and returns the step that then stores it here. That step waits for the tier
      * first, if the caller may wait, so that a value which the tier declines is never served from this node.
      */
-    private Runnable send(@Nullable Object value, WriteTags tags, long cost) {
+    private Runnable offerThenStore(@Nullable Object value, WriteTags tags, long cost) {
         if (load.guard().isOvertaken()) {
             answer.abandon();
             return () -> load.completeWith(Write.fill(load.guard(), value).withTags(tags));
@@ -234,6 +234,14 @@ public final class SpringLoad implements PendingLoad {
         load.fail(failure);
     }
 
+    /** Lets those who wait load for themselves. A put may still follow. */
+    public void releaseUnlessCompleted() {
+        if (!completed) {
+            answer.abandon();
+            load.release();
+        }
+    }
+
     /** Ends a load that stores nothing and says nothing about the key. */
     void close() {
         answer.abandon();
@@ -254,7 +262,7 @@ public final class SpringLoad implements PendingLoad {
 
     @Override
     public Lookup.@Nullable Hit fallback(Throwable failure) {
-        return completed ? null : call.asRead(load.fallback(failure));
+        return completed ? null : call.throughWrapper(load.fallback(failure));
     }
 
     public boolean isShared() {

@@ -94,7 +94,7 @@ record WrappedCache(Cache wrapper, CurrentCall current, CacheCall call) implemen
     }
 
     private <T extends @Nullable Object> T lookUp(Object key, Supplier<T> read) {
-        if (call.isCacheable()) {
+        if (call.loadsOnMiss()) {
             call.readsThrough(value -> {
                 ValueWrapper found = current.with(answering(value), () -> wrapper.get(key));
                 return found == null ? null : new Lookup.Hit(found.get());
@@ -106,7 +106,7 @@ record WrappedCache(Cache wrapper, CurrentCall current, CacheCall call) implemen
     private static CacheCall answering(@Nullable Object value) {
         return new CacheCall(null) {
             @Override
-            Lookup.Hit fixedAnswer() {
+            Lookup.Hit valueForWrapper() {
                 return new Lookup.Hit(value);
             }
         };

@@ -39,7 +39,8 @@ final class WritePath implements Transaction.Participant {
             return;
         }
         if (call.wasRolledBack()) {
-            remote.evict(key, call.isReactive());
+            // After a rollback to a savepoint the value may be wrong, and the rest of the work may still commit.
+            evict(key, call);
         } else if (call.putSince() == FillGuard.NOW) {
             remote.put(key, value, call.tagsOf(value), call.isReactive());
         } else {
@@ -100,7 +101,7 @@ final class WritePath implements Transaction.Participant {
             RemoteTier.Answer answer = remote.look(guard, RemoteTier.Purpose.FILL, reactive);
             Write found = answer.found();
             if (found != null) {
-                keep(() -> access.write(found));
+                ignoringRefusal(() -> access.write(found));
                 return found.value();
             }
             RemoteTier.Fill fill = answer.fill(value, WriteTags.NONE);
@@ -110,7 +111,7 @@ final class WritePath implements Transaction.Participant {
                     ? remote.look(guard, RemoteTier.Purpose.PEEK, reactive).found()
                     : null;
             if (winner != null) {
-                keep(() -> access.write(winner));
+                ignoringRefusal(() -> access.write(winner));
                 return winner.value();
             }
             Object present = access.putIfAbsent(fill.localWrite().withCost(Write.UNMEASURED), ABSENT);
@@ -121,7 +122,7 @@ final class WritePath implements Transaction.Participant {
     }
 
     /** Stores a value from the remote tier. Its caller asked for a read and has the value, so a refusal is not thrown. */
-    static void keep(Runnable write) {
+    static void ignoringRefusal(Runnable write) {
         try {
             write.run();
         } catch (WriteRefusedException counted) {
@@ -167,6 +168,11 @@ final class WritePath implements Transaction.Participant {
     @Override
     public void evictNow(Object key) {
         remote.evict(key, false);
+    }
+
+    @Override
+    public boolean isOvertaken(WriteTags tags) {
+        return access.isOvertaken(tags);
     }
 
     @Override

@@ -39,7 +39,7 @@ record FastHit(
 
     static FastHit of(Method method, Object target, WiredInterceptor wired, @Nullable FastHit next) {
         FastHit none = new FastHit(target.getClass(), null, arguments -> null, false, next);
-        CachedMethod cached = wired.methodOf(method, target);
+        CachedMethod cached = wired.advice().methods().of(method, target);
         if (wired.interceptor().getClass() != CacheInterceptor.class
                 || target instanceof SpringProxy
                 || method.isVarArgs()

@@ -6,10 +6,16 @@ import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import org.aopalliance.intercept.MethodInterceptor;
 import org.aopalliance.intercept.MethodInvocation;
+import org.apache.commons.logging.Log;
+import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
+import org.springframework.cache.interceptor.CacheInterceptor;
 
 /** Stands before all of the cache's other advice on a proxy, and answers the hits of methods that have a {@link FastHit}. */
 public final class FastHitAdvice implements MethodInterceptor {
+
+    /** People debug caching by this log, so while it is on, each call goes through Spring. */
+    private final Log springsLog = LogFactory.getLog(CacheInterceptor.class);
 
     private final WiredInterceptor wired;
     private final Map<Method, FastHit> byMethod = new ConcurrentHashMap<>();
@@ -26,7 +32,7 @@ public final class FastHitAdvice implements MethodInterceptor {
 
     private @Nullable Object hit(MethodInvocation invocation) {
         Object target = invocation.getThis();
-        if (target == null) {
+        if (target == null || springsLog.isTraceEnabled()) {
             return FastHit.NONE;
         }
         FastHit first = byMethod.get(invocation.getMethod());

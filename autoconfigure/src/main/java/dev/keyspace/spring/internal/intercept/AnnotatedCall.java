@@ -11,6 +11,7 @@ import dev.keyspace.spring.internal.transaction.Transaction;
 import dev.keyspace.spring.internal.transaction.Transactions;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
+import org.springframework.cache.interceptor.CacheOperation;
 import org.springframework.cache.interceptor.CacheOperationInvocationContext;
 import org.springframework.cache.interceptor.CachePutOperation;
 import org.springframework.cache.interceptor.CacheableOperation;
@@ -19,6 +20,7 @@ import org.springframework.cache.interceptor.CacheableOperation;
 final class AnnotatedCall extends CacheCall {
 
     private final CacheOperationInvocationContext<?> context;
+    private final CacheOperation operation;
     private final CachedMethod method;
     private final Transactions transactions;
 
@@ -33,22 +35,26 @@ final class AnnotatedCall extends CacheCall {
             CachedMethod method,
             @Nullable InterceptedCall intercepted,
             Transactions transactions) {
-        super(transactions.current());
+        super(transactions.currentFor(method.ownTransaction()));
+        // A method has only one of JSR-107's annotations.
+        this.operation = context.getOperation() instanceof CacheOperation springs
+                ? springs
+                : method.operations().get(0);
         this.context = context;
         this.method = method;
         this.intercepted = intercepted;
         this.transactions = transactions;
-        this.startedAt = method.tagger() != null || isGuardedPut() ? System.nanoTime() : FillGuard.NOW;
+        this.startedAt = intercepted != null ? intercepted.startedAt() : method.startTime();
     }
 
     /** The method's own early eviction must not count as a change that overtakes its put. */
     private boolean isGuardedPut() {
-        return context.getOperation() instanceof CachePutOperation && transactions.isEnabled() && !method.evictsFirst();
+        return operation instanceof CachePutOperation && transactions.isEnabled() && !method.evictsFirst();
     }
 
     @Override
-    protected boolean isCacheable() {
-        return context.getOperation() instanceof CacheableOperation;
+    protected boolean loadsOnMiss() {
+        return operation instanceof CacheableOperation;
     }
 
     @Override

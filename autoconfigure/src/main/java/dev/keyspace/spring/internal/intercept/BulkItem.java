@@ -1,6 +1,5 @@
 package dev.keyspace.spring.internal.intercept;
 
-import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.keyspace.internal.spi.LoadGroup;
@@ -9,24 +8,25 @@ import dev.keyspace.internal.spi.PendingLoad;
 import dev.keyspace.spring.internal.cache.CacheCall;
 import dev.keyspace.spring.internal.cache.SpringCache;
 import dev.keyspace.spring.internal.cache.SpringLoad;
-import java.lang.reflect.Method;
 import java.util.Collection;
+import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Executor;
-import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cache.Cache;
-import org.springframework.cache.interceptor.CacheOperationInvocationContext;
-import org.springframework.cache.interceptor.CacheResolver;
-import org.springframework.cache.interceptor.CacheableOperation;
+import org.springframework.cache.interceptor.CacheErrorHandler;
+import org.springframework.cache.interceptor.CacheOperationInvoker;
 
 /**
  * One id of a {@code @CacheableAll} call. It uses its cache as Spring does for a plain {@code @Cacheable} method, by a
  * get and a put, so resolvers and wrappers work for it too.
  */
-public final class BulkItem implements CacheOperationInvocationContext<CacheableOperation>, PendingLoad {
+public final class BulkItem extends OperationContext implements PendingLoad {
 
-    private final Batch batch;
+    private final CacheErrorHandler errors;
+    private final LoadGroup group;
+    private final Executor afterFills;
     private final @Nullable Object id;
     private final Object key;
     private final Cache cache;
@@ -35,25 +35,36 @@ public final class BulkItem implements CacheOperationInvocationContext<Cacheable
     private @Nullable SpringCache ours;
 
     private @Nullable CacheCall call;
+    private volatile @Nullable Object value;
+    private volatile boolean putting;
 
-    /**
-     * What the ids of one run of the method have in common.
-     *
-     * @param afterFills takes the steps that wait for the remote tier, to be run once all values have been put
-     */
-    public record Batch(
-            CacheableOperation operation, MethodInvocation invocation, LoadGroup group, Executor afterFills) {}
+    /** The cache that the resolver has chosen for one call. */
+    public record Target(OperationContext context, Cache cache, CallResolver resolver, CacheErrorHandler errors) {
 
-    public BulkItem(Batch batch, @Nullable Object id, Object key, CacheResolver resolver) {
-        this.batch = batch;
+        public static Target of(OperationContext context, WiredInterceptor wired) {
+            CallResolver resolver = wired.resolverOf(context.getOperation());
+            Collection<? extends Cache> resolved = resolver.resolveWithoutViews(context);
+            if (resolved.size() != 1) {
+                throw new IllegalStateException("@CacheableAll needs one cache, and the resolver gave "
+                        + resolved.size() + " for " + context.getOperation().getName());
+            }
+            return new Target(
+                    context,
+                    resolved.iterator().next(),
+                    resolver,
+                    wired.interceptor().getErrorHandler());
+        }
+    }
+
+    /** @param afterFills takes the steps that wait for the remote tier, to be run once all values have been put */
+    public BulkItem(Target target, @Nullable Object id, Object key, LoadGroup group, Executor afterFills) {
+        super(target.context);
+        this.errors = target.errors;
         this.id = id;
         this.key = key;
-        Collection<? extends Cache> resolved = resolver.resolveCaches(this);
-        if (resolved.size() != 1) {
-            throw new IllegalStateException("@CacheableAll needs one cache, and the resolver gave " + resolved.size()
-                    + " for " + batch.operation.getName());
-        }
-        this.cache = resolved.iterator().next();
+        this.group = group;
+        this.afterFills = afterFills;
+        this.cache = target.resolver.view(target.cache, this);
     }
 
     void resolved(SpringCache springCache, CacheCall cacheCall) {
@@ -68,16 +79,27 @@ public final class BulkItem implements CacheOperationInvocationContext<Cacheable
                     ours != null && ours.prefersRetrieve(async) ? cache.retrieve(key) : completedFuture(cache.get(key));
             return answer == null ? completedFuture(afterMiss()) : answer.handle(this::lookupFor);
         } catch (RuntimeException failure) {
-            fail(failure);
-            throw failure;
+            fail(new CancellationException("The read has failed"));
+            errors.handleCacheGetError(failure, cache, key);
+            return completedFuture(this);
         }
     }
 
     /** A read that fails in its future counts as a miss, as it does for Spring. */
     private Lookup lookupFor(@Nullable Object found, @Nullable Throwable failure) {
-        return found == null
-                ? afterMiss()
-                : new Lookup.Hit(found instanceof Cache.ValueWrapper wrapper ? wrapper.get() : found);
+        if (found == null) {
+            return afterMiss();
+        }
+        // A wrapper may have found the value elsewhere after our cache has missed.
+        releaseUnlessCompleted();
+        return new Lookup.Hit(found instanceof Cache.ValueWrapper wrapper ? wrapper.get() : found);
+    }
+
+    private void releaseUnlessCompleted() {
+        SpringLoad load = load();
+        if (load != null) {
+            load.releaseUnlessCompleted();
+        }
     }
 
     private Lookup afterMiss() {
@@ -86,8 +108,14 @@ public final class BulkItem implements CacheOperationInvocationContext<Cacheable
             return this;
         }
         return new Lookup.MustWait(wait.ended(), () -> {
-            Lookup.Hit hit = wait.result().get();
-            return hit == null || hit.value() == null ? hit : own.asRead(hit);
+            try {
+                Lookup.Hit hit = wait.result().get();
+                return hit == null || hit.value() == null ? hit : own.throughWrapper(hit);
+            } catch (ExecutionException e) {
+                throw e.getCause() instanceof CacheOperationInvoker.ThrowableWrapper ofSyncMethod
+                        ? new ExecutionException(ofSyncMethod.getOriginal())
+                        : e;
+            }
         });
     }
 
@@ -97,10 +125,16 @@ public final class BulkItem implements CacheOperationInvocationContext<Cacheable
     }
 
     @Override
-    public void complete(@Nullable Object value) {
-        cache.put(key, value);
-        // A wrapper may have kept the put to itself, and other callers may be waiting.
-        skip();
+    public void complete(@Nullable Object loaded) {
+        value = loaded;
+        putting = true;
+        try {
+            handlingErrors(() -> cache.put(key, loaded));
+        } finally {
+            putting = false;
+        }
+        // A wrapper may make the put later or never, and other callers may be waiting.
+        releaseUnlessCompleted();
     }
 
     @Override
@@ -132,34 +166,26 @@ public final class BulkItem implements CacheOperationInvocationContext<Cacheable
     }
 
     LoadGroup group() {
-        return batch.group;
+        return group;
     }
 
     void whenFillsAreSent(Runnable step) {
-        batch.afterFills.execute(step);
+        if (putting) {
+            afterFills.execute(() -> handlingErrors(step));
+        } else {
+            step.run();
+        }
+    }
+
+    private void handlingErrors(Runnable put) {
+        try {
+            put.run();
+        } catch (RuntimeException failure) {
+            errors.handleCachePutError(failure, cache, key, value);
+        }
     }
 
     public @Nullable Object id() {
         return id;
-    }
-
-    @Override
-    public CacheableOperation getOperation() {
-        return batch.operation;
-    }
-
-    @Override
-    public Object getTarget() {
-        return requireNonNull(batch.invocation.getThis());
-    }
-
-    @Override
-    public Method getMethod() {
-        return batch.invocation.getMethod();
-    }
-
-    @Override
-    public @Nullable Object[] getArgs() {
-        return batch.invocation.getArguments();
     }
 }

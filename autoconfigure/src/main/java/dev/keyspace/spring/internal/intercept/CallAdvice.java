@@ -7,6 +7,7 @@ import org.aopalliance.intercept.MethodInterceptor;
 import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
 import org.springframework.aop.ProxyMethodInvocation;
+import org.springframework.aop.interceptor.ExposeInvocationInterceptor;
 
 /**
  * Stands just outside Spring's cache interceptor, and keeps each thread's {@link InterceptedCall} where the resolver
@@ -18,14 +19,16 @@ public final class CallAdvice implements MethodInterceptor {
     private static final int CALL = 0;
     private static final int EXPECTED = 1;
 
-    private final WiredInterceptor wired;
+    private final CachedMethods methods;
+    private final Object interceptor;
 
     /** A thread's innermost call, and the background refresh that it expects. An array of the JDK's pins no class loader. */
     @SuppressWarnings("ThreadLocalUsage") // One for each interceptor, and empty between calls.
     private final ThreadLocal<@Nullable Object[]> state = ThreadLocal.withInitial(() -> new Object[2]);
 
-    CallAdvice(WiredInterceptor wired) {
-        this.wired = wired;
+    CallAdvice(CachedMethods methods, Object interceptor) {
+        this.methods = methods;
+        this.interceptor = interceptor;
     }
 
     @Override
@@ -41,7 +44,7 @@ public final class CallAdvice implements MethodInterceptor {
     }
 
     InterceptedCall newCall(ProxyMethodInvocation invocation, @Nullable RefreshInvocation refresh) {
-        CachedMethod method = wired.methodOf(invocation.getMethod(), requireNonNull(invocation.getThis()));
+        CachedMethod method = methods.of(invocation.getMethod(), requireNonNull(invocation.getThis()));
         InterceptedCall call = new InterceptedCall(this, invocation, method, refresh);
         if (method.isReactive()) {
             // Such a method may start on another thread, after the remote tier has answered.
@@ -59,8 +62,23 @@ public final class CallAdvice implements MethodInterceptor {
                         ? (InterceptedCall) proxied.getUserAttribute(ATTRIBUTE)
                         : null;
             }
-            return call == null ? invocation.proceed() : call.runMethod(invocation);
+            InterceptedCall found = call;
+            return found == null ? invocation.proceed() : within(found, () -> found.runMethod(invocation));
         };
+    }
+
+    /** Proceeds with an invocation that may have left its proxy's call. An aspect expects to find it on the thread. */
+    public static @Nullable Object proceedAnywhere(MethodInvocation invocation) throws Throwable {
+        return ExposeInvocationInterceptor.INSTANCE.invoke(invocation);
+    }
+
+    public CachedMethods methods() {
+        return methods;
+    }
+
+    /** False in AspectJ mode, which has no proxies and so no place for this advice. */
+    boolean isExpected() {
+        return interceptor instanceof MethodInterceptor;
     }
 
     /** Runs a step with {@code call} as this thread's innermost. */
@@ -90,8 +108,7 @@ public final class CallAdvice implements MethodInterceptor {
         return previous;
     }
 
-    /** Only an interceptor that is advice gets this class beside it. */
     MethodInterceptor interceptor() {
-        return (MethodInterceptor) wired.interceptor();
+        return (MethodInterceptor) interceptor;
     }
 }

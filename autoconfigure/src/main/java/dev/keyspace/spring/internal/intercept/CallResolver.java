@@ -12,6 +12,7 @@ import org.springframework.cache.CacheManager;
 import org.springframework.cache.interceptor.CacheOperationInvocationContext;
 import org.springframework.cache.interceptor.CacheResolver;
 import org.springframework.cache.interceptor.SimpleCacheResolver;
+import org.springframework.cache.support.NoOpCache;
 import org.springframework.cache.transaction.TransactionAwareCacheDecorator;
 
 /**
@@ -21,12 +22,12 @@ import org.springframework.cache.transaction.TransactionAwareCacheDecorator;
 public final class CallResolver implements CacheResolver {
 
     private final CacheResolver delegate;
-    private final WiredInterceptor wired;
+    private final CallAdvice advice;
     private final @Nullable CacheManager manager;
 
-    CallResolver(CacheResolver delegate, WiredInterceptor wired) {
+    CallResolver(CacheResolver delegate, CallAdvice advice) {
         this.delegate = delegate;
-        this.wired = wired;
+        this.advice = advice;
         this.manager = delegate.getClass() == SimpleCacheResolver.class
                 ? ((SimpleCacheResolver) delegate).getCacheManager()
                 : null;
@@ -51,7 +52,12 @@ public final class CallResolver implements CacheResolver {
                         .toList();
     }
 
-    private Cache view(Cache cache, CacheOperationInvocationContext<?> context) {
+    /** Returns the caches as the application's resolver gives them. */
+    Collection<? extends Cache> resolveWithoutViews(CacheOperationInvocationContext<?> context) {
+        return delegate.resolveCaches(context);
+    }
+
+    Cache view(Cache cache, CacheOperationInvocationContext<?> context) {
         if (cache instanceof TransactionAwareCache aware) {
             return view(aware.cache(), context);
         }
@@ -66,19 +72,27 @@ public final class CallResolver implements CacheResolver {
             return ours.transactions().isEnabled() ? view : new TransactionAwareCacheDecorator(view);
         }
         SpringCache ours = SpringCache.behind(cache);
-        return ours == null ? cache : ours.forCall(cache, newCall(context, ours));
+        if (ours == null) {
+            return cache;
+        }
+        InterceptedCall current = context instanceof OperationContext ? null : advice.current();
+        if (current != null && current.isRepeatedBy(context)) {
+            return new NoOpCache(cache.getName());
+        }
+        // A call that has not passed the advice must not be taken for the one in which it is nested.
+        return ours.forCall(cache, newCall(context, current != null && current.isFor(context) ? current : null, ours));
     }
 
-    private CacheCall newCall(CacheOperationInvocationContext<?> context, SpringCache cache) {
-        InterceptedCall current =
-                context instanceof BulkItem ? null : wired.advice().current();
-        // A call that has not passed the advice must not be taken for the one in which it is nested.
-        InterceptedCall intercepted = current != null && current.isFor(context) ? current : null;
-        CachedMethod method =
-                intercepted != null ? intercepted.method() : wired.methodOf(context.getMethod(), context.getTarget());
+    private CacheCall newCall(
+            CacheOperationInvocationContext<?> context, @Nullable InterceptedCall intercepted, SpringCache cache) {
+        CachedMethod method = intercepted != null
+                ? intercepted.method()
+                : advice.methods().of(context.getMethod(), context.getTarget());
         CacheCall call = new AnnotatedCall(context, method, intercepted, cache.transactions());
         if (context instanceof BulkItem item) {
             item.resolved(cache, call);
+        } else if (intercepted == null && advice.isExpected() && !(context instanceof OperationContext)) {
+            method.warnNotAdvised();
         }
         return call;
     }

@@ -6,6 +6,7 @@ import dev.keyspace.internal.spi.Internals;
 import dev.keyspace.internal.spi.Lookup;
 import dev.keyspace.spring.internal.cache.LoadObservations;
 import dev.keyspace.spring.internal.cache.SpringLoad;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
@@ -29,7 +30,9 @@ final class InterceptedCall {
     /** One for each cache that has missed. They come one after another, but not always on one thread. */
     private volatile List<SpringLoad> loads = List.of();
 
+    private final long startedAt;
     private List<Runnable> onReturn = List.of();
+    private volatile boolean inMethod;
 
     InterceptedCall(
             CallAdvice advice,
@@ -40,6 +43,7 @@ final class InterceptedCall {
         this.invocation = invocation;
         this.method = method;
         this.refresh = refresh;
+        this.startedAt = method.startTime();
     }
 
     /** Runs Spring's interceptor. Then it ends the loads, and puts an old value in the place of a failure. */
@@ -55,7 +59,7 @@ final class InterceptedCall {
                 throw failure;
             }
             Internals.keepInterrupt(failure);
-            return MethodResults.of(old.value(), invocation.getMethod().getReturnType());
+            return MethodResults.of(old.value(), method.resultType());
         } finally {
             onReturn.forEach(Runnable::run);
         }
@@ -70,12 +74,21 @@ final class InterceptedCall {
     /** Runs the method itself, as an observation of the first cache that has missed. */
     @Nullable
     Object runMethod(MethodInvocation rest) throws Throwable {
+        inMethod = true;
+        try {
+            return runObserved(method.isReactive() ? () -> CallAdvice.proceedAnywhere(rest) : rest::proceed);
+        } finally {
+            inMethod = false;
+        }
+    }
+
+    private @Nullable Object runObserved(LoadObservations.Step<Throwable> rest) throws Throwable {
         SpringLoad load = openLoad();
         if (load == null) {
-            return rest.proceed();
+            return rest.run();
         }
-        Object result = MethodResults.observed(
-                () -> load.times().newObservation(isRefreshing()), method.isPublisher(), rest::proceed);
+        Object result =
+                MethodResults.observed(() -> load.times().newObservation(isRefreshing()), method.isPublisher(), rest);
         return asksRemoteLate() && loads.stream().anyMatch(SpringLoad::isShared)
                 ? MethodResults.unlessFound(result, this::askRemoteTiers)
                 : result;
@@ -149,8 +162,23 @@ final class InterceptedCall {
 
     /** Compares the methods' names, since the interceptor reports the method that a bridge stands for. */
     boolean isFor(CacheOperationInvocationContext<?> context) {
-        return invocation.getThis() == context.getTarget()
+        return !inMethod
+                && invocation.getThis() == context.getTarget()
                 && invocation.getMethod().getName().equals(context.getMethod().getName());
+    }
+
+    /** Whether this call's own target is sending it through the interceptor once more, as a Feign client does. */
+    boolean isRepeatedBy(CacheOperationInvocationContext<?> context) {
+        return inMethod
+                && invocation.getMethod().equals(context.getMethod())
+                && (invocation.getMethod().isVarArgs() || Arrays.equals(invocation.getArguments(), context.getArgs()))
+                && method.operations().stream()
+                        .anyMatch(own -> own.getCacheNames()
+                                .equals(context.getOperation().getCacheNames()));
+    }
+
+    long startedAt() {
+        return startedAt;
     }
 
     CallAdvice advice() {

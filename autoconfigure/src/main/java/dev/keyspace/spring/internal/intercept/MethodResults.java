@@ -7,8 +7,8 @@ import dev.keyspace.internal.spi.Internals;
 import dev.keyspace.internal.spi.Lookup;
 import dev.keyspace.spring.internal.cache.LoadObservations;
 import io.micrometer.observation.Observation;
-import java.lang.reflect.Method;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CancellationException;
@@ -20,7 +20,6 @@ import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.reactivestreams.Publisher;
-import org.springframework.core.KotlinDetector;
 import org.springframework.core.ReactiveAdapter;
 import org.springframework.core.ReactiveAdapterRegistry;
 import org.springframework.util.ClassUtils;
@@ -118,11 +117,8 @@ public final class MethodResults {
         return result;
     }
 
-    /** A suspending function counts, since Spring turns its call into a publisher. */
-    static boolean isPublisher(Method method) {
-        Class<?> type = method.getReturnType();
-        return KotlinDetector.isSuspendingFunction(method)
-                || (!CompletionStage.class.isAssignableFrom(type) && adapter(type) != null);
+    static boolean isPublisher(Class<?> type) {
+        return !CompletionStage.class.isAssignableFrom(type) && adapter(type) != null;
     }
 
     private static @Nullable ReactiveAdapter adapter(Class<?> type) {
@@ -176,17 +172,24 @@ public final class MethodResults {
                                     .doOnCancel(cancelled));
         }
 
+        /** A subscriber that cancels, as after the first value, has not undone the method's work. */
         static Object onSuccess(Object result, ReactiveAdapter adapter, boolean withValue, Success step) {
-            Publisher<Object> source = adapter.toPublisher(result);
-            return adapter.fromPublisher(
-                    !adapter.isMultiValue()
-                            ? Mono.from(source).doOnSuccess(value -> step.accept(value, true))
-                            : Flux.defer(() -> {
-                                List<Object> seen = new ArrayList<>();
-                                return Flux.from(source)
-                                        .doOnNext(withValue ? seen::add : value -> {})
-                                        .doOnComplete(() -> step.accept(seen, true));
-                            }));
+            Flux<Object> values = Flux.defer(() -> {
+                List<Object> seen = Collections.synchronizedList(new ArrayList<>());
+                AtomicBoolean done = new AtomicBoolean();
+                Runnable once = () -> {
+                    if (!done.getAndSet(true)) {
+                        List<Object> all = List.copyOf(seen);
+                        step.accept(adapter.isMultiValue() ? all : all.isEmpty() ? null : all.get(0), true);
+                    }
+                };
+                return Flux.from(adapter.toPublisher(result))
+                        .doOnNext(withValue ? seen::add : value -> {})
+                        .doOnError(failure -> done.set(true))
+                        .doOnComplete(once)
+                        .doOnCancel(once);
+            });
+            return adapter.fromPublisher(adapter.isMultiValue() ? values : values.singleOrEmpty());
         }
 
         static Object observed(Object result, ReactiveAdapter adapter, Supplier<Observation> observations) {

@@ -8,7 +8,6 @@ import dev.keyspace.internal.spi.GuardedLoad;
 import dev.keyspace.spring.internal.cache.BackgroundRefresh;
 import dev.keyspace.spring.internal.cache.CallerContext;
 import dev.keyspace.spring.internal.cache.SpringLoad;
-import java.lang.reflect.AccessibleObject;
 import java.lang.reflect.Method;
 import java.util.Arrays;
 import java.util.Set;
@@ -20,13 +19,10 @@ import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.aopalliance.intercept.MethodInvocation;
-import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
 import org.springframework.aop.ProxyMethodInvocation;
 import org.springframework.aop.support.AopUtils;
 import org.springframework.beans.BeanUtils;
-import org.springframework.core.KotlinDetector;
-import org.springframework.util.ClassUtils;
 
 /**
  * A background refresh of a {@code sync = true} method. The loader that Spring hands to a cache skips all advice that
@@ -63,14 +59,14 @@ final class RefreshInvocation implements BackgroundRefresh {
     /** The background refreshes of one method. */
     static final class Running {
 
-        private final Method method;
+        private final CachedMethod method;
         private final Set<RefreshInvocation> refreshes = ConcurrentHashMap.newKeySet();
         private final AtomicBoolean allowed;
 
-        Running(Method method) {
+        Running(CachedMethod method) {
             this.method = method;
             // A suspending function's last argument is its caller's continuation, which is good for one call.
-            this.allowed = new AtomicBoolean(!KotlinDetector.isSuspendingFunction(method));
+            this.allowed = new AtomicBoolean(!method.suspends());
         }
 
         boolean areAllowed() {
@@ -86,13 +82,7 @@ final class RefreshInvocation implements BackgroundRefresh {
 
         private void forbid(String reason, @Nullable Throwable cause) {
             if (allowed.getAndSet(false)) {
-                LogFactory.getLog("dev.keyspace.spring.KeyspaceCacheManager")
-                        .warn(
-                                "A background refresh of " + ClassUtils.getQualifiedMethodName(method)
-                                        + " was dropped, because " + reason
-                                        + ". From now on the caller that finds an entry due refreshes it."
-                                        + " Set refresh-in: caller for its cache to do that from the start.",
-                                cause);
+                method.warnRefreshDropped(reason, cause);
             }
         }
     }
@@ -212,35 +202,5 @@ final class RefreshInvocation implements BackgroundRefresh {
     private CompletableFuture<@Nullable Object> dropped(String reason, @Nullable Throwable cause) {
         running.forbid(reason, cause);
         return failedFuture(new CancellationException(reason));
-    }
-
-    /** The same call, except that its method does not run. */
-    private record NotProceeding(MethodInvocation real) implements MethodInvocation {
-
-        @Override
-        public Object proceed() {
-            // Only another provider's cache gets here, and it would store whatever is returned.
-            throw new CancellationException(OTHER_KEY);
-        }
-
-        @Override
-        public Method getMethod() {
-            return real.getMethod();
-        }
-
-        @Override
-        public @Nullable Object[] getArguments() {
-            return real.getArguments();
-        }
-
-        @Override
-        public @Nullable Object getThis() {
-            return real.getThis();
-        }
-
-        @Override
-        public AccessibleObject getStaticPart() {
-            return real.getStaticPart();
-        }
     }
 }

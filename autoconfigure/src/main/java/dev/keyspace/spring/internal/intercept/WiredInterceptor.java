@@ -4,13 +4,12 @@ import static java.util.Objects.requireNonNull;
 
 import java.lang.reflect.Method;
 import java.util.Collection;
-import java.util.List;
-import java.util.Map;
-import java.util.Objects;
-import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CancellationException;
 import java.util.concurrent.atomic.AtomicReference;
+import org.aopalliance.intercept.MethodInterceptor;
+import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
-import org.springframework.aop.framework.AopProxyUtils;
+import org.springframework.beans.factory.BeanFactory;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.cache.CacheManager;
 import org.springframework.cache.interceptor.CacheAspectSupport;
@@ -20,7 +19,7 @@ import org.springframework.cache.interceptor.CacheResolver;
 import org.springframework.cache.interceptor.SimpleCacheResolver;
 
 /**
- * Keyspace's side of one of Spring's cache interceptors: its methods, and the resolver and the advice that go with it.
+ * Keyspace's side of one of Spring's cache interceptors: the resolvers and the advice that go with it.
  *
  * <p>It takes the place of the interceptor's source of operations, which Spring asks at the start of each call once it
  * has begun to cache. So the resolver is in place before the first call, whatever the order of the beans.
@@ -30,33 +29,40 @@ public final class WiredInterceptor implements CacheOperationSource {
     private final CacheAspectSupport interceptor;
     private final CacheOperationSource source;
     private final NamedResolvers namedResolvers;
-    private final ConfigurableListableBeanFactory beans;
+    private final BeanFactory beans;
     private final Runnable beforeFirstCall;
-    private final CallAdvice advice = new CallAdvice(this);
-    private final Map<MethodKey, CachedMethod> methods = new ConcurrentHashMap<>();
+    private final CallAdvice advice;
     private final AtomicReference<@Nullable CallResolver> resolver = new AtomicReference<>();
     private volatile boolean started;
 
-    /** The target may itself be a proxy, such as a repository. Then its interface and its target both have annotations. */
-    private record MethodKey(Method method, Class<?> targetClass, Class<?> ultimateClass) {}
-
     private WiredInterceptor(
-            CacheAspectSupport interceptor, ConfigurableListableBeanFactory beans, Runnable beforeFirstCall) {
+            CacheAspectSupport interceptor,
+            ConfigurableListableBeanFactory beans,
+            boolean late,
+            Runnable beforeFirstCall) {
         this.interceptor = interceptor;
         this.source = requireNonNull(interceptor.getCacheOperationSource());
-        this.namedResolvers = new NamedResolvers(source, beans, this);
+        this.namedResolvers = new NamedResolvers(this, beans, late);
         this.beans = beans;
         this.beforeFirstCall = beforeFirstCall;
+        this.advice = new CallAdvice(new CachedMethods(source, beans, true), interceptor);
     }
 
-    /** Wires an interceptor, unless that has been done. */
+    /**
+     * Wires an interceptor, unless that has been done.
+     *
+     * @param late whether the interceptor may have served calls already
+     */
     public static WiredInterceptor wire(
-            CacheAspectSupport interceptor, ConfigurableListableBeanFactory beans, Runnable beforeFirstCall) {
+            CacheAspectSupport interceptor,
+            ConfigurableListableBeanFactory beans,
+            boolean late,
+            Runnable beforeFirstCall) {
         synchronized (interceptor) {
             if (interceptor.getCacheOperationSource() instanceof WiredInterceptor wired) {
                 return wired;
             }
-            WiredInterceptor wired = new WiredInterceptor(interceptor, beans, beforeFirstCall);
+            WiredInterceptor wired = new WiredInterceptor(interceptor, beans, late, beforeFirstCall);
             interceptor.setCacheOperationSource(wired);
             return wired;
         }
@@ -77,8 +83,20 @@ public final class WiredInterceptor implements CacheOperationSource {
         return namedResolvers.operationsOf(method, targetClass);
     }
 
-    /** Whether Spring has begun to cache. From then on the interceptor's settings are final. */
+    /** Whether the interceptor has served a call. From then on its settings are final. */
     public boolean isStarted() {
+        return started;
+    }
+
+    /** Whether Spring has begun to cache. It finds that out by showing the interceptor a call that has none of Spring's annotations. */
+    public boolean hasBegun(MethodInvocation withoutOperations) throws Throwable {
+        if (!started && interceptor instanceof MethodInterceptor spring) {
+            try {
+                spring.invoke(new NotProceeding(withoutOperations));
+            } catch (CancellationException expected) {
+                return started;
+            }
+        }
         return started;
     }
 
@@ -89,23 +107,14 @@ public final class WiredInterceptor implements CacheOperationSource {
             resolver.compareAndSet(
                     null,
                     new CallResolver(
-                            own != null ? own : new SimpleCacheResolver(beans.getBean(CacheManager.class)), this));
+                            own != null ? own : new SimpleCacheResolver(beans.getBean(CacheManager.class)), advice));
         }
         return requireNonNull(resolver.get());
     }
 
-    public CachedMethod methodOf(Method method, Object target) {
-        MethodKey key = new MethodKey(method, target.getClass(), AopProxyUtils.ultimateTargetClass(target));
-        CachedMethod known = methods.get(key);
-        if (known != null) {
-            return known;
-        }
-        // Made outside the map's lock, since it asks the bean factory.
-        Collection<CacheOperation> operations = source.getCacheOperations(method, key.ultimateClass);
-        TagSource tags = beans.getBeanProvider(TagSource.class).getIfUnique();
-        TagSource.Tagger tagger = tags == null ? null : tags.taggerOf(method, key.targetClass);
-        CachedMethod made = new CachedMethod(method, operations == null ? List.of() : List.copyOf(operations), tagger);
-        return Objects.requireNonNullElse(methods.putIfAbsent(key, made), made);
+    /** The resolver that Spring would use for an operation. */
+    public CallResolver resolverOf(CacheOperation operation) {
+        return namedResolvers.resolverOf(operation);
     }
 
     public CacheAspectSupport interceptor() {

@@ -8,9 +8,13 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.springframework.context.ApplicationContext;
+import org.springframework.context.ApplicationListener;
+import org.springframework.context.event.ContextRefreshedEvent;
 
 /** Binds the meters of an application context's managers for as long as that lives. The first keeps the usual names. */
-public final class ManagersBinder implements MeterBinder, AutoCloseable {
+public final class ManagersBinder implements MeterBinder, ApplicationListener<ContextRefreshedEvent>, AutoCloseable {
     private final Supplier<Map<String, KeyspaceCacheManager>> managers;
     private final Map<MeterRegistry, List<KeyspaceMeters>> bound = new HashMap<>();
 
@@ -31,6 +35,26 @@ public final class ManagersBinder implements MeterBinder, AutoCloseable {
                 });
             }
         }
+    }
+
+    /**
+     * Boot binds no meters to a registry that is made before its post-processor. That happens if the JCache API is
+     * present and a {@code CachingConfigurer} injects the registry. Other providers' meters survive it, so ours must too.
+     */
+    @Override
+    public void onApplicationEvent(ContextRefreshedEvent event) {
+        ApplicationContext context = event.getApplicationContext();
+        if (isUnbound() && context.getBeansOfType(ManagersBinder.class).containsValue(this)) {
+            context.getBeanProvider(MeterRegistry.class)
+                    .ifUnique(registry -> Stream.of(context.getBeanNamesForType(MeterBinder.class))
+                            .filter(name -> name.startsWith("keyspace"))
+                            .forEach(name ->
+                                    context.getBean(name, MeterBinder.class).bindTo(registry)));
+        }
+    }
+
+    private synchronized boolean isUnbound() {
+        return bound.isEmpty();
     }
 
     @Override

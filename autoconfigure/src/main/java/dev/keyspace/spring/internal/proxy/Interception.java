@@ -2,26 +2,41 @@ package dev.keyspace.spring.internal.proxy;
 
 import dev.keyspace.spring.internal.fastpath.FastHitAdvice;
 import dev.keyspace.spring.internal.intercept.CallAdvice;
+import dev.keyspace.spring.internal.intercept.ContextualAdvisor;
+import dev.keyspace.spring.internal.intercept.JCacheWiring;
 import dev.keyspace.spring.internal.intercept.WiredInterceptor;
+import java.util.List;
 import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.aopalliance.aop.Advice;
 import org.jspecify.annotations.Nullable;
 import org.springframework.aop.Advisor;
 import org.springframework.aop.Pointcut;
 import org.springframework.aop.PointcutAdvisor;
+import org.springframework.aop.config.AopConfigUtils;
 import org.springframework.aop.framework.Advised;
 import org.springframework.aop.framework.AopProxyUtils;
 import org.springframework.aop.support.AbstractBeanFactoryPointcutAdvisor;
 import org.springframework.aop.support.AopUtils;
 import org.springframework.aop.support.DefaultPointcutAdvisor;
+import org.springframework.beans.factory.BeanFactory;
+import org.springframework.beans.factory.BeanFactoryUtils;
 import org.springframework.beans.factory.FactoryBean;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.beans.factory.config.SmartInstantiationAwareBeanPostProcessor;
-import org.springframework.cache.interceptor.BeanFactoryCacheOperationSourceAdvisor;
 import org.springframework.cache.interceptor.CacheAspectSupport;
 import org.springframework.cache.interceptor.CacheInterceptor;
+import org.springframework.context.ApplicationListener;
+import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.context.event.ApplicationEventMulticaster;
+import org.springframework.context.event.ContextRefreshedEvent;
+import org.springframework.context.support.AbstractApplicationContext;
 import org.springframework.core.Ordered;
+import org.springframework.util.ClassUtils;
 
 /**
  * Wires the cache interceptors of one application context, and adds our advice to each proxy that has one of them.
@@ -31,11 +46,25 @@ import org.springframework.core.Ordered;
  */
 public class Interception implements SmartInstantiationAwareBeanPostProcessor, Ordered {
 
+    private static final boolean JCACHE =
+            ClassUtils.isPresent("javax.cache.Cache", Interception.class.getClassLoader());
+
     private final ConfigurableListableBeanFactory beans;
+
+    /** Whether this has come to a context that may have served calls already. */
+    private final boolean late;
+
     private final Map<WiredInterceptor, FastHitAdvice> fastPaths = new ConcurrentHashMap<>();
+    private final Set<CallAdvice> advices = ConcurrentHashMap.newKeySet();
+    private final Map<ContextualAdvisor, Advisor> ownAdvisors = new ConcurrentHashMap<>();
 
     protected Interception(ConfigurableListableBeanFactory beans) {
+        this(beans, false);
+    }
+
+    private Interception(ConfigurableListableBeanFactory beans, boolean late) {
         this.beans = beans;
+        this.late = late;
     }
 
     /** Covers the beans that exist already, and in a context without our auto-configuration all later ones too. */
@@ -44,38 +73,89 @@ public class Interception implements SmartInstantiationAwareBeanPostProcessor, O
                 .findFirst()
                 .orElse(null);
         if (own == null) {
-            own = new Interception(beans);
+            own = new Interception(beans, true);
             beans.registerSingleton(Interception.class.getName(), own);
             beans.addBeanPostProcessor(own);
             own.adviseProductsOfFactories();
         }
         for (String name : beans.getSingletonNames()) {
-            Object bean = beans.getSingleton(name);
+            Object bean = beans.isCurrentlyInCreation(name) ? null : beans.getSingleton(name);
             if (bean != null) {
                 own.postProcessAfterInitialization(bean, name);
             }
         }
+        own.advices.forEach(advice -> advice.methods().prepare());
+    }
+
+    /** Runs a step for each child context that makes proxies, once that has started. Nothing shows one to us earlier. */
+    public static void onChildren(
+            ConfigurableListableBeanFactory beans, Consumer<ConfigurableListableBeanFactory> step) {
+        if (beans.getSingleton(AbstractApplicationContext.APPLICATION_EVENT_MULTICASTER_BEAN_NAME)
+                instanceof ApplicationEventMulticaster events) {
+            events.addApplicationListener(new ApplicationListener<ContextRefreshedEvent>() {
+                @Override
+                public void onApplicationEvent(ContextRefreshedEvent event) {
+                    if (event.getApplicationContext() instanceof ConfigurableApplicationContext child
+                            && child.getBeanFactory() != beans
+                            && child.containsLocalBean(AopConfigUtils.AUTO_PROXY_CREATOR_BEAN_NAME)) {
+                        step.accept(child.getBeanFactory());
+                    }
+                }
+
+                @Override
+                public boolean supportsAsyncExecution() {
+                    return false;
+                }
+            });
+        }
+    }
+
+    /** Returns the interceptor of a context, or else that of its nearest ancestor, if that has been made and wired. */
+    public static Optional<WiredInterceptor> wiredIn(@Nullable BeanFactory context) {
+        if (!(context instanceof ConfigurableListableBeanFactory beans)) {
+            return Optional.empty();
+        }
+        return Stream.of(beans.getBeanNamesForType(CacheAspectSupport.class, false, false))
+                .map(name -> beans.getSingleton(name) instanceof CacheAspectSupport each
+                        ? each.getCacheOperationSource()
+                        : null)
+                .filter(WiredInterceptor.class::isInstance)
+                .map(WiredInterceptor.class::cast)
+                .findFirst()
+                .or(() -> wiredIn(beans.getParentBeanFactory()));
     }
 
     /** Asking a factory for its product may create that, so only the products that have cached methods are asked for. */
     private void adviseProductsOfFactories() {
-        var advisors = beans.getBeansOfType(BeanFactoryCacheOperationSourceAdvisor.class, false, false)
-                .values();
+        List<Advisor> advisors =
+                BeanFactoryUtils.beansOfTypeIncludingAncestors(beans, Advisor.class, false, false).values().stream()
+                        .filter(advisor ->
+                                advisor instanceof ContextualAdvisor || isCacheInterceptor(adviceOf(advisor)))
+                        .toList();
         for (String name : beans.getSingletonNames()) {
             Class<?> type = beans.getSingleton(name) instanceof FactoryBean<?> factory && factory.isSingleton()
                     ? factory.getObjectType()
                     : null;
-            if (type != null && advisors.stream().anyMatch(advisor -> AopUtils.canApply(advisor, type))) {
+            if (type != null
+                    && !AopUtils.findAdvisorsThatCanApply(advisors, type).isEmpty()) {
                 advise(beans.getBean(name));
             }
         }
     }
 
+    private boolean isCacheInterceptor(@Nullable Advice advice) {
+        return advice instanceof CacheInterceptor || jCacheAdvice(advice) != null;
+    }
+
+    private @Nullable CallAdvice jCacheAdvice(@Nullable Advice advice) {
+        return JCACHE && advice != null ? JCacheWiring.wire(advice, beans) : null;
+    }
+
     /** Runs once Spring has begun to cache, before the first call. That may be before all beans have been started. */
     protected void beforeFirstCall() {}
 
-    public final WiredInterceptor wire(CacheAspectSupport interceptor) {
-        return WiredInterceptor.wire(interceptor, beans, this::beforeFirstCall);
+    private WiredInterceptor wire(CacheAspectSupport interceptor) {
+        return WiredInterceptor.wire(interceptor, beans, late, this::beforeFirstCall);
     }
 
     @Override
@@ -98,9 +178,11 @@ public class Interception implements SmartInstantiationAwareBeanPostProcessor, O
         for (Object each = bean; each instanceof Advised proxy; each = AopProxyUtils.getSingletonTarget(each)) {
             Advisor[] advisors = proxy.getAdvisors();
             for (int at = advisors.length - 1; at >= 0 && !proxy.isFrozen(); at--) {
-                if (adviceOf(advisors[at]) instanceof CacheInterceptor interceptor
-                        && (at == 0 || !(adviceOf(advisors[at - 1]) instanceof CallAdvice))) {
-                    surround(proxy, at, wire(interceptor));
+                if (advisors[at] instanceof ContextualAdvisor inherited) {
+                    proxy.replaceAdvisor(
+                            inherited, ownAdvisors.computeIfAbsent(inherited, advisor -> advisor.in(beans)));
+                } else if (at == 0 || !(adviceOf(advisors[at - 1]) instanceof CallAdvice)) {
+                    surround(proxy, at, adviceOf(advisors[at]));
                 }
             }
         }
@@ -114,14 +196,21 @@ public class Interception implements SmartInstantiationAwareBeanPostProcessor, O
                 : null;
     }
 
-    private void surround(Advised proxy, int at, WiredInterceptor wired) {
+    private void surround(Advised proxy, int at, @Nullable Advice advice) {
+        WiredInterceptor wired = advice instanceof CacheInterceptor interceptor ? wire(interceptor) : null;
+        CallAdvice ours = wired != null ? wired.advice() : jCacheAdvice(advice);
+        if (ours == null) {
+            return;
+        }
+        advices.add(ours);
         Pointcut pointcut =
                 proxy.getAdvisors()[at] instanceof PointcutAdvisor springs ? springs.getPointcut() : Pointcut.TRUE;
-        proxy.addAdvisor(
-                at + 1, new DefaultPointcutAdvisor(pointcut, wired.advice().aroundMethod()));
-        proxy.addAdvisor(at, new DefaultPointcutAdvisor(pointcut, wired.advice()));
-        proxy.addAdvisor(
-                at, new DefaultPointcutAdvisor(pointcut, fastPaths.computeIfAbsent(wired, FastHitAdvice::new)));
+        proxy.addAdvisor(at + 1, new DefaultPointcutAdvisor(pointcut, ours.aroundMethod()));
+        proxy.addAdvisor(at, new DefaultPointcutAdvisor(pointcut, ours));
+        if (wired != null) {
+            proxy.addAdvisor(
+                    at, new DefaultPointcutAdvisor(pointcut, fastPaths.computeIfAbsent(wired, FastHitAdvice::new)));
+        }
     }
 
     /** Just after the post-processor that makes the proxies. */

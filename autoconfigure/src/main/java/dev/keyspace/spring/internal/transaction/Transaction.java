@@ -40,6 +40,9 @@ public final class Transaction {
     public interface Participant {
         void evictNow(Object key);
 
+        /** Whether one of these tags may have been evicted since their time. */
+        boolean isOvertaken(WriteTags tags);
+
         /** It may spare the keys that have just been put. */
         void clearNow(Set<Object> put);
     }
@@ -102,11 +105,16 @@ public final class Transaction {
         return change != null && change.kind == Kind.EVICTED_EARLY;
     }
 
-    /** The value that the transaction has put or loaded. A loaded one is forgotten once its guard is overtaken. */
+    /**
+     * The value that the transaction has put or loaded. It is forgotten once one of its tags is evicted, and a loaded one
+     * also once its guard is overtaken. */
     public @Nullable Supplier<@Nullable Object> valueOf(Participant cache, Object key) {
         Change change = changeOf(cache, key);
         Pending pending = change == null ? null : change.pending;
-        return change == null || pending == null || (change.kind != Kind.PUT && pending.guard.isOvertaken())
+        return change == null
+                        || pending == null
+                        || (change.kind != Kind.PUT && pending.guard.isOvertaken())
+                        || cache.isOvertaken(pending.tags)
                 ? null
                 : pending.value;
     }

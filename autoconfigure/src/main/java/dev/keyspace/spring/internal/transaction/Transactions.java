@@ -1,15 +1,21 @@
 package dev.keyspace.spring.internal.transaction;
 
+import dev.keyspace.internal.log.Text;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.WeakHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
+import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.BeanFactoryUtils;
 import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.transaction.ConfigurableTransactionManager;
 import org.springframework.transaction.PlatformTransactionManager;
+import org.springframework.transaction.ReactiveTransactionManager;
 import org.springframework.transaction.TransactionExecution;
 import org.springframework.transaction.TransactionExecutionListener;
 import org.springframework.transaction.support.TransactionSynchronization;
@@ -32,6 +38,7 @@ public final class Transactions {
     @SuppressWarnings("ThreadLocalUsage") // One for each manager, and empty between calls.
     private final ThreadLocal<List<Consumer<Transaction>>> onBegin = ThreadLocal.withInitial(ArrayList::new);
 
+    private final Set<Object> listenedTo = Collections.synchronizedSet(Collections.newSetFromMap(new WeakHashMap<>()));
     private volatile boolean enabled;
 
     private record Ended(
@@ -54,6 +61,11 @@ public final class Transactions {
     /** Null outside a transaction, and where a propagation runs without one: there each statement commits at once. */
     public @Nullable Transaction current() {
         return enabled ? Binding.current(this) : null;
+    }
+
+    /** The transaction in which a method that is being called will run, unless that has yet to begin. */
+    public @Nullable Transaction currentFor(OwnTransaction own) {
+        return enabled && !own.suspendsCurrent() ? Binding.current(this) : null;
     }
 
     /** Whether the calling thread has no transaction, or one that has changed nothing in the caches. */
@@ -162,9 +174,15 @@ public final class Transactions {
             for (PlatformTransactionManager manager : BeanFactoryUtils.beansOfTypeIncludingAncestors(
                             beans, PlatformTransactionManager.class, false, false)
                     .values()) {
-                if (manager instanceof ConfigurableTransactionManager configurable) {
+                if (manager instanceof ConfigurableTransactionManager configurable && owner.listenedTo.add(manager)) {
                     configurable.addListener(listener);
                 }
+            }
+            for (String name : beans.getBeanNamesForType(ReactiveTransactionManager.class, false, false)) {
+                LogFactory.getLog("dev.keyspace.spring.KeyspaceCacheManager")
+                        .warn(
+                                "transaction-aware does not cover the ReactiveTransactionManager " + Text.quote(name)
+                                        + ". In its transactions the caches act at once, so keep cache annotations outside them.");
             }
         }
 

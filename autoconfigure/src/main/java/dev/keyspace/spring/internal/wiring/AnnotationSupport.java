@@ -23,9 +23,6 @@ public class AnnotationSupport {
     @org.springframework.context.annotation.Lazy(false)
     public static AnnotationAdvisor keyspaceAnnotationAdvisor(
             AnnotatedMethods methods, ConfigurableListableBeanFactory beans) {
-        return new AnnotationAdvisor(
-                methods,
-                beans,
-                () -> beans.getBean(CallWiring.class).managers(beans).values());
+        return new AnnotationAdvisor(methods, beans, CallWiring::managersIncludingAncestors);
     }
 }

@@ -4,10 +4,14 @@ import dev.keyspace.spring.KeyspaceCacheManager;
 import dev.keyspace.spring.internal.proxy.Interception;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import org.springframework.beans.factory.BeanFactory;
 import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.beans.factory.SmartInitializingSingleton;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
@@ -59,6 +63,18 @@ public final class CallWiring extends Interception implements SmartInitializingS
                         : isPrimary(beans, each.getKey()) ? 1 : each.getKey().equals("cacheManager") ? 2 : 3))
                 .forEach(each -> ordered.put(each.getKey(), each.getValue()));
         return ordered;
+    }
+
+    public static List<KeyspaceCacheManager> managersIncludingAncestors(ListableBeanFactory context) {
+        Set<KeyspaceCacheManager> found = new LinkedHashSet<>();
+        for (BeanFactory each = context;
+                each instanceof ConfigurableListableBeanFactory beans;
+                each = beans.getParentBeanFactory()) {
+            beans.getBeansOfType(CallWiring.class, false, false)
+                    .values()
+                    .forEach(wiring -> found.addAll(wiring.managers(beans).values()));
+        }
+        return List.copyOf(found);
     }
 
     private static boolean isPrimary(ListableBeanFactory beans, String name) {
