@@ -231,6 +231,14 @@
       <properties>
         <spring-cloud.version>5.1.0</spring-cloud.version>
       </properties>
+      <dependencies>
+        <dependency>
+          <!-- A Feign client cannot be made without it. An application gets it from its web starter. -->
+          <groupId>org.springframework.boot</groupId>
+          <artifactId>spring-boot-http-converter</artifactId>
+          <scope>test</scope>
+        </dependency>
+      </dependencies>
     </profile>
   </profiles>
 </project>

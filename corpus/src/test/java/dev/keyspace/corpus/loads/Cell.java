@@ -7,7 +7,10 @@ import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
+import java.util.function.BiConsumer;
 import org.springframework.cache.Cache;
+import org.springframework.transaction.TransactionDefinition;
+import org.springframework.transaction.support.TransactionTemplate;
 
 /** One cell of the table: a kind of call on one node, with a key of its own. Situations are written in these steps. */
 final class Cell {
@@ -28,6 +31,11 @@ final class Cell {
 
     /** What one call gave, or the exception that it ended with, and how often the method ran for it. */
     private record Outcome(Object result, int loads) {}
+
+    /** One of the {@code @CachePut} methods of {@link Writes}. */
+    interface Put {
+        String call(Writes writes, String key, String value);
+    }
 
     Cell(Deployment deployment, Node node, Kind kind, Tier tier, String key) {
         this.deployment = deployment;
@@ -92,7 +100,7 @@ final class Cell {
     }
 
     void givenValueFromSecondNode() {
-        Node second = new Node(deployment.secondNode().context(), node.methodsBean());
+        Node second = new Node(deployment.secondNode().context(), node.tagged());
         new Cell(deployment, second, kind, tier, key).givenCachedValue();
     }
 
@@ -117,6 +125,14 @@ final class Cell {
         node.cache().evict(key);
     }
 
+    void evict(BiConsumer<Writes, String> method) {
+        method.accept(node.writes(), key);
+    }
+
+    void put(Put method, String value) {
+        method.call(node.writes(), key, value);
+    }
+
     void evictTag() {
         node.manager().evictTags(key);
     }
@@ -129,6 +145,16 @@ final class Cell {
         node.transaction().executeWithoutResult(status -> body.run());
     }
 
+    void commitInANewTransaction(Runnable body) {
+        TransactionTemplate inner = node.transaction();
+        inner.setPropagationBehavior(TransactionDefinition.PROPAGATION_REQUIRES_NEW);
+        inner.executeWithoutResult(status -> body.run());
+    }
+
+    void onAnotherThread(Runnable steps) {
+        otherThreads.run(steps);
+    }
+
     void rollBack(Runnable body) {
         node.transaction().executeWithoutResult(status -> {
             body.run();
@@ -137,6 +163,11 @@ final class Cell {
     }
 
     // Each of these makes one call, and waits for all that it has started.
+
+    /** For where the cache is free either to have the value or to load it. */
+    void assertReturns(String value) {
+        assertThat(call().result()).isEqualTo(value);
+    }
 
     void assertReturnsWithoutLoad(String value) {
         assertThat(call()).isEqualTo(new Outcome(value, 0));

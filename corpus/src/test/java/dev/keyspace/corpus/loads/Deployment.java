@@ -15,8 +15,10 @@ import java.util.Deque;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Supplier;
 import org.springframework.boot.autoconfigure.ImportAutoConfiguration;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.annotation.AnnotationConfigApplicationContext;
@@ -35,7 +37,7 @@ final class Deployment implements AutoCloseable {
     private final OtherThreads otherThreads = new OtherThreads();
     private final Source source = new Source(otherThreads);
     private final AtomicLong nanos = new AtomicLong();
-    private final Map<List<Object>, Node> nodes = new HashMap<>();
+    private final Map<List<Object>, CompletableFuture<Node>> nodes = new HashMap<>();
     private final Deque<ConfigurableApplicationContext> contexts = new ArrayDeque<>();
     private final int port = freePort();
     private final RedisServer server;
@@ -67,12 +69,18 @@ final class Deployment implements AutoCloseable {
     }
 
     Node node(Wiring wiring, Tier tier, Settings settings) {
-        return nodes.computeIfAbsent(List.of(wiring, tier, settings), first -> start(wiring, tier, settings));
+        return startOnce(List.of(wiring, tier, settings), () -> start(wiring, tier, settings));
     }
 
     /** A node that is never the one under test. It shows what the others have put into Redis. */
     Node secondNode() {
-        return nodes.computeIfAbsent(List.of(), first -> start(Wiring.DEFAULT, Tier.SHARED, Settings.TTL_ONLY));
+        return startOnce(List.of(), () -> start(Wiring.DEFAULT, Tier.SHARED, Settings.TTL_ONLY));
+    }
+
+    /** A failure is kept too, since trying again for each of a node's cells would take minutes. */
+    private Node startOnce(List<Object> name, Supplier<Node> start) {
+        return nodes.computeIfAbsent(name, first -> CompletableFuture.supplyAsync(start, Runnable::run))
+                .join();
     }
 
     private Node start(Wiring wiring, Tier tier, Settings settings) {
@@ -85,6 +93,8 @@ final class Deployment implements AutoCloseable {
         }
         context.getEnvironment().getPropertySources().addFirst(new MapPropertySource("table", properties));
         context.register(AutoConfigured.class);
+        // As a ready-made singleton, it is not closed with the context.
+        context.getBeanFactory().registerSingleton("otherThreads", otherThreads);
         context.registerBean(Source.class, () -> source);
         context.registerBean(KeyspaceCustomizer.class, () -> builder -> builder.clock(nanos::get));
         context.registerBean("applicationTaskExecutor", Executor.class, () -> otherThreads::execute);
@@ -93,7 +103,7 @@ final class Deployment implements AutoCloseable {
                 () -> new DataSourceTransactionManager(new DriverManagerDataSource("jdbc:h2:mem:")));
         contexts.push(context);
         contexts.push(wiring.start(context));
-        Node node = new Node(contexts.getFirst(), Node.METHODS);
+        Node node = new Node(contexts.getFirst(), false);
         if (tier == Tier.SHARED) {
             otherThreads.await("the node has reached Redis", () -> {
                 expireInRedis(ROUND_TRIP_KEY);

@@ -21,12 +21,16 @@ enum Kind {
     SYNC_MONO((node, key) -> node.methods().syncMono(key).toFuture(), BACKGROUND_REFRESH, TAGS),
     FLUX((node, key) -> node.methods().flux(key).single().toFuture(), CAN_SKIP, TAGS),
     SYNC_FLUX((node, key) -> node.methods().syncFlux(key).single().toFuture(), BACKGROUND_REFRESH, TAGS),
-    SUSPEND((node, key) -> node.coroutines().suspending(key), CAN_SKIP),
-    SYNC_SUSPEND((node, key) -> node.coroutines().syncSuspending(key)),
+    SUSPEND((node, key) -> node.coroutines().suspending(key), CAN_SKIP, TAGS),
+    SYNC_SUSPEND((node, key) -> node.coroutines().syncSuspending(key), TAGS),
+    FEIGN((node, key) -> completedFuture(node.feign(key)), CAN_SKIP, TAGS),
+    SYNC_FEIGN((node, key) -> completedFuture(node.syncFeign(key)), BACKGROUND_REFRESH, TAGS),
+    CACHE_RESULT((node, key) -> completedFuture(node.methods().cacheResult(key))),
 
     BULK((node, key) -> valueOf(key, completedFuture(node.methods().bulk(Set.of(key)))), CAN_SKIP, TAGS),
     BULK_FUTURE((node, key) -> valueOf(key, node.methods().bulkFuture(Set.of(key))), CAN_SKIP, TAGS),
     BULK_MONO((node, key) -> valueOf(key, node.methods().bulkMono(Set.of(key)).toFuture()), CAN_SKIP, TAGS),
+    BULK_SUSPEND((node, key) -> valueOf(key, node.coroutines().bulkSuspending(Set.of(key))), CAN_SKIP, TAGS),
 
     CACHE_GET(
             (node, key) ->
@@ -68,6 +72,11 @@ enum Kind {
 
     boolean has(Trait trait) {
         return traits.contains(trait);
+    }
+
+    /** Whether the call goes to an annotated method, and not straight to a cache. */
+    boolean callsAMethod() {
+        return !has(NATIVE) && this != CACHE_GET && this != CACHE_RETRIEVE;
     }
 
     private static <V> CompletableFuture<Object> valueOf(String key, CompletableFuture<Map<String, V>> result) {

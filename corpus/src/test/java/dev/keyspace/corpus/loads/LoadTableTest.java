@@ -27,7 +27,11 @@ import org.junit.jupiter.api.io.TempDir;
  */
 class LoadTableTest {
     private static final List<Class<?>> SITUATIONS = List.of(
-            BasicSituations.class, RefreshSituations.class, FailureSituations.class, TransactionSituations.class);
+            BasicSituations.class,
+            RefreshSituations.class,
+            FailureSituations.class,
+            TransactionSituations.class,
+            PropagationSituations.class);
 
     private static final Pattern CHOSEN = Pattern.compile(System.getProperty("cells", ""));
 
@@ -68,7 +72,7 @@ class LoadTableTest {
         List<Position> positions = new ArrayList<>();
         for (Wiring wiring : Wiring.values()) {
             for (Kind kind : kindsOf(situation, wiring)) {
-                for (Tier tier : situation.tiers()) {
+                for (Tier tier : tiersOf(situation, wiring)) {
                     for (Settings settings : situation.value()) {
                         positions.add(new Position(method, kind, tier, settings, wiring));
                     }
@@ -86,8 +90,11 @@ class LoadTableTest {
                 .toList();
     }
 
-    private static void run(Position position) throws IllegalAccessException {
+    private static List<Tier> tiersOf(Situation situation, Wiring wiring) {
+        return Stream.of(situation.tiers()).filter(wiring::supports).toList();
+    }
 
+    private static void run(Position position) throws IllegalAccessException {
         Node node = deployment.node(position.wiring(), position.tier(), position.settings());
         if (List.of(position.situation().getAnnotation(Situation.class).with()).contains(Trait.TAGS)) {
             node = node.withTags();

@@ -7,21 +7,38 @@ import org.springframework.context.ApplicationContext;
 import org.springframework.transaction.PlatformTransactionManager;
 import org.springframework.transaction.support.TransactionTemplate;
 
-/** One running instance of the application. {@code methodsBean} names the bean whose methods are called. */
-record Node(ApplicationContext context, String methodsBean) {
+/** One running instance of the application. {@code tagged} says whether the methods with tags are called. */
+record Node(ApplicationContext context, boolean tagged) {
     static final String METHODS = "methods";
     static final String TAGGED_METHODS = "taggedMethods";
+    static final String SUSPENDING_METHODS = "suspendingMethods";
+    static final String TAGGED_SUSPENDING_METHODS = "taggedSuspendingMethods";
 
     Node withTags() {
-        return new Node(context, TAGGED_METHODS);
+        return new Node(context, true);
     }
 
-    Methods methods() {
-        return context.getBean(methodsBean, Methods.class);
+    MethodSignatures methods() {
+        return context.getBean(tagged ? TAGGED_METHODS : METHODS, MethodSignatures.class);
     }
 
     Coroutines coroutines() {
-        return new Coroutines(context.getBean(SuspendingMethods.class));
+        return new Coroutines(
+                context.getBean(tagged ? TAGGED_SUSPENDING_METHODS : SUSPENDING_METHODS, SuspendingMethods.class));
+    }
+
+    String feign(String key) {
+        FeignMethods client = context.getBean(FeignMethods.class);
+        return tagged ? client.taggedPlain(key) : client.plain(key);
+    }
+
+    String syncFeign(String key) {
+        FeignMethods client = context.getBean(FeignMethods.class);
+        return tagged ? client.taggedSync(key) : client.sync(key);
+    }
+
+    Writes writes() {
+        return context.getBean(Writes.class);
     }
 
     Source source() {

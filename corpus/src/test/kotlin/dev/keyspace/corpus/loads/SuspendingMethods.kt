@@ -1,5 +1,7 @@
 package dev.keyspace.corpus.loads
 
+import dev.keyspace.spring.CacheTags
+import dev.keyspace.spring.CacheableAll
 import java.util.concurrent.CompletableFuture
 import java.util.function.Function
 import kotlinx.coroutines.CoroutineScope
@@ -15,6 +17,22 @@ open class SuspendingMethods(private val source: Function<String, CompletableFut
 
     @Cacheable("values", sync = true)
     open suspend fun syncSuspending(key: String): String = source.apply(key).await()
+
+    @CacheableAll("values")
+    open suspend fun bulkSuspending(keys: Set<String>): Map<String, String> =
+        keys.associateWith { source.apply(it).await() }.filterValues { it != "uncached" }
+}
+
+/** The same functions, with each entry tagged by its key. */
+open class TaggedSuspendingMethods(source: Function<String, CompletableFuture<String>>) : SuspendingMethods(source) {
+    @CacheTags("#key")
+    override suspend fun suspending(key: String) = super.suspending(key)
+
+    @CacheTags("#key")
+    override suspend fun syncSuspending(key: String) = super.syncSuspending(key)
+
+    @CacheTags("#id")
+    override suspend fun bulkSuspending(keys: Set<String>) = super.bulkSuspending(keys)
 }
 
 /** Calls the suspending functions for Java code. Each coroutine starts on the calling thread. */
@@ -23,6 +41,8 @@ class Coroutines(private val methods: SuspendingMethods) {
 
     fun syncSuspending(key: String) = start { methods.syncSuspending(key) }
 
-    private fun start(call: suspend () -> String): CompletableFuture<String> =
+    fun bulkSuspending(keys: Set<String>) = start { methods.bulkSuspending(keys) }
+
+    private fun <T> start(call: suspend () -> T): CompletableFuture<T> =
         CoroutineScope(Dispatchers.Unconfined).future { call() }
 }
