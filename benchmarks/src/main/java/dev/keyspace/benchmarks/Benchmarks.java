@@ -1,5 +1,6 @@
 package dev.keyspace.benchmarks;
 
+import dev.keyspace.benchmarks.database.DatabaseCommand;
 import dev.keyspace.benchmarks.replay.ReplayCommand;
 import dev.keyspace.benchmarks.speed.SpeedCommand;
 import java.io.IOException;
@@ -10,7 +11,7 @@ import picocli.CommandLine.Command;
 @Command(
         name = "benchmarks",
         mixinStandardHelpOptions = true,
-        subcommands = {SpeedCommand.class, ReplayCommand.class})
+        subcommands = {DatabaseCommand.class, SpeedCommand.class, ReplayCommand.class})
 public final class Benchmarks {
     private Benchmarks() {}
 
