@@ -66,10 +66,6 @@ enum Wiring {
 
     /** Wiring makes no difference to code that calls a cache itself. */
     boolean supports(Kind kind) {
-        if (this == CHILD_CONTEXT && kind.name().startsWith("BULK")) {
-            // @CacheableAll does not yet cache in such a child.
-            return false;
-        }
         return this == DEFAULT || kind.callsAMethod();
     }
 

@@ -90,14 +90,34 @@ public final class AnnotationAdvisor extends StaticMethodMatcherPointcutAdvisor
         advice.start();
     }
 
-    private @Nullable Object invokeUnconnected(MethodInvocation invocation) throws Throwable {
-        if (warned.add(invocation.getMethod())) {
-            LogFactory.getLog(KeyspaceCacheManager.class)
-                    .warn(ClassUtils.getQualifiedMethodName(invocation.getMethod())
-                            + " was called before Keyspace could connect to its bean, as while a child context starts."
-                            + " Such a call stores no tags, and may not cache in bulk."
-                            + " Call it later, or enable auto-configuration in that context.");
+    @Override
+    public void warnOfLateBean(Class<?> type, boolean advised, ConfigurableListableBeanFactory context) {
+        for (AnnotatedMethods.Declared declared : methods.in(type).values()) {
+            if (declared.needsAdvice() && !advised) {
+                warn(declared.method(), " has no proxy, so its @CacheableAll or @CacheEvictTags does nothing.");
+            } else if (Interception.wiredIn(context)
+                    .filter(wired -> new MethodChecks(context, methods, wired).lacksTags(type, declared))
+                    .isPresent()) {
+                warn(
+                        declared.method(),
+                        " has entries without tags, as after a call while its context was starting. @CacheEvictTags does not evict those.");
+            }
         }
+    }
+
+    private @Nullable Object invokeUnconnected(MethodInvocation invocation) throws Throwable {
+        warn(
+                invocation.getMethod(),
+                " was called before Keyspace could connect to its bean. Such a call stores no tags, and may not cache in bulk.");
         return advice.invoke(invocation);
+    }
+
+    private void warn(Method method, String lack) {
+        if (warned.add(method)) {
+            LogFactory.getLog(KeyspaceCacheManager.class)
+                    .warn(
+                            ClassUtils.getQualifiedMethodName(method) + lack
+                                    + " If its bean is in a child context, add @ImportAutoConfiguration(KeyspaceOperationsAutoConfiguration.class) there.");
+        }
     }
 }

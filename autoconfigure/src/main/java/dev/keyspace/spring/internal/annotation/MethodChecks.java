@@ -2,6 +2,7 @@ package dev.keyspace.spring.internal.annotation;
 
 import dev.keyspace.KeyspaceCache;
 import dev.keyspace.internal.log.Text;
+import dev.keyspace.internal.spi.Internals;
 import dev.keyspace.spring.KeyspaceCacheManager;
 import dev.keyspace.spring.internal.config.KeyspaceProperties;
 import dev.keyspace.spring.internal.intercept.CachedMethodScan;
@@ -27,6 +28,8 @@ import org.springframework.core.annotation.MergedAnnotations;
 
 /** The checks on annotated methods that need the finished application: its proxies, its caches and their settings. */
 record MethodChecks(ConfigurableListableBeanFactory beans, AnnotatedMethods methods, WiredInterceptor wired) {
+    private static final int SAMPLED_ENTRIES = 64;
+
     void run(Collection<KeyspaceCacheManager> managers) {
         methods.annotatedBeans()
                 .forEach((name, type) -> methods.in(type).values().forEach(declared -> check(name, type, declared)));
@@ -66,6 +69,20 @@ record MethodChecks(ConfigurableListableBeanFactory beans, AnnotatedMethods meth
             storing.forEach(operation ->
                     operation.getCacheNames().forEach(cache -> requireOurs(method, "@CacheTags", operation, cache)));
         }
+    }
+
+    /** Whether a method gives its entries tags, and a sample of its caches shows an entry without any. */
+    boolean lacksTags(Class<?> type, AnnotatedMethods.Declared declared) {
+        Collection<CacheOperation> operations = wired.source().getCacheOperations(declared.method(), type);
+        return declared.tags() != null
+                && operations != null
+                && operations.stream()
+                        .anyMatch(operation -> operation.getCacheNames().stream()
+                                .flatMap(name -> managerOf(operation).map(manager -> nativeOf(manager, name)).stream())
+                                .anyMatch(cache -> cache.sample(SAMPLED_ENTRIES).stream()
+                                        .anyMatch(entry -> Internals.access(cache)
+                                                .tagsOf(entry.key())
+                                                .isEmpty())));
     }
 
     private static boolean hasJCacheAnnotation(Method method) {

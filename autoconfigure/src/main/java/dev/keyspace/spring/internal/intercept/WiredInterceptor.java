@@ -73,9 +73,19 @@ public final class WiredInterceptor implements CacheOperationSource {
         return source.isCandidateClass(targetClass);
     }
 
+    /** A pointcut asks this, long before the first call, if the application has given it the interceptor's source. */
+    @Override
+    public boolean hasCacheOperations(Method method, @Nullable Class<?> targetClass) {
+        return source.hasCacheOperations(method, targetClass);
+    }
+
     @Override
     public @Nullable Collection<CacheOperation> getCacheOperations(Method method, @Nullable Class<?> targetClass) {
         if (!started) {
+            if (interceptor.getCacheResolver() == null) {
+                // Spring has not begun to cache, so some other code is asking.
+                return source.getCacheOperations(method, targetClass);
+            }
             beforeFirstCall.run();
             interceptor.setCacheResolver(resolver());
             started = true;

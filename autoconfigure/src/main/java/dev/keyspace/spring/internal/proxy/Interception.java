@@ -5,6 +5,7 @@ import dev.keyspace.spring.internal.intercept.CallAdvice;
 import dev.keyspace.spring.internal.intercept.ContextualAdvisor;
 import dev.keyspace.spring.internal.intercept.JCacheWiring;
 import dev.keyspace.spring.internal.intercept.WiredInterceptor;
+import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -55,6 +56,9 @@ public class Interception implements SmartInstantiationAwareBeanPostProcessor, O
     private final boolean late;
 
     private final Map<WiredInterceptor, FastHitAdvice> fastPaths = new ConcurrentHashMap<>();
+    /** Spring applies these only in the context that defines them, unless a child has aspects. */
+    private final Collection<ContextualAdvisor> inherited;
+
     private final Set<CallAdvice> advices = ConcurrentHashMap.newKeySet();
     private final Map<ContextualAdvisor, Advisor> ownAdvisors = new ConcurrentHashMap<>();
 
@@ -65,6 +69,10 @@ public class Interception implements SmartInstantiationAwareBeanPostProcessor, O
     private Interception(ConfigurableListableBeanFactory beans, boolean late) {
         this.beans = beans;
         this.late = late;
+        this.inherited = late
+                ? BeanFactoryUtils.beansOfTypeIncludingAncestors(beans, ContextualAdvisor.class, false, false)
+                        .values()
+                : List.of();
     }
 
     /** Covers the beans that exist already, and in a context without our auto-configuration all later ones too. */
@@ -178,14 +186,34 @@ public class Interception implements SmartInstantiationAwareBeanPostProcessor, O
         for (Object each = bean; each instanceof Advised proxy; each = AopProxyUtils.getSingletonTarget(each)) {
             Advisor[] advisors = proxy.getAdvisors();
             for (int at = advisors.length - 1; at >= 0 && !proxy.isFrozen(); at--) {
-                if (advisors[at] instanceof ContextualAdvisor inherited) {
-                    proxy.replaceAdvisor(
-                            inherited, ownAdvisors.computeIfAbsent(inherited, advisor -> advisor.in(beans)));
+                if (advisors[at] instanceof ContextualAdvisor general) {
+                    proxy.replaceAdvisor(general, ownAdvisor(general));
                 } else if (at == 0 || !(adviceOf(advisors[at - 1]) instanceof CallAdvice)) {
                     surround(proxy, at, adviceOf(advisors[at]));
                 }
             }
         }
+        inherited.forEach(general -> addLate(general, bean));
+    }
+
+    private Advisor ownAdvisor(ContextualAdvisor general) {
+        return ownAdvisors.computeIfAbsent(general, advisor -> advisor.in(beans));
+    }
+
+    /** A bean without a proxy may have been injected already, so it cannot get one now. */
+    private void addLate(ContextualAdvisor general, Object bean) {
+        Class<?> type = AopUtils.getTargetClass(bean);
+        if (!AopUtils.canApply(general, type)) {
+            return;
+        }
+        boolean advisable = bean instanceof Advised proxy && !proxy.isFrozen();
+        if (advisable && ((Advised) bean).indexOf(ownAdvisor(general)) < 0) {
+            long outer = Stream.of(((Advised) bean).getAdvisors())
+                    .takeWhile(advisor -> advisor instanceof Ordered other && other.getOrder() <= general.getOrder())
+                    .count();
+            ((Advised) bean).addAdvisor((int) outer, ownAdvisor(general));
+        }
+        general.warnOfLateBean(type, advisable, beans);
     }
 
     /** Returns null for other advice that is a bean, since asking for it would create it too early. */
