@@ -41,7 +41,19 @@ tests:
         values: 0+1x120
       - series: 'keyspace_stale_served_total{instance="well",cache="c"}'
         values: 3x120
+      - series: 'keyspace_eviction_age_seconds{instance="sick",cache="c"}'
+        values: 20x120
+      - series: 'keyspace_eviction_age_seconds{instance="well",cache="c"}'
+        values: 900x120
+      - series: 'keyspace_eviction_age_seconds{instance="well",cache="after-a-burst"}'
+        values: 20x10 NaN
     alert_rule_test:
+      - eval_time: 40m
+        alertname: KeyspaceCacheIsSqueezed
+        exp_alerts:
+          - exp_labels: {instance: sick, cache: c}
+            exp_annotations:
+              summary: "Cache c loses entries within a minute of their last use. Give it a minmemory, or more room."
       - eval_time: 30m
         alertname: KeyspaceServesStaleValues
         exp_alerts:

@@ -19,6 +19,11 @@ groups:
         for: 1h
         annotations:
           summary: Twice the memory would add more than ten points of hit ratio.
+      - alert: KeyspaceCacheIsSqueezed
+        expr: keyspace_eviction_age_seconds < 60
+        for: 30m
+        annotations:
+          summary: "Cache {{ $labels.cache }} loses entries within a minute of their last use. Give it a minmemory, or more room."
       - alert: KeyspaceExpiryFallsBehind
         expr: keyspace_expired_stale_ratio > 0.25 and rate(keyspace_expire_time_cap_reached_total[5m]) > 0
         for: 15m

@@ -25,7 +25,8 @@ public final class CacheSettings {
             .withRefreshInCaller(false)
             .withRetryAfter(Duration.ofSeconds(5))
             .withStaleIfError(Duration.ZERO)
-            .withStaleOn(List.of("outages"));
+            .withStaleOn(List.of("outages"))
+            .withMinmemory(0);
 
     private final NamedValues values;
 
@@ -95,6 +96,18 @@ public final class CacheSettings {
 
     public CacheSettings withMaxmemory(long bytes) {
         return with("maxmemory", Checks.fitsHeap("maxmemory", bytes));
+    }
+
+    /**
+     * The bytes below which other caches' writes do not push this cache. What it does not use, they may. If the values of all caches
+     * add up to more than the budget, they shrink in proportion. A cache cannot be created with more than its own {@link #maxmemory}.
+     */
+    public long minmemory() {
+        return values.get("minmemory", Long.class);
+    }
+
+    public CacheSettings withMinmemory(long bytes) {
+        return with("minmemory", Checks.fitsHeap("minmemory", bytes));
     }
 
     /** This cache's cap in entries. */

@@ -38,6 +38,14 @@ public final class CacheStats {
         return store.total(CacheCounters.EVICTED);
     }
 
+    /**
+     * How long this cache's entries had been idle when they were evicted: a moving mean over about the last 32, to within a second.
+     * It is empty if none was evicted in the last five minutes. Entries that expire or are removed do not count.
+     */
+    public Optional<Duration> evictionAge() {
+        return store.evictionAge();
+    }
+
     public long expiredKeys() {
         return store.total(CacheCounters.EXPIRED);
     }

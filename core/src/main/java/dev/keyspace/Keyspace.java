@@ -98,7 +98,7 @@ public final class Keyspace implements AutoCloseable {
      * The cache of this name, created if need be. Its types are not checked.
      *
      * @throws IllegalStateException if this would be more than 10,000 caches
-     * @throws IllegalArgumentException if the name has more than 1,000 characters
+     * @throws IllegalArgumentException if the name has more than 1,000 characters, or the cache's minmemory is above its maxmemory
      */
     @SuppressWarnings("unchecked")
     public <K, V> KeyspaceCache<K, V> cache(String name) {
@@ -227,6 +227,11 @@ public final class Keyspace implements AutoCloseable {
         Checks.require(
                 name.length() <= MAX_NAME_LENGTH, "A cache name", "at most 1,000 characters long", Text.quote(name));
         CacheSettings chosen = cacheSettings.apply(name);
+        Checks.require(
+                chosen.minmemory() <= Budget.limitOf(chosen.maxmemory()),
+                "The minmemory of cache " + Text.quote(name),
+                "at most its maxmemory of " + chosen.maxmemory() + " bytes",
+                chosen.minmemory());
         if (chosen.serialized()) {
             codec();
         }

@@ -6,7 +6,7 @@ import java.util.Locale;
 public enum RefusalReason {
     /** The entry is larger than the budget, its cache's cap, or 2 GB. */
     TOO_LARGE,
-    /** Memory is full and the policy allows no victim. */
+    /** Memory is full and the policy, or the minmemory of other caches, allows no victim. */
     NO_ROOM,
     /** The key and the value reach more than two million objects. */
     TOO_MANY_OBJECTS,

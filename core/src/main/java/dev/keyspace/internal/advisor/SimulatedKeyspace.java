@@ -15,7 +15,7 @@ import java.util.function.LongPredicate;
 
 /** The real engine and policy, scaled down to a sample of the keys, at one multiple of the budget. */
 final class SimulatedKeyspace {
-    /** Later caches share one simulated cache, without their caps and max-idle, which bounds the memory. */
+    /** Later caches share one simulated cache, without their caps, reserves and max-idle, which bounds the memory. */
     private static final int CACHES = 64;
 
     private final double factor;
@@ -135,6 +135,7 @@ final class SimulatedKeyspace {
                     ? CacheSettings.defaults()
                     : real.stores().get(id).settings();
             CacheSettings scaled = original.withMaxmemory(scale(original.maxmemory(), rate))
+                    .withMinmemory(scale(original.minmemory(), rate))
                     .withMaxEntries(scale(original.maxEntries(), rate));
             return engine.newStore("", scaled, null);
         });

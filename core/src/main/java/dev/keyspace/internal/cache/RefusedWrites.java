@@ -51,7 +51,8 @@ final class RefusedWrites {
                 + switch (reason) {
                     case TOO_LARGE -> "the entry is larger than maxmemory (" + limit + ") or the cache's own cap";
                     case NO_ROOM ->
-                        "maxmemory (" + limit + ") or the cache's own cap is reached, and the policy allows no victim";
+                        "maxmemory (" + limit + ") or the cache's own cap is reached, and the policy allows no victim"
+                                + " outside the minmemory of other caches";
                     case TOO_MANY_OBJECTS -> "the entry reaches more than " + DeepSizer.MAX_OBJECTS + " objects";
                     case UNENCODABLE, BAD_TAGS -> detail;
                     case HEAP_PRESSURE ->

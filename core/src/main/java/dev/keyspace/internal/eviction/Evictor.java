@@ -12,6 +12,7 @@ import dev.keyspace.internal.time.Clock;
 import dev.keyspace.internal.time.Stamp;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicReferenceArray;
+import java.util.function.BiPredicate;
 import java.util.function.IntFunction;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
@@ -21,6 +22,8 @@ import org.jspecify.annotations.Nullable;
  * the same time use different pools, so none waits for another.
  */
 public final class Evictor {
+    public static final BiPredicate<Table, Entry> ANY_ENTRY = (table, entry) -> true;
+
     /** Stands for no entry. */
     static final long NO_ENTRY = -1;
 
@@ -40,6 +43,7 @@ public final class Evictor {
     private static final int BATCHED_FROM = 512;
 
     private final SegmentSamplers samplers;
+    private final BiPredicate<Table, Entry> allowed;
     private final IntFunction<CacheScoring> scorings;
     private final Clock clock;
 
@@ -55,9 +59,15 @@ public final class Evictor {
     /** An entry to evict, perhaps only because it has {@code expired}. Another thread may get to it first. */
     public record Victim(Table table, Entry entry, boolean expired) {}
 
-    public Evictor(SegmentSamplers samplers, IntFunction<CacheScoring> scorings, Clock clock, LongSupplier random) {
-
+    /** An entry that has not expired is a victim only if {@code allowed} holds for it. */
+    public Evictor(
+            SegmentSamplers samplers,
+            BiPredicate<Table, Entry> allowed,
+            IntFunction<CacheScoring> scorings,
+            Clock clock,
+            LongSupplier random) {
         this.samplers = samplers;
+        this.allowed = allowed;
         this.scorings = scorings;
         this.clock = clock;
 
@@ -139,7 +149,7 @@ public final class Evictor {
                 name = current.poll(entries, limitBytes)) {
             CacheScoring scoring = scorings.apply((int) (name >>> 32));
             Entry entry = scoring.table().resolve((int) name, Segment.BY_HASH);
-            if (entry != null && isEligible(entry, rule)) {
+            if (entry != null && isEligible(scoring.table(), entry, rule)) {
                 long score = score(entry, rule, scoring);
                 if (pool.isWellFilled() && score >= pool.bestScore() && pool.unsampled < pool.futile) {
                     pool.unsampled++;
@@ -203,7 +213,7 @@ public final class Evictor {
             int position = pool.bestPosition();
             Entry entry = table.resolve(pool.bestHash(), position);
             pool.dropBest();
-            if (entry == null || !isEligible(entry, rule)) {
+            if (entry == null || !isEligible(table, entry, rule)) {
                 continue;
             }
             if (spared != null && position != Segment.BY_HASH && isSpared(spared, entry, scoring)) {
@@ -227,8 +237,10 @@ public final class Evictor {
                 && spared.holds(EvictionPool.name(scoring.table().id(), entry.hash()));
     }
 
-    private static boolean isEligible(Entry entry, EvictionRule rule) {
-        return entry.value() != null && (!rule.expiringOnly() || entry.deadline() != Clock.NEVER);
+    private boolean isEligible(Table table, Entry entry, EvictionRule rule) {
+        return entry.value() != null
+                && (!rule.expiringOnly() || entry.deadline() != Clock.NEVER)
+                && allowed.test(table, entry);
     }
 
     private long score(Entry entry, EvictionRule rule, CacheScoring scoring) {

@@ -24,6 +24,11 @@ final class RestoreQuota {
         }
     }
 
+    /** The part of a rank's demand that will be admitted. */
+    long grantOf(int rank) {
+        return rank < lastRank ? demand[rank] : rank == lastRank ? left : 0;
+    }
+
     /** The share of a rank's demand that will be admitted. */
     double share(int rank) {
         return rank < lastRank ? 1 : rank == lastRank ? (double) left / demand[rank] : 0;

@@ -25,7 +25,10 @@ import java.util.function.Function;
 import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
-/** Reads a file twice: first to see which ranks fit the budget and the caps, then to decode and store those. */
+/**
+ * Reads a file twice: first to see which ranks fit the budget and the caps, then to decode and store those. A cache's best entries
+ * fill its reserve, and only the rest compete with those of other caches.
+ */
 public final class SnapshotReader {
     private final Engine engine;
     private final Codec codec;
@@ -39,7 +42,7 @@ public final class SnapshotReader {
     private long entries;
     private long skipped;
 
-    private record Target(Store store, RestoreQuota bytes, RestoreQuota count) {}
+    private record Target(Store store, RestoreQuota bytes, RestoreQuota count, RestoreQuota reserve) {}
 
     /** {@code stores} gives null for a cache that is to be left out. */
     public SnapshotReader(Engine engine, Codec codec, Function<String, @Nullable Store> stores) {
@@ -56,26 +59,37 @@ public final class SnapshotReader {
             target.bytes.demand(saved.rank(), saved.size());
             target.count.demand(saved.rank(), 1);
         }));
-        targets.values().forEach(each -> each.ifPresent(this::settleCaps));
-        budget.settle(Math.max(0, engine.budget().limit() - engine.budget().used()));
+        long reserved = targets.values().stream()
+                .flatMap(Optional::stream)
+                .mapToLong(this::settle)
+                .sum();
+        budget.settle(Math.max(0, engine.budget().limit() - engine.budget().used() - reserved));
         reader.forEach((cache, ttl, saved) -> target(cache, ttl, saved).ifPresent(target -> {
             int rank = saved.rank();
             if (target.bytes.admit(rank, saved.size())
                     && target.count.admit(rank, 1)
-                    && budget.admit(rank, saved.size())) {
+                    && (target.reserve.admit(rank, saved.size()) || budget.admit(rank, saved.size()))) {
                 place(target.store, ttl, saved);
             }
         }));
         return new SnapshotCounts(entries, skipped, reader.fault());
     }
 
-    private void settleCaps(Target target) {
+    /** Passes on to the budget what fits the caps but not the reserve, and returns the bytes that go into the reserve. */
+    private long settle(Target target) {
         target.bytes.settle(Budget.limitOf(target.store.settings().maxmemory()));
         target.count.settle(Budget.limitOf(target.store.settings().maxEntries()));
         for (int rank = 0; rank < FileEntry.RANKS; rank++) {
             double share = Math.min(target.bytes.share(rank), target.count.share(rank));
-            budget.demand(rank, (long) Math.ceil(target.bytes.demandOf(rank) * share));
+            target.reserve.demand(rank, (long) Math.ceil(target.bytes.demandOf(rank) * share));
         }
+        target.reserve.settle(Math.max(0, target.store.reservedMemory() - target.store.usedMemory()));
+        long reserved = 0;
+        for (int rank = 0; rank < FileEntry.RANKS; rank++) {
+            budget.demand(rank, target.reserve.demandOf(rank) - target.reserve.grantOf(rank));
+            reserved += target.reserve.grantOf(rank);
+        }
+        return reserved;
     }
 
     /** Where an entry goes, unless it has expired or is not wanted. */
@@ -98,7 +112,7 @@ public final class SnapshotReader {
     private Optional<Target> open(String cache) {
         try {
             return Optional.ofNullable(stores.apply(cache))
-                    .map(store -> new Target(store, new RestoreQuota(), new RestoreQuota()));
+                    .map(store -> new Target(store, new RestoreQuota(), new RestoreQuota(), new RestoreQuota()));
         } catch (IllegalStateException | IllegalArgumentException tooManyCaches) {
             return Optional.empty();
         }

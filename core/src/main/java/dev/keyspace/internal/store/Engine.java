@@ -12,7 +12,9 @@ import dev.keyspace.internal.expiry.ExpireCycle;
 import dev.keyspace.internal.expiry.ExpirySettings;
 import dev.keyspace.internal.memory.Budget;
 import dev.keyspace.internal.memory.sizing.ObjectLayout;
+import dev.keyspace.internal.table.Entry;
 import dev.keyspace.internal.table.SegmentSamplers;
+import dev.keyspace.internal.table.Table;
 import dev.keyspace.internal.time.AccessClock;
 import dev.keyspace.internal.time.Clock;
 import java.util.Arrays;
@@ -21,6 +23,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.BiPredicate;
 import java.util.function.LongSupplier;
 import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
@@ -37,7 +40,7 @@ public final class Engine {
     private final Recount recount = new Recount(this);
     private final AtomicInteger usualCost = new AtomicInteger();
     private final CommonObjects commonObjects = new CommonObjects();
-    private final Evictor evictor;
+    private final Reserves reserves;
     private final EntrySizes sizes;
     private final ExpireCycle expireCycle;
     private final List<Store> stores = new CopyOnWriteArrayList<>();
@@ -57,7 +60,7 @@ public final class Engine {
         this.clock = clock;
         this.random = random;
         this.accessClock = new AccessClock(clock, random, samplers.all()::recentSize);
-        this.evictor = newEvictor(samplers);
+        this.reserves = new Reserves(this);
         this.expireCycle = new ExpireCycle(
                 clock,
                 samplers.expiring(),
@@ -83,8 +86,8 @@ public final class Engine {
                 : new AdaptiveScorer(samplers.all(), this::scoring, random, accessClock.now());
     }
 
-    Evictor newEvictor(SegmentSamplers from) {
-        return new Evictor(from, this::scoring, clock, random);
+    Evictor newEvictor(SegmentSamplers from, BiPredicate<Table, Entry> allowed) {
+        return new Evictor(from, allowed, this::scoring, clock, random);
     }
 
     private CacheScoring scoring(int store) {
@@ -97,6 +100,10 @@ public final class Engine {
         all[stores.size()] = store.scoring();
         scorings = all;
         stores.add(store);
+        CacheReserve reserve = store.account().cacheReserve();
+        if (reserve != null) {
+            reserves.add(reserve);
+        }
 
         return store;
     }
@@ -186,8 +193,8 @@ public final class Engine {
         return rule;
     }
 
-    Evictor evictor() {
-        return evictor;
+    Reserves reserves() {
+        return reserves;
     }
 
     EntrySizes sizes() {

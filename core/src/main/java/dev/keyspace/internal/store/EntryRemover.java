@@ -21,6 +21,7 @@ final class EntryRemover {
     private final MutationTracker mutations;
     private final CacheCounters counters;
     private final @Nullable RemovalSink removals;
+    private final EvictionAge evictionAge = new EvictionAge();
 
     EntryRemover(Store store, CacheCounters counters, @Nullable RemovalSink removals) {
         this.store = store;
@@ -123,11 +124,17 @@ final class EntryRemover {
         releaseHolds(entry);
         boolean expired = victim.expired() || store.seemsExpired(entry);
         if (!expired) {
-            store.scorer().onEvict(store.scoring(), entry, store.scoring().now());
+            long now = store.scoring().now();
+            evictionAge.add(entry.stamp(), now);
+            store.scorer().onEvict(store.scoring(), entry, now);
         }
         report(entry.key(), stored, entry.size(), expired ? RemovalCause.EXPIRED : RemovalCause.EVICTED);
         table.trim(entry.hash());
         return true;
+    }
+
+    EvictionAge evictionAge() {
+        return evictionAge;
     }
 
     /** Like {@link #evict}, for a caller that does not need the room. */

@@ -49,6 +49,7 @@ public final class Maintenance {
     private void tidy() {
         engine.rule().scorer().tidy();
         engine.samplers().tidy();
+        engine.reserves().tidy();
         chores.eachSecond.run();
         List<Store> stores = engine.stores();
         for (int left = Math.min(CACHES_PER_TIDY, stores.size()); left > 0; left--) {
@@ -62,8 +63,7 @@ public final class Maintenance {
     private boolean evictExcess(long nanos) {
         long end = engine.clock().nanos() + nanos;
         for (int evictions = 1; engine.budget().isExceeded(); evictions++) {
-            Evictor.Victim victim =
-                    engine.evictor().choose(engine.rule(), engine.budget().limit());
+            Evictor.Victim victim = engine.reserves().chooseForExcess(engine.rule());
             if (victim == null) {
                 return false;
             }

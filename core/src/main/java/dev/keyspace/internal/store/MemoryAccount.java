@@ -32,29 +32,39 @@ final class MemoryAccount {
     private final Engine engine;
     private final Store store;
     private final @Nullable Caps caps;
+    private final @Nullable CacheReserve cacheReserve;
     private final AtomicLong used = new AtomicLong();
 
-    /** A store's own limits, and the means to evict its own entries only. */
+    /** A store's own limits, and the means to evict its own entries only. A store with a reserve needs those means too. */
     record Caps(Budget bytes, Budget entries, SegmentSamplers samplers, Evictor evictor) {}
 
     MemoryAccount(Engine engine, Store store, CacheSettings settings) {
         this.engine = engine;
         this.store = store;
-        if (settings.maxmemory() == 0 && settings.maxEntries() == 0) {
+        if (settings.maxmemory() == 0 && settings.maxEntries() == 0 && settings.minmemory() == 0) {
             this.caps = null;
+            this.cacheReserve = null;
         } else {
             SegmentSamplers own = SegmentSamplers.ofCache();
             this.caps = new Caps(
                     new Budget(Budget.limitOf(settings.maxmemory())),
                     new Budget(Budget.limitOf(settings.maxEntries())),
                     own,
-                    engine.newEvictor(own));
+                    engine.newEvictor(own, Evictor.ANY_ENTRY));
+            this.cacheReserve = settings.minmemory() == 0
+                    ? null
+                    : new CacheReserve(engine.reserves(), settings.minmemory(), this, caps);
         }
     }
 
     @Nullable
     Caps caps() {
         return caps;
+    }
+
+    @Nullable
+    CacheReserve cacheReserve() {
+        return cacheReserve;
     }
 
     long used() {
@@ -80,14 +90,18 @@ final class MemoryAccount {
         return reserved;
     }
 
-    /** Whether an entry would fit in place of {@code old} if all that the policy may evict were gone, and no writer held room. */
+    /**
+     * Whether an entry would fit in place of {@code old} if all that the policy may evict were gone, and no writer held room. Other
+     * caches with a reserve are taken to keep all they have, so that no write waits for those.
+     */
     boolean couldHold(long size, @Nullable Entry old) {
         EvictionRule rule = engine.rule();
+        long limit = engine.budget().limit() - engine.reserves().withheldFrom(cacheReserve, rule);
         if (size > largest() || rule.allowsAll()) {
-            return size <= largest();
+            return size <= Math.min(largest(), limit);
         }
         long more = size - (old != null && (!rule.expiringOnly() || old.deadline() == Clock.NEVER) ? old.size() : 0);
-        return couldHold(engine.samplers(), rule, engine.budget().limit() - more, Budget.UNLIMITED)
+        return couldHold(engine.samplers(), rule, limit - more, Budget.UNLIMITED)
                 && (caps == null
                         || couldHold(
                                 caps.samplers,
@@ -124,6 +138,9 @@ final class MemoryAccount {
             caps.entries.add(entries - caps.entries.used());
             caps.samplers.dropLeftovers();
         }
+        if (cacheReserve != null) {
+            cacheReserve.dropLeftovers();
+        }
     }
 
     /** A recount may have found the store above its caps. */
@@ -141,11 +158,14 @@ final class MemoryAccount {
         if (caps != null) {
             caps.samplers.tidy();
         }
+        if (cacheReserve != null) {
+            cacheReserve.tidy();
+        }
     }
 
     /** Tells the evictors that could choose a new entry about it. */
     void onInsert(int hash, long size) {
-        engine.evictor().onInsert(store.table(), hash, size);
+        engine.reserves().evictor().onInsert(store.table(), hash, size);
         if (caps != null) {
             caps.evictor.onInsert(store.table(), hash, size);
         }
@@ -225,23 +245,23 @@ final class MemoryAccount {
                     held = bytes;
                     break;
                 }
-                Evictor.Victim victim = engine.evictor().choose(rule, budget.limit());
+                Evictor.Victim victim = engine.reserves().chooseForWrite(rule, cacheReserve, bytes);
                 if (victim == null) {
                     return false;
                 }
                 Store owner = victim.table() == store.table()
                         ? store
                         : engine.stores().get(victim.table().id());
-                if (!owner.remover().evict(victim, passed >= MOST_PASSED)) {
-                    passed++;
-                } else {
+                boolean wait = passed >= MOST_PASSED;
+                boolean keepsCount = owner == store && caps == null;
+                if (keepsCount
+                        ? store.remover().evict(victim, wait)
+                        : owner.account().handOver(victim, store, wait)) {
                     long size = victim.entry().size();
                     held += size;
-                    if (owner == store && caps == null) {
-                        heldHere += size;
-                    } else {
-                        owner.account().handOver(size);
-                    }
+                    heldHere += keepsCount ? size : 0;
+                } else {
+                    passed++;
                 }
             }
             granted = bytes;
@@ -254,9 +274,22 @@ final class MemoryAccount {
         }
     }
 
-    /** Stops counting an evicted entry, whose room in the budget a writer now holds. */
-    private void handOver(long size) {
-        used.addAndGet(-size);
-        releaseWithinCaps(size, 1);
+    /** Evicts an entry of this store and stops counting it, and returns whether it did. The writer then holds its room in the budget. */
+    private boolean handOver(Evictor.Victim victim, Store writer, boolean wait) {
+        CacheReserve kept = writer == store || victim.expired() ? null : cacheReserve;
+        long claimed = victim.entry().size();
+        try {
+            if ((kept != null && !kept.claim(claimed)) || !store.remover().evict(victim, wait)) {
+                return false;
+            }
+            long size = victim.entry().size();
+            used.addAndGet(-size);
+            releaseWithinCaps(size, 1);
+            return true;
+        } finally {
+            if (kept != null) {
+                kept.endClaim(claimed);
+            }
+        }
     }
 }

@@ -16,6 +16,8 @@ import dev.keyspace.internal.table.TrackedEntry;
 import dev.keyspace.internal.table.WideEntry;
 import dev.keyspace.internal.time.Clock;
 import dev.keyspace.internal.time.Stamp;
+import java.time.Duration;
+import java.util.Optional;
 import java.util.function.BiConsumer;
 import java.util.function.BiPredicate;
 import java.util.function.Predicate;
@@ -59,7 +61,8 @@ public final class Store {
         SegmentSamplers own = caps == null ? engine.samplers() : caps.samplers();
         long seed = engine.random().getAsLong();
         this.table = caps == null ? new Table(id, seed, own) : new Table(id, seed, engine.samplers(), own);
-        // A capped store's charge must go when its own entries do, so it has its own groups of common objects.
+        // The charge of a store with a cap or a reserve must go when its own entries do, so it has its own groups of
+        // common objects.
         this.commonSampler = new CommonObjectSampler(
                 this,
                 caps == null ? engine.commonObjects() : new CommonObjects(),
@@ -311,6 +314,15 @@ public final class Store {
 
     public long usedMemory() {
         return account.used();
+    }
+
+    /** The minmemory in force. */
+    public long reservedMemory() {
+        return engine.reserves().inForce(settings.minmemory());
+    }
+
+    public Optional<Duration> evictionAge() {
+        return remover.evictionAge().at(scoring.now());
     }
 
     /** The scorer in force for this store. */

@@ -12,8 +12,11 @@ import org.jspecify.annotations.Nullable;
  * <p>A change makes no call once it has begun, so not even a stack overflow leaves it half done.
  */
 final class SegmentHeap {
-    /** The heaps that a segment can be on: two for the keyspace, and two for a cache with a cap. */
+    /** The heaps that a segment can be on: two for the keyspace, and two for a cache with a cap or a reserve. */
     static final int KINDS = 4;
+
+    /** Counts the segments that others have replaced. Threads race on it, which at worst moves a sampler's rebuild a little. */
+    int retirements;
 
     private final int kind;
     private @Nullable Segment[] segments = {};

@@ -3,6 +3,7 @@ package dev.keyspace.internal.table;
 import dev.keyspace.internal.time.Clock;
 import java.util.List;
 import java.util.function.LongSupplier;
+import java.util.function.Predicate;
 import java.util.function.ToIntFunction;
 import org.jspecify.annotations.Nullable;
 
@@ -26,10 +27,10 @@ public final class SegmentSampler {
 
     private final ToIntFunction<Segment> eligible;
     private final SegmentHeap heap;
+    private final boolean filtered;
     private volatile @Nullable Aliases aliases;
     private volatile long estimate;
-    // Threads race on these, which at worst makes a rebuild or a count come a little earlier or later.
-    private int retirements;
+    // Threads race on these, which at worst makes a count come a little earlier or later.
     private int callsUntilCount;
     private Census census = new Census(0, 0, 0, 0, 0);
 
@@ -44,13 +45,12 @@ public final class SegmentSampler {
         final long rebuildChance;
         final int retirements;
 
-        Aliases(Segment[] own, double[] weights, int run, long entries, int retirements) {
+        Aliases(Segment[] own, double[] weights, int run, long draws, int retirements) {
             this.own = own;
             this.retirements = retirements;
             this.other = own.clone();
             this.ownShare = new int[own.length];
             this.run = run;
-            long draws = Math.max((long) own.length * DRAWS_PER_SEGMENT, entries / ENTRIES_PER_DRAW);
             this.rebuildChance = Long.MAX_VALUE / draws;
             pair(weights);
         }
@@ -83,8 +83,23 @@ public final class SegmentSampler {
     }
 
     SegmentSampler(ToIntFunction<Segment> eligible, SegmentHeap heap) {
+        this(eligible, heap, false);
+    }
+
+    private SegmentSampler(ToIntFunction<Segment> eligible, SegmentHeap heap, boolean filtered) {
         this.eligible = eligible;
         this.heap = heap;
+        this.filtered = filtered;
+    }
+
+    /** A view in which only the wanted segments have eligible entries. The test may change its answer at any time. */
+    SegmentSampler only(Predicate<Segment> wanted) {
+        return new SegmentSampler(segment -> wanted.test(segment) ? eligible.applyAsInt(segment) : 0, heap, true);
+    }
+
+    /** The number of listed segments. */
+    public int segments() {
+        return heap.size();
     }
 
     SegmentHeap heap() {
@@ -93,7 +108,7 @@ public final class SegmentSampler {
 
     void retire(Segment segment) {
         heap.put(segment, Clock.NEVER);
-        retirements++;
+        heap.retirements++;
         Aliases current = aliases;
         if (current != null && isOutdated(current)) {
             aliases = null;
@@ -101,12 +116,12 @@ public final class SegmentSampler {
     }
 
     private boolean isOutdated(Aliases current) {
-        return (retirements - current.retirements) * (long) RETIRED_SHARE > current.own.length;
+        return (heap.retirements - current.retirements) * (long) RETIRED_SHARE > current.own.length;
     }
 
     void tidy() {
         Aliases current = aliases;
-        if (current != null && current.retirements != retirements) {
+        if (current != null && current.retirements != heap.retirements) {
             aliases = null;
         }
     }
@@ -214,7 +229,7 @@ public final class SegmentSampler {
     }
 
     private @Nullable Aliases rebuild(int run) {
-        int retiredBefore = retirements;
+        int retiredBefore = heap.retirements;
         List<Segment> segments = heap.all();
         Segment[] listed = new Segment[segments.size()];
         double[] weights = new double[listed.length];
@@ -228,7 +243,11 @@ public final class SegmentSampler {
             weights[next++] = count == 0 ? 0 : Math.max(count, run);
         }
         estimate = entries;
-        Aliases fresh = entries == 0 ? null : new Aliases(listed, weights, run, entries, retiredBefore);
+        // A filter lets whole caches back in at once, which only a rebuild notices.
+        long draws = filtered
+                ? listed.length + DRAWS_PER_SEGMENT
+                : Math.max((long) listed.length * DRAWS_PER_SEGMENT, entries / ENTRIES_PER_DRAW);
+        Aliases fresh = entries == 0 ? null : new Aliases(listed, weights, run, draws, retiredBefore);
         aliases = fresh;
         return fresh;
     }

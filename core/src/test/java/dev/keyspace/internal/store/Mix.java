@@ -41,6 +41,7 @@ final class Mix {
                         .withMaxmemory(BUDGET / 4)
                         .withTtl(Duration.ofMillis(500))
                         .withStaleIfError(Duration.ofSeconds(1));
+            case "0" -> CacheSettings.defaults().withMinmemory(BUDGET / 8);
             default -> CacheSettings.defaults();
         };
     }

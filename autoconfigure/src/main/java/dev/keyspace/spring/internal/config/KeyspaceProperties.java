@@ -1,6 +1,7 @@
 package dev.keyspace.spring.internal.config;
 
 import dev.keyspace.CacheSettings;
+import dev.keyspace.Keyspace;
 import dev.keyspace.KeyspaceSettings;
 import dev.keyspace.internal.log.Text;
 import dev.keyspace.spring.internal.spi.InvalidSettingException;
@@ -10,9 +11,12 @@ import java.util.Comparator;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.function.BiFunction;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.springframework.boot.context.properties.bind.Bindable;
 import org.springframework.boot.context.properties.bind.Binder;
@@ -49,12 +53,45 @@ public final class KeyspaceProperties {
                         looseNames.add(path.cache());
                     }
                 });
-        cacheNames.forEach(this::cacheSettings);
+        checkReserve("keyspace.defaults", defaults);
+        cacheNames.forEach(name -> checkReserve("keyspace.caches[" + Text.line(name) + "]", cacheSettings(name)));
         cacheNames.forEach(this::sharing);
         defaultSharing();
         if (startup.snapshotFile == null && !startup.snapshotsOff && !startup.snapshotInterval.isZero()) {
             throw new InvalidSettingException(
                     "keyspace.snapshot.interval is set, but keyspace.snapshot.file is not.", "Set both, or neither.");
+        }
+    }
+
+    private static void checkReserve(String section, CacheSettings own) {
+        if (own.maxmemory() != 0 && own.minmemory() > own.maxmemory()) {
+            throw new InvalidSettingException(
+                    section + " has a minmemory of " + SettingsDisplay.size(own.minmemory())
+                            + ", which is above its maxmemory of " + SettingsDisplay.size(own.maxmemory()) + ".",
+                    "Set " + section + ".minmemory lower, or " + section + ".maxmemory higher.");
+        }
+    }
+
+    /** Throws if the reserves of the caches that exist, and of those that variables name, do not fit the budget together. */
+    public void checkReserves(Keyspace keyspace) {
+        Map<String, Long> reserves = new TreeMap<>();
+        looseNames.forEach(name -> reserves.put(name, cacheSettings(name).minmemory()));
+        keyspace.caches()
+                .forEach(cache -> reserves.put(cache.name(), cache.settings().minmemory()));
+        reserves.values().removeIf(bytes -> bytes == 0);
+        long sum = reserves.values().stream().mapToLong(Long::longValue).sum();
+        long budget = keyspace.settings().maxmemory();
+        if (budget != 0 && sum > budget) {
+            throw new InvalidSettingException(
+                    "The minmemory of the caches adds up to " + SettingsDisplay.size(sum)
+                            + ", which is above the keyspace.maxmemory of "
+                            + SettingsDisplay.size(budget) + ": "
+                            + reserves.entrySet().stream()
+                                    .map(each ->
+                                            Text.quote(each.getKey()) + " has " + SettingsDisplay.size(each.getValue()))
+                                    .collect(Collectors.joining(", "))
+                            + ".",
+                    "Lower the minmemory of some caches, or raise keyspace.maxmemory.");
         }
     }
 

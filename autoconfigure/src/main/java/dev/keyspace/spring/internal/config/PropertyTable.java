@@ -115,6 +115,7 @@ final class PropertyTable {
             Setting.of("ttl-jitter", "0% to 100%", ValueParsers::share, CacheSettings::withTtlJitter),
             Setting.of("cache-null-values", FLAG, ValueParsers::flag, CacheSettings::withCacheNullValues),
             Setting.of("maxmemory", SIZE, ValueParsers::size, CacheSettings::withMaxmemory),
+            Setting.of("minmemory", "a size such as 16mb; 0 is none", ValueParsers::size, CacheSettings::withMinmemory),
             Setting.of(
                     "max-entries", "a whole number; 0 is no limit", ValueParsers::count, CacheSettings::withMaxEntries),
             Setting.of("refresh-after", DURATION, ValueParsers::duration, CacheSettings::withRefreshAfter),

@@ -48,6 +48,7 @@ public final class SettingsDisplay {
         shown.put("ttl-jitter", percent(settings.ttlJitter()));
         shown.put("cache-null-values", settings.cacheNullValues());
         shown.put("maxmemory", size(settings.maxmemory()));
+        shown.put("minmemory", size(settings.minmemory()));
         shown.put("max-entries", settings.maxEntries());
         shown.put("refresh-after", duration(settings.refreshAfter()));
         shown.put("refresh-in", settings.refreshInCaller() ? "caller" : "background");

@@ -61,6 +61,7 @@ public record SettingsInForce(
      * @param ttlJitter Each life is shortened by a random share up to this.
      * @param cacheNullValues Whether nulls are cached.
      * @param maxmemory Each cache's cap in bytes inside the shared budget.
+     * @param minmemory Bytes below which other caches' writes do not push a cache. What it does not use, they may.
      * @param maxEntries Each cache's cap in entries.
      * @param refreshAfter An older entry is reloaded while it is still served.
      * @param refreshIn With caller, the one caller that finds an entry due reloads it on its own thread.
@@ -81,6 +82,7 @@ public record SettingsInForce(
             @DefaultValue("0%") String ttlJitter,
             @DefaultValue("true") Boolean cacheNullValues,
             @Nullable String maxmemory,
+            @Nullable String minmemory,
             @Nullable Long maxEntries,
             @Nullable String refreshAfter,
             @DefaultValue("background") String refreshIn,

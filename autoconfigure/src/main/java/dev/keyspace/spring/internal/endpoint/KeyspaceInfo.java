@@ -99,6 +99,7 @@ final class KeyspaceInfo {
         row.put("keyspace_misses", stats.misses());
         row.put("puts", stats.puts());
         row.put("evicted_keys", stats.evictedKeys());
+        stats.evictionAge().ifPresent(age -> row.put("eviction_age_seconds", age.toSeconds()));
         row.put("expired_keys", stats.expiredKeys());
         row.put(
                 "refused_writes",

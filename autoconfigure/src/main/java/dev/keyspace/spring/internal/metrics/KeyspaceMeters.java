@@ -135,6 +135,15 @@ final class KeyspaceMeters {
                 .description("The entries evicted to make room")
                 .tags(tags)
                 .register(registry);
+        Gauge.builder(
+                        "keyspace.eviction.age",
+                        stats,
+                        s -> s.evictionAge().map(KeyspaceMeters::seconds).orElse(Double.NaN))
+                .description(
+                        "How long recently evicted entries had been idle; NaN after five minutes without an eviction")
+                .baseUnit("seconds")
+                .tags(tags)
+                .register(registry);
         Gauge.builder("keyspace.expired.keys", stats, CacheStats::expiredKeys)
                 .description("The entries removed because their deadline had passed")
                 .tags(tags)

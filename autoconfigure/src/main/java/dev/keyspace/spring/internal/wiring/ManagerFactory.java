@@ -91,6 +91,7 @@ public final class ManagerFactory implements AutoCloseable {
             }
             manager.setTransactionAware(startup.transactionAware());
             properties.cacheNames().forEach(manager::getCache);
+            properties.checkReserves(keyspace);
             BootCustomizers.apply(beans, manager);
             report(manager);
             snapshots.load(keyspace, codec);

@@ -118,6 +118,18 @@ public class EndpointTest {
     }
 
     @Test
+    void showsTheReserveAndTheEvictionAge(CapturedOutput output) throws Exception {
+        Cache codes = start(EXPOSED, "keyspace.caches.codes.minmemory=64kb", "keyspace.caches.codes.max-entries=1")
+                .getCache("codes");
+        codes.put(1, "one");
+        assertThat(output).contains("minmemory=64kb");
+        assertThat(read("/codes", "$.settings.minmemory")).isEqualTo("64kb");
+        assertThat(send("/codes", null).body()).doesNotContain("eviction_age_seconds");
+        codes.put(2, "two");
+        assertThat((int) read("", "$.caches[0].eviction_age_seconds")).isBetween(0, 60);
+    }
+
+    @Test
     void changesSettingsAllOrNone(CapturedOutput output) throws Exception {
         KeyspaceCacheManager manager = start(
                 EXPOSED,

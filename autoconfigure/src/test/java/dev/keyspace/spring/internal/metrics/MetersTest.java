@@ -108,6 +108,25 @@ class MetersTest {
     }
 
     @Test
+    void evictionAgeIsANumberOnlyWhileTheCacheEvicts() {
+        AtomicLong nanos = new AtomicLong();
+        runner().withPropertyValues("keyspace.caches.codes.max-entries=1")
+                .withBean(
+                        KeyspaceCustomizer.class,
+                        () -> builder -> builder.clock(nanos::get).backgroundThread(false))
+                .run(context -> {
+                    PrometheusMeterRegistry registry = new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
+                    context.getBean(MeterBinder.class).bindTo(registry);
+                    manager(context).getCache("codes").put(1, "one");
+                    assertThat(registry.scrape()).contains("keyspace_eviction_age_seconds{cache=\"codes\"} NaN");
+                    nanos.set(41_000_000_000L);
+                    manager(context).keyspace().maintain();
+                    manager(context).getCache("codes").put(2, "two");
+                    assertThat(registry.scrape()).contains("keyspace_eviction_age_seconds{cache=\"codes\"} 41.0");
+                });
+    }
+
+    @Test
     void timeSavedFollowsTheCostProperty() {
         runner().withPropertyValues("keyspace.defaults.cost=1.5s", "keyspace.caches.timed.cost=measured")
                 .run(context -> {
