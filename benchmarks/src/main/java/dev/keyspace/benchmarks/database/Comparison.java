@@ -8,11 +8,15 @@ import dev.keyspace.benchmarks.database.Query.Call;
 import dev.keyspace.spring.KeyspaceCacheManager;
 import dev.keyspace.spring.autoconfigure.KeyspaceConfiguration;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.Collections;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
+import java.util.Set;
 import java.util.function.Function;
+import java.util.function.IntPredicate;
 import org.springframework.cache.CacheManager;
 import org.springframework.cache.caffeine.CaffeineCacheManager;
 import org.springframework.cache.support.NoOpCacheManager;
@@ -82,6 +86,16 @@ final class Comparison implements AutoCloseable {
 
     List<Call> measured() {
         return measured;
+    }
+
+    /** The indexes of the measured calls whose key has not been asked for before, which no cache can answer. */
+    IntPredicate firstCalls() {
+        Set<Call> seen = new HashSet<>(warmUp);
+        BitSet first = new BitSet();
+        for (int i = 0; i < measured.size(); i++) {
+            first.set(i, seen.add(measured.get(i)));
+        }
+        return first::get;
     }
 
     Contender uncached() {

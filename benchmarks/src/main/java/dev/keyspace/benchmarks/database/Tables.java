@@ -52,11 +52,18 @@ record Tables(Report report, Comparison comparison, List<Budget> budgets) {
     private void ratios() {
         report.table(
                 "Keyspace's time in methods as a multiple of Caffeine's",
-                List.of("Budget", "Keyspace, s", "One weighed cache", "Split evenly", "Best split"));
+                List.of(
+                        "Budget",
+                        "Keyspace, s",
+                        "Of that in first calls",
+                        "One weighed cache",
+                        "Split evenly",
+                        "Best split"));
         for (Budget budget : budgets) {
             report.row(List.of(
                     name(budget),
                     number(budget.keyspace().seconds(), 2),
+                    number(budget.keyspace().seconds(comparison.firstCalls()), 2),
                     ratio(budget.keyspace(), budget.oneCache()),
                     ratio(budget.keyspace(), budget.evenSplit()),
                     ratio(budget.keyspace(), budget.bestSplit())));
