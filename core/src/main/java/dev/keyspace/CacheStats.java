@@ -74,7 +74,7 @@ public final class CacheStats {
         return store.table().sum(Segment::expiring);
     }
 
-    /** The time that hits have saved: the sum of the costs of the entries that were hit, each within two percent. */
+    /** The time that hits have saved: the sum of the costs of the entries that were hit, corrected for a cold start. */
     public Duration timeSaved() {
         Duration fixed = store.settings().cost();
         return ofMicros(

@@ -1,5 +1,7 @@
 package dev.keyspace.benchmarks.replay;
 
+import java.util.HashMap;
+
 import static dev.keyspace.benchmarks.report.Report.number;
 
 import dev.keyspace.EvictionPolicy;
@@ -46,6 +48,9 @@ public final class ReplayCommand implements Callable<Integer> {
     @Option(names = "--advisor", description = "Also compares the advisor's estimates with real replays.")
     boolean withAdvisor;
 
+    @Option(names = "--lives", paramLabel = "<random ones>", description = "Runs only the simulated lives of applications, and searches so many more for the worst.")
+    int randomLives = -1;
+
     @Option(names = "--out", description = "The folder for the table and the chart.")
     Path out = Path.of("target", "benchmarks");
 
@@ -55,7 +60,11 @@ public final class ReplayCommand implements Callable<Integer> {
             throw new IOException("A capacity must be 1 or more");
         }
         engineLog.setLevel(java.util.logging.Level.SEVERE);
-        List<Trace> traces = new ArrayList<>(paths.isEmpty() ? Synthetic.all() : List.of());
+        if (randomLives >= 0) {
+lives(new Report(out.resolve("lives.md")));
+return 0;
+}
+List<Trace> traces = new ArrayList<>(paths.isEmpty() ? Synthetic.all() : List.of());
         for (Path path : paths) {
             for (Path file : TraceFiles.list(path)) {
                 System.err.println("Reading " + file);
@@ -81,6 +90,17 @@ public final class ReplayCommand implements Callable<Integer> {
                     "A capacity is too large for this heap; raise -Xmx. " + tooLarge.getMessage(), tooLarge);
         }
         return 0;
+    }
+
+    private void lives(Report report) {
+        Map<String, Life> lives = Lives.all();
+        Map<Integer, Double> misses = new HashMap<>();
+        IntStream.range(0, randomLives).forEach(seed -> misses.put(seed, Lives.random(seed).repeatedMisses(DEFAULT)));
+        misses.entrySet().stream().sorted(Map.Entry.<Integer, Double>comparingByValue().reversed()).limit(3)
+                .forEach(worst -> lives.put("random life " + worst.getKey() + ", one of the worst", Lives.random(worst.getKey())));
+        report.table("Misses of keys that the watched cache has had, in percent", List.of("Life", DEFAULT.toString(), "allkeys-lru"));
+        lives.forEach((name, life) -> report.row(List.of(
+                name, number(life.repeatedMisses(DEFAULT), 1), number(life.repeatedMisses(EvictionPolicy.ALLKEYS_LRU), 1))));
     }
 
     private Trace resized(Trace trace) {

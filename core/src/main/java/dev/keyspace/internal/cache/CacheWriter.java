@@ -47,6 +47,7 @@ public final class CacheWriter {
         if (misses == null) {
             misses = new RecentMisses(clock);
             recentMisses = misses;
+            store.costs().onMissByHand();
         }
         misses.add(key);
     }

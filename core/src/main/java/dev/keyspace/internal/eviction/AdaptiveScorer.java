@@ -14,7 +14,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Evicts the entry that is expected to save the least time for each byte and tick that it stays: the hit density of LHD
- * (Beckmann, Chen and Cidon, NSDI 2018), times what a miss costs by the cache's {@link CostModel}.
+ * (Beckmann, Chen and Cidon, NSDI 2018), times what a miss costs by the cache's {@link CostModel}, as far as
+ * no {@link HitDrought} speaks against that.
  *
  * <p>An entry's {@link ReuseClass} selects a {@link HitCurve}, and its age since the last access a point on it. Until
  * its first hit, the curve is its cache's own. The {@link GhostTable} returns an evicted key to its class, and shows
@@ -22,6 +23,7 @@ import org.jspecify.annotations.Nullable;
  * to the capacity whatever that is.
  */
 public final class AdaptiveScorer implements Scorer {
+
     /** The entries and the ghosts that each tick looks at. */
     private static final int CENSUS = 8;
 
@@ -36,6 +38,9 @@ public final class AdaptiveScorer implements Scorer {
 
     private static final int WRITES_PER_UPDATE = 2_048;
     private static final int SETTLED_TICKS = 128 * AccessClock.TICKS_PER_TURNOVER;
+
+    /** The bits of an id that decide which keys belong to a share. */
+    private static final int LOT_MASK = (1 << 20) - 1;
 
     private final AdaptiveScorer global;
     private final List<AdaptiveScorer> perCache = new CopyOnWriteArrayList<>();
@@ -92,6 +97,7 @@ public final class AdaptiveScorer implements Scorer {
     public long onRead(CacheScoring cache, long stamp, long now) {
         // Hits within one tick are one burst, and say little about later ones.
         int age = Stamp.ticksSince(stamp, now);
+        cache.drought(ReuseClass.of(stamp)).onHit(age);
         return Stamp.withState(now, age == 0 ? Stamp.state(stamp) : onHit(cache, ReuseClass.of(stamp), age));
     }
 
@@ -158,11 +164,13 @@ public final class AdaptiveScorer implements Scorer {
                 segment == null ? null : scorings.apply(segment.table().id());
         if (segment != null && scoring != null && scoring.scorer(global) == this) {
             double weight = (double) ticks * sampler.estimate() / Math.min(CENSUS, Math.max(1, segment.count()));
+
             for (int i = segment.sample(false, false, random, CENSUS, census) - 1; i >= 0; i--) {
                 Entry entry = segment.at(census[i]);
                 if (entry != null) {
-                    curve(scoring, ReuseClass.of(entry.stamp()))
-                            .addTime(Stamp.ticksSince(entry.stamp(), Stamp.later(scoring.now(), -1)), weight);
+                    int age = Stamp.ticksSince(entry.stamp(), Stamp.later(scoring.now(), -1));
+                    curve(scoring, ReuseClass.of(entry.stamp())).addTime(age, weight);
+                    scoring.drought(ReuseClass.of(entry.stamp())).addTime(age, (float) weight);
                 }
             }
         }
@@ -218,16 +226,22 @@ public final class AdaptiveScorer implements Scorer {
         int state = ReuseClass.of(stamp);
         boolean reused = state >= ReuseClass.FIRST_REUSED;
         HitCurve curve = reused ? model.curve(state) : cache.firstHits().upToDate(now);
-        float saved = curve.density(Stamp.ticksSince(stamp, now))
-                * cache.costs()
-                        .expectedMicros(
-                                entry.cost(),
-                                reused,
-                                cache.costs().usesProbes()
-                                        && ghosts.isProbe(cache.table().spread(entry.hash())));
+        int age = Stamp.ticksSince(stamp, now);
+        float hits = curve.density(age);
+        float saved = hits * micros(cache, entry, reused, cache.drought(state).trustedShare(age, hits));
         // The bits of positive floats are ordered as the floats are.
         WideEntry.CommonHold commonHold = WideEntry.commonHoldOf(entry);
         return -Float.floatToRawIntBits(saved / (entry.size() + (commonHold == null ? 0 : commonHold.fairShare())));
+    }
+
+    /** What a miss of the entry counts for. Outside the trusted share of its cache's keys, being slow is no advantage, unless the user has set the cost. */
+    private float micros(CacheScoring cache, Entry entry, boolean reused, float trustedShare) {
+        CostModel costs = cache.costs();
+        long id = cache.table().spread(entry.hash());
+        float micros = costs.expectedMicros(entry.cost(), reused, costs.usesProbes() && ghosts.isProbe(id));
+        return costs.isFixed() || (id & LOT_MASK) < trustedShare * LOT_MASK
+                ? micros
+                : Math.min(micros, costs.lowestMicros());
     }
 
     @Override

@@ -25,6 +25,7 @@ public final class CacheScoring {
     private volatile @Nullable Own own;
 
     private @Nullable HitCurve firstHits;
+    private final @Nullable HitDrought[] droughts = new HitDrought[2];
 
     private record Own(Scorer global, Scorer scorer) {}
 
@@ -53,6 +54,17 @@ public final class CacheScoring {
             firstHits = curve;
         }
         return curve;
+    }
+
+    /** That of the entries which have been hit, or of those which have not. Like {@link #firstHits}, it is made on first use. */
+    HitDrought drought(int state) {
+        int index = state < ReuseClass.FIRST_REUSED ? 0 : 1;
+        HitDrought known = droughts[index];
+        if (known == null) {
+            known = new HitDrought();
+            droughts[index] = known;
+        }
+        return known;
     }
 
     public long now() {

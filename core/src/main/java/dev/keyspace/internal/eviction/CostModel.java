@@ -5,7 +5,6 @@ import dev.keyspace.internal.time.Stamp;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
@@ -44,14 +43,20 @@ public final class CostModel {
     /** Fewer loads than this say nothing about the absence of slow ones. */
     private static final int FEWEST_LOADS = 16;
 
+    /** A store is small while it holds at most one part in this many of the budget. */
+    private static final int SMALL_SHARE = 4;
+
     private final int fixed;
     private final LongSupplier clock;
-    private final AtomicInteger usualInKeyspace;
+    private final CostRange others;
+    private final ColdStart coldStart = new ColdStart();
     private final short[] recent = new short[RECENT];
     private final @Nullable Band[] bands = new Band[MissCost.HIGHEST / BAND_WIDTH + 1];
     private long loads;
     private int usual;
     private double totalMicros;
+    private boolean byHand;
+    private boolean small = true;
 
     private static final class Band {
         /** What reloads have cost, relative to the load before. */
@@ -75,17 +80,22 @@ public final class CostModel {
         int reloads;
     }
 
-    /** A {@code fixed} cost of zero is none. A cache that has measured nothing borrows {@code usualInKeyspace}. */
-    public CostModel(Duration fixed, LongSupplier clock, AtomicInteger usualInKeyspace) {
+    /** A {@code fixed} cost of zero is none.  */
+    public CostModel(Duration fixed, LongSupplier clock, CostRange others) {
         this.fixed = fixed.isZero() ? MissCost.UNKNOWN : MissCost.ofNanos(TimeUnit.NANOSECONDS.convert(fixed));
         this.clock = clock;
-        this.usualInKeyspace = usualInKeyspace;
+        this.others = others;
         this.usual = this.fixed;
     }
 
     /** The median of the last loads, or {@link MissCost#UNKNOWN} before the first. */
     public int usual() {
         return usual;
+    }
+
+    /** Returns the microseconds that a hit on an entry with this cost saves. */
+    public float savedMicros(int cost) {
+        return coldStart.savedMicros(cost == MissCost.UNKNOWN ? usual : cost);
     }
 
     /** The cost of all loads so far. */
@@ -97,8 +107,12 @@ public final class CostModel {
     public int onLoad(int cost) {
         totalMicros += MissCost.micros(fixed == MissCost.UNKNOWN ? cost : fixed);
         if (fixed != MissCost.UNKNOWN) {
+            if (loads++ % RECENT == 0) {
+                others.onUsual(fixed);
+            }
             return fixed;
         }
+        coldStart.onLoad(cost);
         long count = ++loads;
         recent[(int) ((count - 1) % RECENT)] = (short) cost;
         Band band = bands[cost / BAND_WIDTH];
@@ -124,8 +138,9 @@ public final class CostModel {
         short[] sorted = Arrays.copyOf(recent, (int) Math.min(count, RECENT));
         Arrays.sort(sorted);
         usual = sorted[(sorted.length - 1) / 2];
-        int keyspaceWide = usualInKeyspace.getPlain();
-        usualInKeyspace.setPlain(keyspaceWide == MissCost.UNKNOWN ? usual : keyspaceWide + (usual - keyspaceWide) / 4);
+        if (!isStore()) {
+            others.onUsual(usual);
+        }
         long now = clock.getAsLong();
         for (Band band : bands) {
             if (band != null) {
@@ -151,6 +166,33 @@ public final class CostModel {
         }
     }
 
+    /** Notes that the cache is filled by a get and then a put. */
+    public void onMissByHand() {
+        byHand = true;
+    }
+
+    /** Notes how much of the budget the cache holds. */
+    public void onSize(long used, long budget) {
+        small = used <= budget / SMALL_SHARE;
+    }
+
+    /**
+     * Whether the cache holds what the application puts there, such as one-time codes, and not results that it could
+     * compute again. Then no time says what a miss costs.
+     */
+    private boolean isStore() {
+        return usual == MissCost.UNKNOWN || (byHand && usual < FLOOR && !isFixed());
+    }
+
+    boolean isFixed() {
+        return fixed != MissCost.UNKNOWN;
+    }
+
+    /** The usual cost of the cheapest cache. */
+    float lowestMicros() {
+        return MissCost.micros(Math.max(others.lowest(), FLOOR));
+    }
+
     /** False while no band has enough loads to be probed. */
     boolean usesProbes() {
         return loads >= PROBED_FROM;
@@ -161,7 +203,11 @@ public final class CostModel {
      * reloads have confirmed its band, so that it may be evicted and measured again.
      */
     float expectedMicros(int cost, boolean reused, boolean probe) {
-        int expected = cost != MissCost.UNKNOWN ? cost : usual != MissCost.UNKNOWN ? usual : usualInKeyspace.getPlain();
+        if (isStore()) {
+            // A miss may be a lost login, so a small store counts as much as the slowest cache.
+            return MissCost.micros(Math.max(Math.max(cost, FLOOR), small ? others.highest() : others.lowest()));
+        }
+        int expected = cost != MissCost.UNKNOWN ? cost : usual;
         Band band = bands[expected / BAND_WIDTH];
         if (band != null) {
             expected = Math.max(expected, FLOOR) + (int) band.correction;

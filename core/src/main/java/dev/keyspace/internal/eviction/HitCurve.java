@@ -115,7 +115,7 @@ final class HitCurve {
         return amount < 1e-9 ? 0 : amount * kept;
     }
 
-    private static int range(int age) {
+    static int range(int age) {
         return Math.min(AGES - 1, (Float.floatToRawIntBits(age + 2f) >>> AGE_SHIFT) - FIRST_AGE);
     }
 

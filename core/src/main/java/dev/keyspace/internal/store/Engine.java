@@ -5,6 +5,7 @@ import dev.keyspace.KeyspaceSettings;
 import dev.keyspace.internal.concurrent.MutationTracker;
 import dev.keyspace.internal.eviction.AdaptiveScorer;
 import dev.keyspace.internal.eviction.CacheScoring;
+import dev.keyspace.internal.eviction.CostRange;
 import dev.keyspace.internal.eviction.EvictionRule;
 import dev.keyspace.internal.eviction.Evictor;
 import dev.keyspace.internal.eviction.Scorer;
@@ -38,7 +39,7 @@ public final class Engine {
     private final TagIndex tags = new TagIndex();
     private final MutationTracker mutations = new MutationTracker();
     private final Recount recount = new Recount(this);
-    private final AtomicInteger usualCost = new AtomicInteger();
+    private final CostRange costRange = new CostRange();
     private final CommonObjects commonObjects = new CommonObjects();
     private final Reserves reserves;
     private final EntrySizes sizes;
@@ -168,9 +169,8 @@ public final class Engine {
         return stores;
     }
 
-    /** The cost that a cache assumes until it has measured one. */
-    AtomicInteger usualCost() {
-        return usualCost;
+    CostRange costRange() {
+        return costRange;
     }
 
     public TagIndex tags() {

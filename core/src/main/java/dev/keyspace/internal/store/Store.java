@@ -4,7 +4,6 @@ import dev.keyspace.CacheSettings;
 import dev.keyspace.internal.concurrent.CacheCounters;
 import dev.keyspace.internal.eviction.CacheScoring;
 import dev.keyspace.internal.eviction.CostModel;
-import dev.keyspace.internal.eviction.MissCost;
 import dev.keyspace.internal.eviction.Scorer;
 import dev.keyspace.internal.expiry.ExpirySettings;
 import dev.keyspace.internal.table.Entry;
@@ -67,7 +66,7 @@ public final class Store {
                 this,
                 caps == null ? engine.commonObjects() : new CommonObjects(),
                 engine.sizes().sizer());
-        this.costs = new CostModel(settings.cost(), () -> scoring().now(), engine.usualCost());
+        this.costs = new CostModel(settings.cost(), () -> scoring().now(), engine.costRange());
         this.scoring = new CacheScoring(table, costs, engine.accessClock(), own.all(), engine.random());
         this.remover = new EntryRemover(this, counters, removals);
     }
@@ -99,8 +98,7 @@ public final class Store {
             if (Stamp.isBehind(entry.stamp(), scoring.now())) {
                 mark(entry);
             }
-            int cost = entry.cost();
-            counters.hit(MissCost.micros(cost == MissCost.UNKNOWN ? costs.usual() : cost));
+            counters.hit(costs.savedMicros(entry.cost()));
             observe(hash, entry);
             return stored;
         }
@@ -294,6 +292,7 @@ public final class Store {
     void tidy() {
         engine.mutations().runUnlessRepairing(table::compact);
         account.tidy();
+        costs.onSize(account.used(), engine.budget().limit());
         scoring.tidy(engine.rule().scorer());
         counters.releaseEndedThreads();
     }

@@ -1,0 +1,53 @@
+package dev.keyspace.internal.eviction;
+
+/**
+ * For one cache and each range of ages, how long its entries of that age and older have gone without a hit.
+ *
+ * <p>A {@link HitCurve} is hopeful about ages that it has not seen, and a high cost multiplies that hope. So the slow
+ * entries of a batch that has ended, or of keys that nobody repeats, could keep a cheaper cache's memory for hours. This
+ * is the evidence against them. Once the time without a hit is longer than the hope gives for one, and longer than any that
+ * has ended in a hit before, only a matching share of the keys keeps its cost. Those show whether hits come later.
+ *
+ * <p>Time is counted in entry-ticks: the ticks, times the entries that spent them. Readers only raise one field. All else
+ * is written by the thread that takes the census, and a lost update is harmless.
+ */
+final class HitDrought {
+
+    /** A drought may last this many times as long as the longest one before. */
+    private static final float MARGIN = 2;
+
+    /** The share of the longest drought that is remembered after each hit that a census sees. */
+    private static final float KEPT = 1 - 1f / 256;
+
+    private final float[] current = new float[HitCurve.AGES];
+    private final float[] longest = new float[HitCurve.AGES];
+
+    /** The oldest range with a hit since the last census, or -1. */
+    private int hitUpTo = -1;
+
+    void onHit(int age) {
+        int range = HitCurve.range(age);
+        if (range > hitUpTo) {
+            hitUpTo = range;
+        }
+    }
+
+    /** Ends the droughts that have had a hit, and adds to those that this age is part of. */
+    void addTime(int age, float entryTicks) {
+        int last = hitUpTo;
+        hitUpTo = -1;
+        for (int range = 0; range <= last; range++) {
+            longest[range] = Math.max(current[range], longest[range] * KEPT);
+            current[range] = 0;
+        }
+        for (int range = HitCurve.range(age); range >= 0; range--) {
+            current[range] += entryTicks;
+        }
+    }
+
+    /** The share of the keys that are still trusted to earn {@code hitsPerTick} at this age. It may be above 1. */
+    float trustedShare(int age, float hitsPerTick) {
+        int range = HitCurve.range(age);
+        return range <= hitUpTo ? 1 : Math.max(MARGIN * longest[range], 1 / hitsPerTick) / current[range];
+    }
+}
