@@ -1,26 +1,27 @@
 package dev.keyspace.benchmarks.replay;
 
-import java.util.concurrent.atomic.AtomicLong;
+import static java.util.Objects.requireNonNull;
+
 import dev.keyspace.CacheSettings;
-import java.util.stream.Collectors;
-import java.util.Comparator;
-import java.util.concurrent.CompletableFuture;
-import java.time.Duration;
 import dev.keyspace.EvictionPolicy;
-import java.util.HashSet;
 import dev.keyspace.Keyspace;
 import dev.keyspace.KeyspaceCache;
 import dev.keyspace.KeyspaceSettings;
+import dev.keyspace.Sizer;
+import java.time.Duration;
+import java.util.Comparator;
+import java.util.HashSet;
 import java.util.List;
-import java.util.function.LongConsumer;
 import java.util.Map;
 import java.util.PriorityQueue;
 import java.util.Queue;
-import java.util.random.RandomGenerator;
 import java.util.Set;
-import dev.keyspace.Sizer;
 import java.util.SplittableRandom;
-import static java.util.Objects.requireNonNull;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.LongConsumer;
+import java.util.random.RandomGenerator;
+import java.util.stream.Collectors;
 
 /**
  * Hours in the life of an application with several caches and a budget of 16 MB, on a simulated clock. The first cache is
@@ -63,7 +64,8 @@ record Life(int minutes, int watchedFrom, List<Use> uses) {
     /** The share, in percent, of the watched cache's calls for a key that it has had before which miss. */
     double repeatedMisses(EvictionPolicy policy) {
         AtomicLong nanos = new AtomicLong();
-        Map<String, Duration> ttls = uses.stream().collect(Collectors.toMap(Use::cache, Use::ttl, (first, same) -> first));
+        Map<String, Duration> ttls =
+                uses.stream().collect(Collectors.toMap(Use::cache, Use::ttl, (first, same) -> first));
         try (Keyspace keyspace = Keyspace.builder()
                 .settings(KeyspaceSettings.defaults().withPolicy(policy).withMaxmemory(BUDGET))
                 .cacheSettings(name -> CacheSettings.defaults().withTtl(requireNonNull(ttls.get(name))))

@@ -1,13 +1,12 @@
 package dev.keyspace.benchmarks.replay;
 
-import java.util.random.RandomGenerator;
-import java.util.SplittableRandom;
-
 import java.time.Duration;
-import java.util.stream.IntStream;
-import java.util.function.IntToLongFunction;
 import java.util.LinkedHashMap;
 import java.util.Map;
+import java.util.SplittableRandom;
+import java.util.function.IntToLongFunction;
+import java.util.random.RandomGenerator;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** Lives in which a policy that knows costs might starve a cheap or small cache for entries that earn nothing. */
@@ -24,7 +23,7 @@ final class Lives {
         addSmallStores(lives);
         addCachesThatFallSilent(lives);
         addKeysThatAreNotAskedAgain(lives);
-addSlowCachesThatAreSeldomUsed(lives);
+        addSlowCachesThatAreSeldomUsed(lives);
         return lives;
     }
 
@@ -34,28 +33,51 @@ addSlowCachesThatAreSeldomUsed(lives);
         lives.put("one-time codes", new Life(40, 10, codes, large(5)));
         lives.put("one-time codes beside a slow cache", new Life(40, 10, codes, large(2_000)));
         lives.put("one-time codes that start in a full cache", new Life(50, 20, during(20, 50, codes), large(50)));
-        lives.put("a few one-time codes", new Life(60, 10, new Life.Use("codes", 40, 0, readOnceAfter(0.2, 4)), large(50)));
+        lives.put(
+                "a few one-time codes",
+                new Life(60, 10, new Life.Use("codes", 40, 0, readOnceAfter(0.2, 4)), large(50)));
         lives.put("rate counters", new Life(40, 10, counters, large(50)));
-        lives.put("rate counters beside a fast and a slow cache", new Life(40, 10, counters, large(0.5),
-                new Life.Use("reports", 4 * KB, 1_000, zipf(5, 20_000, 0.8))));
-        lives.put("sessions of 1 KB", new Life(60, 20, new Life.Use("sessions", KB, 0, zipf(10, 2_000, 0.7)), large(50)));
+        lives.put(
+                "rate counters beside a fast and a slow cache",
+                new Life(40, 10, counters, large(0.5), new Life.Use("reports", 4 * KB, 1_000, zipf(5, 20_000, 0.8))));
+        lives.put(
+                "sessions of 1 KB", new Life(60, 20, new Life.Use("sessions", KB, 0, zipf(10, 2_000, 0.7)), large(50)));
     }
 
     private static void addCachesThatFallSilent(Map<String, Life> lives) {
         Life.Use tenant = new Life.Use("tenant", KB, 200, zipf(50, 50_000, 0.8));
         lives.put("a batch that ends", afterThreeHours(batch(KB, 2_000, 2, 1)));
         lives.put("a batch in two passes", afterThreeHours(batch(KB, 2_000, 1, 2)));
-        lives.put("a batch in five passes", new Life(160, 130, fitting(2), new Life.Use("batch", KB, 2_000, sweep(8_000, 1, 5))));
+        lives.put(
+                "a batch in five passes",
+                new Life(160, 130, fitting(2), new Life.Use("batch", KB, 2_000, sweep(8_000, 1, 5))));
         lives.put("a batch of small values", afterThreeHours(batch(100, 2_000, 2, 1)));
         lives.put("a batch of large values", afterThreeHours(batch(20 * KB, 2_000, 2, 1)));
         lives.put("a batch that is not slow", afterThreeHours(batch(KB, 20, 2, 1)));
         lives.put("a warm-up that nobody reads", new Life(90, 60, fitting(2), batch(KB, 500, 1, 1)));
         lives.put("a tenant that leaves", new Life(180, 150, fitting(2), during(0, 60, tenant)));
         lives.put("a tenant that comes and leaves", new Life(210, 180, fitting(2), during(60, 90, tenant)));
-        lives.put("a tenant that nearly leaves", new Life(180, 150, fitting(2), during(0, 60, tenant),
-                new Life.Use("tenant", KB, 200, zipf(0.5, 50, 0.8))));
-        lives.put("five tenants that leave in turn", new Life(210, 180, Stream.concat(Stream.of(fitting(2)), IntStream.range(0, 5)
-                .mapToObj(i -> during(20 * i, 20 * i + 20, new Life.Use("tenant " + i, KB, 300, zipf(30, 20_000, 0.8))))).toList()));
+        lives.put(
+                "a tenant that nearly leaves",
+                new Life(
+                        180,
+                        150,
+                        fitting(2),
+                        during(0, 60, tenant),
+                        new Life.Use("tenant", KB, 200, zipf(0.5, 50, 0.8))));
+        lives.put(
+                "five tenants that leave in turn",
+                new Life(
+                        210,
+                        180,
+                        Stream.concat(
+                                        Stream.of(fitting(2)),
+                                        IntStream.range(0, 5)
+                                                .mapToObj(i -> during(
+                                                        20 * i,
+                                                        20 * i + 20,
+                                                        new Life.Use("tenant " + i, KB, 300, zipf(30, 20_000, 0.8)))))
+                                .toList()));
     }
 
     private static void addKeysThatAreNotAskedAgain(Map<String, Life> lives) {
@@ -63,26 +85,65 @@ addSlowCachesThatAreSeldomUsed(lives);
         lives.put("searches that never repeat", secondHour(searches(2, 4 * KB, 2_000)));
         lives.put("many small searches", secondHour(searches(20, 200, 500)));
         lives.put("a few large searches", secondHour(searches(0.2, 100 * KB, 5_000)));
-        lives.put("searches of which a few dozen are popular", new Life(120, 60, fitting(0.2), searches(2, 4 * KB, 2_000),
-                new Life.Use("searches", 4 * KB, 2_000, zipf(1, 40, 0.8))));
-        lives.put("searches that are read once more at once", secondHour(new Life.Use("searches", 4 * KB, 2_000, readOnceAfter(2, 0.1))));
-        lives.put("keys that a deploy retires", new Life(180, 150, fitting(2), oldKeys,
-                during(60, 180, new Life.Use("pages", KB, 500, shifted(zipf(20, 1_000, 0.8), step -> OTHER_KEYS)))));
-        lives.put("keys with the time in them", new Life(150, 90, fitting(1),
-                new Life.Use("charts", 2 * KB, 800, shifted(zipf(10, 200, 0.8), step -> step / (2 * MINUTE) * 200L))));
-        lives.put("a job with new keys each hour", new Life(235, 215, fitting(2),
-                new Life.Use("job", KB, 1_000, shifted(repeated(60, sweep(10_000, 2, 1)),
-                        step -> step / (60 * MINUTE) * OTHER_KEYS))));
-        lives.put("slow keys of the same cache that are not asked again", new Life(120, 60, fitting(2),
-                new Life.Use("fitting", KB, 2_000, unique(2))));
+        lives.put(
+                "searches of which a few dozen are popular",
+                new Life(
+                        120,
+                        60,
+                        fitting(0.2),
+                        searches(2, 4 * KB, 2_000),
+                        new Life.Use("searches", 4 * KB, 2_000, zipf(1, 40, 0.8))));
+        lives.put(
+                "searches that are read once more at once",
+                secondHour(new Life.Use("searches", 4 * KB, 2_000, readOnceAfter(2, 0.1))));
+        lives.put(
+                "keys that a deploy retires",
+                new Life(
+                        180,
+                        150,
+                        fitting(2),
+                        oldKeys,
+                        during(
+                                60,
+                                180,
+                                new Life.Use("pages", KB, 500, shifted(zipf(20, 1_000, 0.8), step -> OTHER_KEYS)))));
+        lives.put(
+                "keys with the time in them",
+                new Life(
+                        150,
+                        90,
+                        fitting(1),
+                        new Life.Use(
+                                "charts",
+                                2 * KB,
+                                800,
+                                shifted(zipf(10, 200, 0.8), step -> step / (2 * MINUTE) * 200L))));
+        lives.put(
+                "a job with new keys each hour",
+                new Life(
+                        235,
+                        215,
+                        fitting(2),
+                        new Life.Use(
+                                "job",
+                                KB,
+                                1_000,
+                                shifted(
+                                        repeated(60, sweep(10_000, 2, 1)),
+                                        step -> step / (60 * MINUTE) * OTHER_KEYS))));
+        lives.put(
+                "slow keys of the same cache that are not asked again",
+                new Life(120, 60, fitting(2), new Life.Use("fitting", KB, 2_000, unique(2))));
     }
 
     /** The other side: here the slow cache is the one that must keep its keys. */
     private static void addSlowCachesThatAreSeldomUsed(Map<String, Life> lives) {
-        lives.put("a slow job with the same keys every 20 minutes", new Life(160, 100,
-                new Life.Use("job", KB, 2_000, repeated(20, sweep(3_000, 1, 1))), large(2)));
-        lives.put("slow reports that are seldom asked for", new Life(120, 60,
-                new Life.Use("reports", 4 * KB, 2_000, zipf(0.2, 500, 0.8)), large(2)));
+        lives.put(
+                "a slow job with the same keys every 20 minutes",
+                new Life(160, 100, new Life.Use("job", KB, 2_000, repeated(20, sweep(3_000, 1, 1))), large(2)));
+        lives.put(
+                "slow reports that are seldom asked for",
+                new Life(120, 60, new Life.Use("reports", 4 * KB, 2_000, zipf(0.2, 500, 0.8)), large(2)));
     }
 
     /** A busy cache beside another that is drawn at random, and whose entries earn nothing in the end. */
@@ -94,9 +155,15 @@ addSlowCachesThatAreSeldomUsed(lives);
             case 0 -> unique(rate);
             case 1 -> readOnceAfter(rate, between(random, 0.01, 0.1));
             case 2 -> sweep((int) between(random, 3_000, 60_000), 1 + random.nextInt(3), 1 + random.nextInt(2));
-            default -> during(0, 30, new Life.Use("", 0, 0, zipf(rate, (int) between(random, 3_000, 100_000), 0.8))).calls();
+            default ->
+                during(0, 30, new Life.Use("", 0, 0, zipf(rate, (int) between(random, 3_000, 100_000), 0.8)))
+                        .calls();
         };
-        return new Life(120, 90, fitting(between(random, 0.2, 20)), new Life.Use("other", bytes, between(random, 20, 5_000), calls));
+        return new Life(
+                120,
+                90,
+                fitting(between(random, 0.2, 20)),
+                new Life.Use("other", bytes, between(random, 20, 5_000), calls));
     }
 
     private static double between(RandomGenerator random, double low, double high) {

@@ -1,7 +1,5 @@
 package dev.keyspace.benchmarks.replay;
 
-import java.util.HashMap;
-
 import static dev.keyspace.benchmarks.report.Report.number;
 
 import dev.keyspace.EvictionPolicy;
@@ -12,6 +10,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -48,7 +47,10 @@ public final class ReplayCommand implements Callable<Integer> {
     @Option(names = "--advisor", description = "Also compares the advisor's estimates with real replays.")
     boolean withAdvisor;
 
-    @Option(names = "--lives", paramLabel = "<random ones>", description = "Runs only the simulated lives of applications, and searches so many more for the worst.")
+    @Option(
+            names = "--lives",
+            paramLabel = "<random ones>",
+            description = "Runs only the simulated lives of applications, and searches so many more for the worst.")
     int randomLives = -1;
 
     @Option(names = "--out", description = "The folder for the table and the chart.")
@@ -61,10 +63,10 @@ public final class ReplayCommand implements Callable<Integer> {
         }
         engineLog.setLevel(java.util.logging.Level.SEVERE);
         if (randomLives >= 0) {
-lives(new Report(out.resolve("lives.md")));
-return 0;
-}
-List<Trace> traces = new ArrayList<>(paths.isEmpty() ? Synthetic.all() : List.of());
+            lives(new Report(out.resolve("lives.md")));
+            return 0;
+        }
+        List<Trace> traces = new ArrayList<>(paths.isEmpty() ? Synthetic.all() : List.of());
         for (Path path : paths) {
             for (Path file : TraceFiles.list(path)) {
                 System.err.println("Reading " + file);
@@ -95,12 +97,20 @@ List<Trace> traces = new ArrayList<>(paths.isEmpty() ? Synthetic.all() : List.of
     private void lives(Report report) {
         Map<String, Life> lives = Lives.all();
         Map<Integer, Double> misses = new HashMap<>();
-        IntStream.range(0, randomLives).forEach(seed -> misses.put(seed, Lives.random(seed).repeatedMisses(DEFAULT)));
-        misses.entrySet().stream().sorted(Map.Entry.<Integer, Double>comparingByValue().reversed()).limit(3)
-                .forEach(worst -> lives.put("random life " + worst.getKey() + ", one of the worst", Lives.random(worst.getKey())));
-        report.table("Misses of keys that the watched cache has had, in percent", List.of("Life", DEFAULT.toString(), "allkeys-lru"));
+        IntStream.range(0, randomLives)
+                .forEach(seed -> misses.put(seed, Lives.random(seed).repeatedMisses(DEFAULT)));
+        misses.entrySet().stream()
+                .sorted(Map.Entry.<Integer, Double>comparingByValue().reversed())
+                .limit(3)
+                .forEach(worst -> lives.put(
+                        "random life " + worst.getKey() + ", one of the worst", Lives.random(worst.getKey())));
+        report.table(
+                "Misses of keys that the watched cache has had, in percent",
+                List.of("Life", DEFAULT.toString(), "allkeys-lru"));
         lives.forEach((name, life) -> report.row(List.of(
-                name, number(life.repeatedMisses(DEFAULT), 1), number(life.repeatedMisses(EvictionPolicy.ALLKEYS_LRU), 1))));
+                name,
+                number(life.repeatedMisses(DEFAULT), 1),
+                number(life.repeatedMisses(EvictionPolicy.ALLKEYS_LRU), 1))));
     }
 
     private Trace resized(Trace trace) {

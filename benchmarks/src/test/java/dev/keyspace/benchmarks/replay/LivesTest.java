@@ -1,12 +1,13 @@
 package dev.keyspace.benchmarks.replay;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.keyspace.EvictionPolicy;
-import org.junit.jupiter.params.provider.MethodSource;
-import org.junit.jupiter.params.ParameterizedTest;
 import java.util.Set;
 import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
-import static org.assertj.core.api.Assertions.assertThat;
 
 /** The default policy must not starve a cache that a split by hand would let keep all its keys. */
 class LivesTest {
@@ -20,7 +21,8 @@ class LivesTest {
     @ParameterizedTest
     @ValueSource(strings = {"one-time codes beside a slow cache", "searches that never repeat"})
     void theWatchedCacheKeepsItsKeys(String life) {
-        assertThat(Lives.all().get(life).repeatedMisses(EvictionPolicy.ALLKEYS_ADAPTIVE)).isLessThan(MOST_POINTS);
+        assertThat(Lives.all().get(life).repeatedMisses(EvictionPolicy.ALLKEYS_ADAPTIVE))
+                .isLessThan(MOST_POINTS);
     }
 
     @ParameterizedTest

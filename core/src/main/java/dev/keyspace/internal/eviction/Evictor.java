@@ -28,6 +28,9 @@ public final class Evictor {
     static final long NO_ENTRY = -1;
 
     private static final long EXPIRED = Long.MAX_VALUE;
+    /** An entry is large from this multiple of the mean size on. */
+    private static final double LARGE = 1.5;
+
     private static final int ROUNDS = 64;
     private static final int MOST_PASSED = 4;
     /** An entry of the window is evicted only if this many samples have shown no other. */
@@ -100,6 +103,9 @@ public final class Evictor {
             for (int round = 0; round < ROUNDS && fill(pool, rule); round++) {
                 Victim victim = takeBest(pool, rule, round < SPARED_ROUNDS ? spared : null);
                 if (victim != null) {
+                    if (spared != null) {
+                        sampleBeside(victim, pool, rule, limitBytes);
+                    }
                     return victim;
                 }
             }
@@ -179,21 +185,37 @@ public final class Evictor {
             if (segment == null) {
                 return false;
             }
-            int found = segment.sample(expiringOnly, true, random, wanted, pool.sample);
-            CacheScoring scoring = scorings.apply(segment.table().id());
-            pool.fetched = evictions > 1 ? fetch(segment, pool.sample, found) : 0;
-            Scorer scorer = scoring.scorer(rule.scorer());
-            long now = scoring.now();
-            for (int i = 0; i < found; i++) {
-                Entry entry = segment.at(pool.sample[i]);
-                if (entry != null) {
-                    long score = clock.isPast(entry.deadline()) ? EXPIRED : scorer.score(scoring, entry, now);
-                    pool.offer(score, segment.table().id(), entry.hash(), pool.sample[i]);
-                }
-            }
+            int found = offerSample(segment, wanted, evictions > 1, pool, rule);
             wanted -= Math.max(1, expiringOnly ? found : segment.count());
         }
         return true;
+    }
+
+    /**
+     * Samples go by entries, so they seldom meet a cache of a few large ones, and its worthless entries could pile up.
+     * After such a victim, the next candidates therefore include some of its neighbours.
+     */
+    private void sampleBeside(Victim victim, EvictionPool pool, EvictionRule rule, long limitBytes) {
+        long entries = samplers.all().estimate();
+        if ((double) victim.entry().size() * entries > LARGE * limitBytes) {
+            offerSample(victim.table().segmentOf(victim.entry().hash()), rule.samples(), false, pool, rule);
+        }
+    }
+
+    private int offerSample(Segment segment, int wanted, boolean prefetch, EvictionPool pool, EvictionRule rule) {
+        int found = segment.sample(rule.expiringOnly(), true, random, wanted, pool.sample);
+        CacheScoring scoring = scorings.apply(segment.table().id());
+        pool.fetched = prefetch ? fetch(segment, pool.sample, found) : 0;
+        Scorer scorer = scoring.scorer(rule.scorer());
+        long now = scoring.now();
+        for (int i = 0; i < found; i++) {
+            Entry entry = segment.at(pool.sample[i]);
+            if (entry != null) {
+                long score = clock.isPast(entry.deadline()) ? EXPIRED : scorer.score(scoring, entry, now);
+                pool.offer(score, segment.table().id(), entry.hash(), pool.sample[i]);
+            }
+        }
+        return found;
     }
 
     /** Most sampled entries are not in the processor's cache. A loop without branches lets those loads overlap. */

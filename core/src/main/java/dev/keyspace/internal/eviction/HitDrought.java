@@ -5,13 +5,16 @@ package dev.keyspace.internal.eviction;
  *
  * <p>A {@link HitCurve} is hopeful about ages that it has not seen, and a high cost multiplies that hope. So the slow
  * entries of a batch that has ended, or of keys that nobody repeats, could keep a cheaper cache's memory for hours. This
- * is the evidence against them. Once the time without a hit is longer than the hope gives for one, and longer than any that
+ * is the evidence against them. Once the time without a hit is longer than the hope explains, and longer than any that
  * has ended in a hit before, only a matching share of the keys keeps its cost. Those show whether hits come later.
  *
  * <p>Time is counted in entry-ticks: the ticks, times the entries that spent them. Readers only raise one field. All else
  * is written by the thread that takes the census, and a lost update is harmless.
  */
 final class HitDrought {
+
+    /** So many hoped-for hits may fail to come. */
+    private static final float MISSING_HITS = 2;
 
     /** A drought may last this many times as long as the longest one before. */
     private static final float MARGIN = 2;
@@ -48,6 +51,6 @@ final class HitDrought {
     /** The share of the keys that are still trusted to earn {@code hitsPerTick} at this age. It may be above 1. */
     float trustedShare(int age, float hitsPerTick) {
         int range = HitCurve.range(age);
-        return range <= hitUpTo ? 1 : Math.max(MARGIN * longest[range], 1 / hitsPerTick) / current[range];
+        return range <= hitUpTo ? 1 : Math.max(MARGIN * longest[range], MISSING_HITS / hitsPerTick) / current[range];
     }
 }

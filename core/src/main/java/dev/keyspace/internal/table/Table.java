@@ -67,6 +67,11 @@ public final class Table extends Directory {
         return key instanceof Long number && number >>> Integer.SIZE == 0;
     }
 
+    /** The segment in which an entry with this hash code belongs. */
+    public Segment segmentOf(int hash) {
+        return segmentAt(prefix(spread(hash)));
+    }
+
     /** The entry at a position that was sampled earlier, if it still has that hash code. */
     public @Nullable Entry resolve(int hash, int position) {
         long spread = spread(hash);
