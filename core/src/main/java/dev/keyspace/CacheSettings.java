@@ -26,7 +26,8 @@ public final class CacheSettings {
             .withRetryAfter(Duration.ofSeconds(5))
             .withStaleIfError(Duration.ZERO)
             .withStaleOn(List.of("outages"))
-            .withMinmemory(0);
+            .withMinmemory(0)
+            .withEnabled(true);
 
     private final NamedValues values;
 
@@ -40,6 +41,15 @@ public final class CacheSettings {
     /** No expiry, no caps, and nulls are cached. */
     public static CacheSettings defaults() {
         return DEFAULTS;
+    }
+
+    /** If false, every read misses and nothing is stored. */
+    public boolean enabled() {
+        return values.get("enabled", Boolean.class);
+    }
+
+    public CacheSettings withEnabled(boolean enabled) {
+        return with("enabled", enabled);
     }
 
     /** An entry's life from its last write. */

@@ -27,11 +27,12 @@ public final class KeyspaceProperties {
     private final List<PropertyPath> paths;
     private final KeyspaceSettings settings;
     private final StartupSettings startup;
-    private final CacheSettings defaults;
     private final Set<String> cacheNames = new LinkedHashSet<>();
 
     /** The names that only variables give. How such a cache is really spelled is not known. */
     private final Set<String> looseNames = new HashSet<>();
+
+    private volatile InheritedSettings inherited;
 
     /** Throws {@link InvalidSettingException} for the first property that is wrong. */
     public KeyspaceProperties(ConfigurableEnvironment environment) {
@@ -39,8 +40,7 @@ public final class KeyspaceProperties {
         paths.forEach(KeyspaceProperties::checkName);
         settings = PropertyTable.apply(PropertyTable.LIVE, KeyspaceSettings.defaults(), in(PropertyPath.Scope.GLOBAL));
         startup = PropertyTable.apply(PropertyTable.FIXED, new StartupSettings(), in(PropertyPath.Scope.GLOBAL));
-        defaults = PropertyTable.apply(
-                PropertyTable.PER_CACHE, new OtherProviders(environment).expiry(), in(PropertyPath.Scope.DEFAULTS));
+        inherited = InheritedSettings.fromProperties(environment);
         cacheNames.addAll(Binder.get(environment)
                 .bind("spring.cache.cache-names", Bindable.listOf(String.class))
                 .orElseGet(List::of));
@@ -53,7 +53,7 @@ public final class KeyspaceProperties {
                         looseNames.add(path.cache());
                     }
                 });
-        checkReserve("keyspace.defaults", defaults);
+        checkReserve("keyspace.defaults", defaults());
         cacheNames.forEach(name -> checkReserve("keyspace.caches[" + Text.line(name) + "]", cacheSettings(name)));
         cacheNames.forEach(this::sharing);
         defaultSharing();
@@ -132,12 +132,21 @@ public final class KeyspaceProperties {
         return !in(PropertyPath.Scope.CACHE).isEmpty();
     }
 
+    /** Replaces the layer below {@code keyspace.defaults}. What comes from beans is known only when the manager is made. */
+    public void inherit(InheritedSettings lowest) {
+        inherited = lowest;
+    }
+
     public CacheSettings defaults() {
-        return defaults;
+        return withDefaults(inherited.defaults());
+    }
+
+    private CacheSettings withDefaults(CacheSettings lowest) {
+        return PropertyTable.apply(PropertyTable.PER_CACHE, lowest, in(PropertyPath.Scope.DEFAULTS));
     }
 
     public CacheSettings cacheSettings(String name) {
-        return PropertyTable.apply(PropertyTable.PER_CACHE, defaults, of(name));
+        return PropertyTable.apply(PropertyTable.PER_CACHE, withDefaults(inherited.of(name)), of(name));
     }
 
     public Sharing sharing(String name) {
@@ -175,7 +184,7 @@ public final class KeyspaceProperties {
     }
 
     private @Nullable String find(BiFunction<CacheSettings, Sharing, @Nullable String> setting) {
-        String found = setting.apply(defaults, defaultSharing());
+        String found = setting.apply(defaults(), defaultSharing());
         if (found != null) {
             return "keyspace.defaults." + found;
         }

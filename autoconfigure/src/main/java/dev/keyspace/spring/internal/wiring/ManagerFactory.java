@@ -11,6 +11,7 @@ import dev.keyspace.spring.KeyspaceCacheManager;
 import dev.keyspace.spring.KeyspaceCustomizer;
 import dev.keyspace.spring.internal.cache.ManagerTags;
 import dev.keyspace.spring.internal.cache.SpringCache;
+import dev.keyspace.spring.internal.config.InheritedSettings;
 import dev.keyspace.spring.internal.config.KeyspaceProperties;
 import dev.keyspace.spring.internal.config.PropertyWarnings;
 import dev.keyspace.spring.internal.config.SettingsDisplay;
@@ -60,6 +61,7 @@ public final class ManagerFactory implements AutoCloseable {
                     "The keyspace.* properties describe one cache manager, and it has been made already."
                             + " Use either KeyspaceConfiguration or one call of KeyspaceManagerFactory.create().");
         }
+        properties.inherit(InheritedSettings.fromProperties(context.getEnvironment()));
         StartupSettings startup = properties.startup();
         KeyspaceBuilder builder = Keyspace.builder()
                 .settings(properties.settings())
