@@ -41,6 +41,11 @@ final class Lives {
                 "rate counters beside a fast and a slow cache",
                 new Life(40, 10, counters, large(0.5), new Life.Use("reports", 4 * KB, 1_000, zipf(5, 20_000, 0.8))));
         lives.put(
+                "counters that a loader makes",
+                new Life(40, 10, new Life.Use("counters", 16, 0.002, zipf(10, 3_000, 0)), large(50)));
+        lives.put(
+                "a small cheap cache", new Life(40, 10, new Life.Use("small", 500, 1, zipf(5, 500, 0.8)), large(200)));
+        lives.put(
                 "sessions of 1 KB", new Life(60, 20, new Life.Use("sessions", KB, 0, zipf(10, 2_000, 0.7)), large(50)));
     }
 

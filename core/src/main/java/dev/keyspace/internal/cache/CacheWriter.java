@@ -158,7 +158,11 @@ public final class CacheWriter {
         long nanos = write.guard() != null
                 ? write.costNanos()
                 : misses == null ? Write.UNMEASURED : misses.take(write.key());
-        return nanos == Write.UNMEASURED ? MissCost.UNKNOWN : MissCost.ofNanos(nanos);
+        if (nanos == Write.UNMEASURED) {
+            store.costs().onPlainPut();
+            return MissCost.UNKNOWN;
+        }
+        return MissCost.ofNanos(nanos);
     }
 
     private long deadline(Write write) {

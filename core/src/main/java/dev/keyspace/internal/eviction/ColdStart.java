@@ -10,7 +10,8 @@ import org.jspecify.annotations.Nullable;
  * keys are loaded first, so without this most hits would be credited with the slowest loads.
  *
  * <p>A cache's first loads are cut into spans that double in length. A span is cold if even its fast loads are slower
- * than those of later spans, by more than chance explains. An entry does not know its span, but it knows its cost. So for
+ * than those of later spans, by more than chance explains. Among the very first loads, so is any that is slower than all
+ * later ones. An entry does not know its span, but it knows its cost. So for
  * each range of costs this works out which share of the hits goes to entries of cold spans, taking each doubling to get
  * as many hits as the next, as under Zipf's law. That share is credited with the mean cost of a warm load.
  */
@@ -23,6 +24,7 @@ final class ColdStart {
     private static final int RANGES = MissCost.HIGHEST / RANGE_WIDTH + 1;
     private static final int SAMPLES_PER_SPAN = Byte.MAX_VALUE;
     private static final int FEWEST_WARM_LOADS = 8;
+    private static final int VERY_FIRST_LOADS = 64;
     private static final double FAST_SHARE = 0.1;
     private static final double CHANCE = 0.02;
 
@@ -58,15 +60,33 @@ final class ColdStart {
         double micros;
         int samples;
 
-        Costs add(Span span) {
+        /** The weight of the spans that were added whole, which alone count in {@code micros}. */
+        double whole;
+
+        /** Adds a span's loads in the ranges from {@code from} up to {@code to}. */
+        Costs add(Span span, int from, int to) {
             double weight = span.shareOfHits() / span.samples;
-            for (int range = 0; range < RANGES; range++) {
+            int added = 0;
+            for (int range = from; range < to; range++) {
                 weights[range] += weight * span.counts[range];
+                added += span.counts[range];
             }
-            total += span.shareOfHits();
-            micros += weight * span.micros;
-            samples += span.samples;
+            total += weight * added;
+            samples += added;
+            if (added == span.samples) {
+                whole += span.shareOfHits();
+                micros += weight * span.micros;
+            }
             return this;
+        }
+
+        /** The first range that is at least twice as slow as any load here. */
+        int slowerRange() {
+            int range = RANGES;
+            while (weights[range - 1] == 0) {
+                range--;
+            }
+            return Math.min(RANGES, range + 2);
         }
 
         int fastRange() {
@@ -113,7 +133,7 @@ final class ColdStart {
             span.counts[cost / RANGE_WIDTH]++;
             span.micros += MissCost.micros(cost);
         }
-        if (loads % Math.max(FEWEST_WARM_LOADS / 2, Integer.highestOneBit(loads) / 8) == 0) {
+        if (loads % Math.max(1, Integer.highestOneBit(loads) / 8) == 0) {
             correction = correct();
         }
         if (loads == WATCHED_LOADS) {
@@ -126,19 +146,27 @@ final class ColdStart {
         Costs cold = new Costs();
         for (int i = spans.size() - 1; i >= 0; i--) {
             Span span = spans.get(i);
-            (isCold(new Costs().add(span), warm) ? cold : warm).add(span);
+            int coldFrom = coldFrom(span, warm);
+            warm.add(span, 0, coldFrom);
+            cold.add(span, coldFrom, RANGES);
         }
         float[] coldShares = new float[RANGES];
         for (int range = 0; range < RANGES; range++) {
             double weight = cold.weights[range];
             coldShares[range] = weight == 0 ? 0 : (float) (weight / (weight + warm.weights[range]));
         }
-        return cold.samples == 0 ? null : new Correction(coldShares, (float) (warm.micros / warm.total));
+        return cold.samples == 0 ? null : new Correction(coldShares, (float) (warm.micros / warm.whole));
     }
 
-    private static boolean isCold(Costs span, Costs later) {
-        return later.samples >= FEWEST_WARM_LOADS
-                && span.fastRange() > later.fastRange()
-                && Math.pow(later.shareFrom(span.fastRange()), span.samples) < CHANCE;
+    /** The range from which a span's loads count as cold. */
+    private static int coldFrom(Span span, Costs later) {
+        if (later.samples < FEWEST_WARM_LOADS) {
+            return RANGES;
+        }
+        int fast = new Costs().add(span, 0, RANGES).fastRange();
+        if (fast > later.fastRange() && Math.pow(later.shareFrom(fast), span.samples) < CHANCE) {
+            return 0;
+        }
+        return span.first < VERY_FIRST_LOADS ? later.slowerRange() : RANGES;
     }
 }

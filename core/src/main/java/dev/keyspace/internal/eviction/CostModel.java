@@ -43,12 +43,19 @@ public final class CostModel {
     /** Fewer loads than this say nothing about the absence of slow ones. */
     private static final int FEWEST_LOADS = 16;
 
-    /** A store is small while it holds at most one part in this many of the budget. */
-    private static final int SMALL_SHARE = 4;
+    /** A store that holds less than this share of the budget is ranked like the slowest cache. */
+    private static final double SMALL_STORE = 1 / 4.0;
+
+    /** So is any cache that holds less than its even part of this share. */
+    private static final double TINY_CACHES = 1 / 16.0;
+
+    /** A cache with this many plain puts for each load is a store. */
+    private static final int PUTS_PER_LOAD = 32;
 
     private final int fixed;
     private final LongSupplier clock;
     private final CostRange others;
+    private final Size size;
     private final ColdStart coldStart = new ColdStart();
     private final short[] recent = new short[RECENT];
     private final @Nullable Band[] bands = new Band[MissCost.HIGHEST / BAND_WIDTH + 1];
@@ -56,7 +63,12 @@ public final class CostModel {
     private int usual;
     private double totalMicros;
     private boolean byHand;
-    private boolean small = true;
+    private long plainPuts;
+
+    /** Tells whether the cache holds less than a share of the budget. */
+    public interface Size {
+        boolean isBelow(double share);
+    }
 
     private static final class Band {
         /** What reloads have cost, relative to the load before. */
@@ -81,7 +93,9 @@ public final class CostModel {
     }
 
     /** A {@code fixed} cost of zero is none.  */
-    public CostModel(Duration fixed, LongSupplier clock, CostRange others) {
+    public CostModel(Duration fixed, LongSupplier clock, CostRange others, Size size) {
+        this.size = size;
+        others.onNewCache();
         this.fixed = fixed.isZero() ? MissCost.UNKNOWN : MissCost.ofNanos(TimeUnit.NANOSECONDS.convert(fixed));
         this.clock = clock;
         this.others = others;
@@ -171,9 +185,12 @@ public final class CostModel {
         byHand = true;
     }
 
-    /** Notes how much of the budget the cache holds. */
-    public void onSize(long used, long budget) {
-        small = used <= budget / SMALL_SHARE;
+    /** Notes a put that follows no miss. */
+    public void onPlainPut() {
+        // Only up to the point that matters, so that busy writers do not share a counter.
+        if (plainPuts <= 2 * PUTS_PER_LOAD * loads + PUTS_PER_LOAD * FEWEST_LOADS) {
+            plainPuts++;
+        }
     }
 
     /**
@@ -181,7 +198,8 @@ public final class CostModel {
      * compute again. Then no time says what a miss costs.
      */
     private boolean isStore() {
-        return usual == MissCost.UNKNOWN || (byHand && usual < FLOOR && !isFixed());
+        return usual == MissCost.UNKNOWN
+                || (!isFixed() && ((byHand && usual < FLOOR) || plainPuts > PUTS_PER_LOAD * loads));
     }
 
     boolean isFixed() {
@@ -203,10 +221,14 @@ public final class CostModel {
      * reloads have confirmed its band, so that it may be evicted and measured again.
      */
     float expectedMicros(int cost, boolean reused, boolean probe) {
-        if (isStore()) {
-            // A miss may be a lost login, so a small store counts as much as the slowest cache.
-            return MissCost.micros(Math.max(Math.max(cost, FLOOR), small ? others.highest() : others.lowest()));
-        }
+        int own = isStore() ? Math.max(cost, others.lowest()) : corrected(cost, reused, probe);
+        // A miss in a store may be a lost login, and a tiny cache has next to no memory to give.
+        boolean spared =
+                own < others.highest() && size.isBelow(isStore() ? SMALL_STORE : TINY_CACHES / others.caches());
+        return MissCost.micros(Math.max(spared ? others.highest() : own, FLOOR));
+    }
+
+    private int corrected(int cost, boolean reused, boolean probe) {
         int expected = cost != MissCost.UNKNOWN ? cost : usual;
         Band band = bands[expected / BAND_WIDTH];
         if (band != null) {
@@ -217,6 +239,6 @@ public final class CostModel {
             int floorAfterDecay = Math.max(usual, FLOOR) + (reused ? KEPT_IF_REUSED : 0);
             expected = Math.max(Math.min(expected, floorAfterDecay), expected - band.decay);
         }
-        return MissCost.micros(Math.max(expected, FLOOR));
+        return expected;
     }
 }

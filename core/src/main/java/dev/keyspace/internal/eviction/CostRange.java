@@ -9,6 +9,17 @@ public final class CostRange {
     private int lowest = MissCost.UNKNOWN;
     private int highest = MissCost.UNKNOWN;
 
+    private int caches;
+
+    /** Caches are made under a lock. */
+    void onNewCache() {
+        caches++;
+    }
+
+    int caches() {
+        return caches;
+    }
+
     void onUsual(int cost) {
         lowest = lowest == MissCost.UNKNOWN ? cost : Math.min(cost, lowest + 1);
         highest = Math.max(cost, highest - 1);

@@ -66,7 +66,11 @@ public final class Store {
                 this,
                 caps == null ? engine.commonObjects() : new CommonObjects(),
                 engine.sizes().sizer());
-        this.costs = new CostModel(settings.cost(), () -> scoring().now(), engine.costRange());
+        this.costs = new CostModel(
+                settings.cost(),
+                () -> scoring().now(),
+                engine.costRange(),
+                share -> usedMemory() < share * engine.budget().limit());
         this.scoring = new CacheScoring(table, costs, engine.accessClock(), own.all(), engine.random());
         this.remover = new EntryRemover(this, counters, removals);
     }
@@ -292,7 +296,7 @@ public final class Store {
     void tidy() {
         engine.mutations().runUnlessRepairing(table::compact);
         account.tidy();
-        costs.onSize(account.used(), engine.budget().limit());
+
         scoring.tidy(engine.rule().scorer());
         counters.releaseEndedThreads();
     }

@@ -28,12 +28,18 @@ class TimeSavedTest extends EngineFixture {
 
     static Stream<Arguments> starts() {
         Map<String, WarmUp> warmUps = Map.of(
-                "none", (nth, warm) -> warm,
-                "twenty slow loads", (nth, warm) -> nth <= 20 ? 200 : warm,
-                "one slow load", (nth, warm) -> nth == 1 ? 1_500 : warm,
+                "none",
+                (nth, warm) -> warm,
+                "twenty slow loads",
+                (nth, warm) -> nth <= 20 ? 200 : warm,
+                "every second one of the first forty",
+                (nth, warm) -> nth <= 40 && nth % 2 == 0 ? 200 : warm,
+                "twenty slow loads after five fast ones",
+                (nth, warm) -> nth > 5 && nth <= 25 ? 200 : warm,
+                "one slow load",
+                (nth, warm) -> nth == 1 ? 1_500 : warm,
                 "a compiler at work",
-                        (nth, warm) ->
-                                (nth == 1 ? 300 : 0) + warm * (1 + 20 / (1 + nth / 10.0) + 2 * Math.exp(-nth / 1e3)));
+                (nth, warm) -> (nth == 1 ? 300 : 0) + warm * (1 + 20 / (1 + nth / 10.0) + 2 * Math.exp(-nth / 1e3)));
         Map<String, IntToDoubleFunction> costs = Map.of(
                 "even", key -> 2,
                 "varying", key -> 2 * Math.exp(0.3 * new SplittableRandom(key).nextGaussian()));
