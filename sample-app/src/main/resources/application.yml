@@ -24,9 +24,8 @@ keyspace:
     # Large and slow. The default policy measures that, and keeps them; allkeys-lru does not.
     reports:
       ttl: 1h
+    # Its TTL is on the method, as @CacheTtl.
     stock:
-      # Short enough to watch entries expire.
-      ttl: 2s
 
 spring:
   application:

@@ -28,6 +28,12 @@ public @interface CacheableAll {
      */
     String key() default "";
 
+    /**
+     * For a method that returns a {@code List} or {@code Set}: SpEL for the id of one element, which is {@code #result}. The
+     * result then follows the order of the ids, and leaves out those that do not exist.
+     */
+    String idOf() default "";
+
     /** Whether an id that the method leaves out is cached as null, so that it is not asked for again. */
     boolean cacheMissing() default false;
 }

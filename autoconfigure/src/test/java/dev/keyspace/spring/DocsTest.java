@@ -22,7 +22,7 @@ import org.springframework.core.io.ByteArrayResource;
 /** The examples of the docs compile, and an application starts with them. */
 class DocsTest {
     private static final String IMPORTS = """
-            import dev.keyspace.spring.*; import java.math.*; import java.util.*;
+            import dev.keyspace.spring.*; import java.math.*; import java.time.*; import java.util.*;
             import org.springframework.cache.annotation.*; import org.springframework.web.client.*;
             """;
 

@@ -1,7 +1,9 @@
 package dev.keyspace.redis;
 
 import dev.keyspace.redis.internal.tier.RedisTier;
+import dev.keyspace.spring.CacheEvictKeys;
 import dev.keyspace.spring.CacheTags;
+import dev.keyspace.spring.CacheTtl;
 import dev.keyspace.spring.CacheableAll;
 import dev.keyspace.spring.KeyspaceCacheManager;
 import java.time.Duration;
@@ -88,6 +90,17 @@ public final class Node implements AutoCloseable {
         @Cacheable(cacheNames = "invalidate", key = "#p0", cacheManager = "cacheManager", unless = "#result == null")
         public Object named(Object key, Callable<Object> body) throws Exception {
             return body.call();
+        }
+
+        @CacheEvictKeys(value = "values", keys = "#p0")
+        public void evictAll(List<Integer> ids) {}
+
+        @CachePut(
+                cacheNames = {"values", "invalidate"},
+                key = "#p0")
+        @CacheTtl("2h")
+        public Object putForTwoHours(Object key, Object value) {
+            return value;
         }
 
         @CacheEvict(cacheNames = "values", key = "#p0")

@@ -10,6 +10,8 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.function.Function;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import redis.embedded.RedisServer;
 
 /** A real Redis process on a free loopback port, and a client for looking into it. */
@@ -45,6 +47,13 @@ public final class Server implements AutoCloseable {
         try (var connection = client.connect()) {
             return command.apply(connection.sync());
         }
+    }
+
+    /** How often the server has run a command. */
+    public long calls(String command) {
+        Matcher count = Pattern.compile("cmdstat_" + command + ":calls=(\\d+)")
+                .matcher(call(commands -> commands.info("commandstats")));
+        return count.find() ? Long.parseLong(count.group(1)) : 0;
     }
 
     public void restart() throws IOException {

@@ -2,13 +2,12 @@ package dev.keyspace.sample;
 
 import dev.keyspace.spring.CacheEvictTags;
 import dev.keyspace.spring.CacheTags;
+import dev.keyspace.spring.CacheTtl;
 import dev.keyspace.spring.CacheableAll;
 import java.math.BigDecimal;
 import java.util.Collection;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
-import java.util.stream.Collectors;
 import org.springframework.cache.annotation.CacheEvict;
 import org.springframework.cache.annotation.CachePut;
 import org.springframework.cache.annotation.Cacheable;
@@ -34,15 +33,12 @@ public class Catalogue {
     }
 
     /** Shares its entries with {@link #product}, and asks only for the ids that missed. */
-    @CacheableAll("products")
-    public Map<Long, Product> products(Collection<Long> ids) {
-        return database
-                .sql("select * from product where id in (:ids)")
+    @CacheableAll(value = "products", idOf = "#result.id()")
+    public List<Product> products(Collection<Long> ids) {
+        return database.sql("select * from product where id in (:ids)")
                 .param("ids", ids)
                 .query(Product.class)
-                .list()
-                .stream()
-                .collect(Collectors.toMap(Product::id, product -> product));
+                .list();
     }
 
     /** The tag lets a change to one product evict just its category's list. */
@@ -55,7 +51,9 @@ public class Catalogue {
                 .list();
     }
 
+    /** The TTL is short enough to watch entries expire. */
     @Cacheable("stock")
+    @CacheTtl("2s")
     public int stock(long id) {
         return database.sql("select stock from product where id = ?")
                 .param(id)

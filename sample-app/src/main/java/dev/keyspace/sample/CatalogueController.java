@@ -43,7 +43,7 @@ class CatalogueController {
         if (ids.size() > MOST_IDS) {
             throw new ResponseStatusException(HttpStatus.BAD_REQUEST, "ids takes at most " + MOST_IDS);
         }
-        return catalogue.products(ids).values();
+        return catalogue.products(ids);
     }
 
     /** Reached only where the cache has no value to fall back on. */

@@ -69,7 +69,7 @@ public final class CacheWriter {
         if (write.guard() instanceof IssuedGuard issued && issued.watch().hasKeyChanged(write.key())) {
             return DROPPED;
         }
-        if (write.value() == null && !store.settings().cacheNullValues()) {
+        if (write.hasPassed() || (write.value() == null && !store.settings().cacheNullValues())) {
             discardOld(write);
             return DROPPED;
         }

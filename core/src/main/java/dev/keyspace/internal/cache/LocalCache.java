@@ -130,6 +130,11 @@ public final class LocalCache implements CacheAccess {
     }
 
     @Override
+    public long withJitter(long life) {
+        return store.expiry().withJitter(life, services.engine().random());
+    }
+
+    @Override
     public List<String> tagsOf(Object key) {
         return WideEntry.tagNamesOf(store.table().find(key, key.hashCode()));
     }

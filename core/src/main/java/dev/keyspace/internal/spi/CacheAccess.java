@@ -41,6 +41,9 @@ public interface CacheAccess {
     /** Keeps a value as it is now. In a serialized cache the supplier gives a new copy each time. */
     Supplier<@Nullable Object> freeze(@Nullable Object value);
 
+    /** Shortens a life in milliseconds at random, as far as the cache's ttl-jitter says. */
+    long withJitter(long life);
+
     /** Returns the tags of the key's entry, expired or not. */
     List<String> tagsOf(Object key);
 

@@ -44,8 +44,12 @@ public record Write(
                 guard.key(), value, CONFIGURED, Condition.IF_ABSENT, guard.elapsedNanos(), guard, WriteTags.NONE);
     }
 
+    public boolean hasPassed() {
+        return life < 0 && life != CONFIGURED && life != REMAINING;
+    }
+
     public Write withLife(long millis) {
-        return new Write(key, value, millis, condition, costNanos, guard, tags);
+        return millis == life ? this : new Write(key, value, millis, condition, costNanos, guard, tags);
     }
 
     public Write when(Condition other) {

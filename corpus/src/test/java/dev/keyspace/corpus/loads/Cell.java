@@ -58,6 +58,10 @@ final class Cell {
         node.source().answer(key, () -> value);
     }
 
+    void sourceGivesTtl(Duration ttl) {
+        node.source().setTtl(key, ttl);
+    }
+
     /** Another thread does something while the method runs. */
     void sourceGivesAfter(Runnable meanwhile, String value) {
         node.source().answer(key, () -> {
@@ -224,6 +228,14 @@ final class Cell {
 
     void assertCached(String value) {
         assertCached(value, value);
+    }
+
+    /** Redis follows the real clock, so some of the time has passed there. */
+    void assertTtl(Duration ttl) {
+        assertThat(node.nativeCache().ttl(key)).contains(ttl);
+        if (tier == Tier.SHARED) {
+            assertThat(deployment.ttlInRedis(key)).isBetween(ttl.minusMinutes(1), ttl);
+        }
     }
 
     void assertNotCached() {

@@ -95,7 +95,7 @@ final class Deployment implements AutoCloseable {
         context.register(AutoConfigured.class);
         // As a ready-made singleton, it is not closed with the context.
         context.getBeanFactory().registerSingleton("otherThreads", otherThreads);
-        context.registerBean(Source.class, () -> source);
+        context.registerBean("source", Source.class, () -> source);
         context.registerBean(KeyspaceCustomizer.class, () -> builder -> builder.clock(nanos::get));
         context.registerBean("applicationTaskExecutor", Executor.class, () -> otherThreads::execute);
         context.registerBean(
@@ -121,6 +121,10 @@ final class Deployment implements AutoCloseable {
     /** Redis does not follow the test's clock, so a value that is to expire there is deleted. */
     void expireInRedis(String key) {
         redis.del(redisKey(key));
+    }
+
+    Duration ttlInRedis(String key) {
+        return Duration.ofMillis(redis.pttl(redisKey(key)));
     }
 
     private static String redisKey(String key) {

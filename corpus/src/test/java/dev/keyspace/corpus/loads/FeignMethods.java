@@ -3,6 +3,7 @@ package dev.keyspace.corpus.loads;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.keyspace.spring.CacheTags;
+import dev.keyspace.spring.CacheTtl;
 import feign.Client;
 import feign.Response;
 import feign.codec.Decoder;
@@ -20,6 +21,7 @@ import org.springframework.web.bind.annotation.PathVariable;
 
 /** A Feign client with Spring Cloud's defaults, under which each call passes Spring's cache interceptor twice. */
 @FeignClient(name = "source", url = "http://127.0.0.1:0")
+@CacheTtl(expression = Source.TTL)
 interface FeignMethods {
     @GetMapping("/{key}")
     @Cacheable(value = Methods.CACHE, unless = "#result == 'uncached'")

@@ -31,7 +31,8 @@ class LoadTableTest {
             RefreshSituations.class,
             FailureSituations.class,
             TransactionSituations.class,
-            PropagationSituations.class);
+            PropagationSituations.class,
+            TtlSituations.class);
 
     private static final Pattern CHOSEN = Pattern.compile(System.getProperty("cells", ""));
 

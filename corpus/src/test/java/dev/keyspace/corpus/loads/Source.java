@@ -1,5 +1,6 @@
 package dev.keyspace.corpus.loads;
 
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -13,8 +14,12 @@ final class Source {
     /** The answer that is not to be cached: {@code unless} rejects it, and a bulk method leaves its id out. */
     static final String UNCACHED = "uncached";
 
+    /** SpEL for the TTL that a test has given the call's key, which is null for most. */
+    static final String TTL = "@source.ttlOf(#p0)";
+
     private final Map<String, Supplier<String>> answers = new ConcurrentHashMap<>();
     private final Map<String, List<Thread>> starts = new ConcurrentHashMap<>();
+    private final Map<String, Duration> ttls = new ConcurrentHashMap<>();
     private final OtherThreads otherThreads;
 
     Source(OtherThreads otherThreads) {
@@ -23,6 +28,14 @@ final class Source {
 
     void answer(String key, Supplier<String> answer) {
         answers.put(key, answer);
+    }
+
+    void setTtl(String key, Duration ttl) {
+        ttls.put(key, ttl);
+    }
+
+    public Duration ttlOf(Object keyOrKeys) {
+        return ttls.get(keyOrKeys instanceof Set<?> keys ? keys.iterator().next() : keyOrKeys);
     }
 
     /** The thread on which each load of the key has started so far. */

@@ -1,6 +1,7 @@
 package dev.keyspace.corpus.loads;
 
 import dev.keyspace.spring.CacheTags;
+import dev.keyspace.spring.CacheTtl;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
@@ -8,6 +9,7 @@ import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
 /** The same methods, with each entry tagged by its key. They are apart because tags change how a value is stored. */
+@CacheTtl(expression = Source.TTL)
 class TaggedMethods extends Methods {
     TaggedMethods(Source source) {
         super(source);

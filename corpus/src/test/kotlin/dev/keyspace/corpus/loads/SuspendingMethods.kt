@@ -1,6 +1,7 @@
 package dev.keyspace.corpus.loads
 
 import dev.keyspace.spring.CacheTags
+import dev.keyspace.spring.CacheTtl
 import dev.keyspace.spring.CacheableAll
 import java.util.concurrent.CompletableFuture
 import java.util.function.Function
@@ -24,6 +25,7 @@ open class SuspendingMethods(private val source: Function<String, CompletableFut
 }
 
 /** The same functions, with each entry tagged by its key. */
+@CacheTtl(expression = "@source.ttlOf(#p0)")
 open class TaggedSuspendingMethods(source: Function<String, CompletableFuture<String>>) : SuspendingMethods(source) {
     @CacheTags("#key")
     override suspend fun suspending(key: String) = super.suspending(key)

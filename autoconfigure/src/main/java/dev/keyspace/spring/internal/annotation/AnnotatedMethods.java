@@ -1,51 +1,44 @@
 package dev.keyspace.spring.internal.annotation;
 
-import dev.keyspace.spring.CacheEvictTags;
-import dev.keyspace.spring.CacheTags;
+import dev.keyspace.spring.CacheTtl;
 import dev.keyspace.spring.CacheableAll;
-import dev.keyspace.spring.internal.intercept.TagSource;
+import dev.keyspace.spring.internal.intercept.EntryOptionsSource;
 import dev.keyspace.spring.internal.spi.InvalidSettingException;
 import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
+import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.aop.support.AopUtils;
-import org.springframework.beans.factory.BeanFactory;
 import org.springframework.beans.factory.config.BeanPostProcessor;
+import org.springframework.beans.factory.config.ConfigurableBeanFactory;
+import org.springframework.cache.annotation.AnnotationCacheOperationSource;
+import org.springframework.cache.interceptor.CacheEvictOperation;
+import org.springframework.cache.interceptor.CacheOperation;
+import org.springframework.cache.interceptor.CacheOperationSource;
 import org.springframework.core.BridgeMethodResolver;
 import org.springframework.core.MethodIntrospector;
 import org.springframework.core.PriorityOrdered;
 import org.springframework.core.annotation.AnnotatedElementUtils;
+import org.springframework.core.annotation.MergedAnnotations;
 import org.springframework.util.ClassUtils;
 
 /** Finds Keyspace's annotations on each bean as it is made, and refuses those that cannot work. */
-public final class AnnotatedMethods implements BeanPostProcessor, PriorityOrdered, TagSource {
+public final class AnnotatedMethods implements BeanPostProcessor, PriorityOrdered, EntryOptionsSource {
     private static final Pattern FRAMEWORK = Pattern.compile(
             "(java|io\\.micrometer|org\\.springframework\\.(boot|context|web|beans|aop|core|cache))\\.");
 
-    private final BeanFactory beans;
-    private final Map<Class<?>, Map<Method, Declared>> byClass = new ConcurrentHashMap<>();
+    private final CacheOperationSource springs = new AnnotationCacheOperationSource(false);
+    private final ConfigurableBeanFactory beans;
+    private final Map<Class<?>, Map<Method, DeclaredMethod>> byClass = new ConcurrentHashMap<>();
     private final Map<String, Class<?>> annotatedBeans = new ConcurrentHashMap<>();
 
-    /** What one method declares. */
-    record Declared(
-            Method method,
-            @Nullable TagExpressions tags,
-            @Nullable TagExpressions evictedTags,
-            @Nullable BulkMethod bulk) {
-        boolean needsAdvice() {
-            return evictedTags != null || bulk != null;
-        }
-    }
-
-    public AnnotatedMethods(BeanFactory beans) {
+    public AnnotatedMethods(ConfigurableBeanFactory beans) {
         this.beans = beans;
     }
 
@@ -67,14 +60,14 @@ public final class AnnotatedMethods implements BeanPostProcessor, PriorityOrdere
     public List<String> bulkCaches() {
         return byClass.values().stream()
                 .flatMap(methods -> methods.values().stream())
-                .map(Declared::bulk)
+                .map(DeclaredMethod::bulk)
                 .filter(Objects::nonNull)
                 .map(BulkMethod::cache)
                 .toList();
     }
 
-    Map<Method, Declared> in(Class<?> type) {
-        Map<Method, Declared> known = byClass.get(type);
+    Map<Method, DeclaredMethod> in(Class<?> type) {
+        Map<Method, DeclaredMethod> known = byClass.get(type);
         if (known == null) {
             // The framework's own beans are many, and have none of these.
             boolean skipped = FRAMEWORK.matcher(type.getName()).lookingAt();
@@ -84,10 +77,20 @@ public final class AnnotatedMethods implements BeanPostProcessor, PriorityOrdere
         return known;
     }
 
-    private Map<Method, Declared> scan(Class<?> type) {
+    private Map<Method, DeclaredMethod> scan(Class<?> type) {
         try {
-            Map<Method, Declared> found = new HashMap<>();
-            MethodIntrospector.selectMethods(type, (MethodIntrospector.MetadataLookup<Declared>) this::read)
+            Map<Method, DeclaredMethod> found = new HashMap<>();
+            CacheTtl classTtl = AnnotatedElementUtils.findMergedAnnotation(type, CacheTtl.class);
+            MethodIntrospector.MetadataLookup<DeclaredMethod> read = method -> DeclaredMethod.of(
+                    method,
+                    () -> classTtl != null
+                                    && !Modifier.isPrivate(method.getModifiers())
+                                    && !Modifier.isStatic(method.getModifiers())
+                                    && stores(method, type)
+                            ? classTtl
+                            : null,
+                    beans);
+            MethodIntrospector.selectMethods(type, read)
                     .forEach((method, declared) -> found.put(BridgeMethodResolver.findBridgedMethod(method), declared));
             return found;
         } catch (NoClassDefFoundError | IllegalStateException failure) {
@@ -100,8 +103,8 @@ public final class AnnotatedMethods implements BeanPostProcessor, PriorityOrdere
     }
 
     @Nullable
-    Declared of(Method method, Class<?> type) {
-        Map<Method, Declared> declared = in(type);
+    DeclaredMethod of(Method method, Class<?> type) {
+        Map<Method, DeclaredMethod> declared = in(type);
         if (declared.isEmpty()) {
             return null;
         }
@@ -110,54 +113,26 @@ public final class AnnotatedMethods implements BeanPostProcessor, PriorityOrdere
                 java.lang.reflect.Proxy.isProxyClass(type) ? method : AopUtils.getMostSpecificMethod(method, type)));
     }
 
-    private @Nullable Declared read(Method method) {
-        CacheTags tags = AnnotatedElementUtils.findMergedAnnotation(method, CacheTags.class);
-        CacheEvictTags evicted = AnnotatedElementUtils.findMergedAnnotation(method, CacheEvictTags.class);
-        CacheableAll all = AnnotatedElementUtils.findMergedAnnotation(method, CacheableAll.class);
-        if (tags == null && evicted == null && all == null) {
-            return null;
-        }
-        try {
-            int modifiers = method.getModifiers();
-            BulkMethod.require(
-                    !Modifier.isPrivate(modifiers) && !Modifier.isStatic(modifiers),
-                    "a proxy cannot reach a private or static method");
-
-            return new Declared(
-                    method,
-                    tags == null ? null : parse(tags.value(), method, all != null),
-                    evicted == null ? null : parse(evicted.value(), method, false),
-                    all == null ? null : new BulkMethod(method, all, beans));
-        } catch (IllegalArgumentException e) {
-            throw refusal(
-                    method,
-                    all != null ? "@CacheableAll" : tags != null ? "@CacheTags" : "@CacheEvictTags",
-                    String.valueOf(e.getMessage()));
-        }
-    }
-
     static InvalidSettingException refusal(Method method, String what, String why) {
         return new InvalidSettingException(
                 what + " cannot work on " + ClassUtils.getQualifiedMethodName(method) + ": " + why + ".",
                 "Change the method, or take " + what + " away.");
     }
 
-    private TagExpressions parse(String[] texts, Method method, boolean withId) {
-        BulkMethod.require(texts.length > 0, "it has no expression");
-        Set<String> variables = method.getReturnType() == void.class
-                ? Set.of()
-                : withId ? Set.of(MethodExpression.RESULT, MethodExpression.ID) : Set.of(MethodExpression.RESULT);
-        return new TagExpressions(
-                method,
-                Stream.of(texts)
-                        .map(text -> new MethodExpression(text, method, variables, beans))
-                        .toList());
+    @Override
+    public @Nullable ForMethod forMethod(Method method, Class<?> targetClass) {
+        DeclaredMethod declared = of(method, targetClass);
+        return declared != null && declared.setsOptions() ? declared : null;
     }
 
-    @Override
-    public @Nullable Tagger taggerOf(Method method, Class<?> targetClass) {
-        Declared declared = of(method, targetClass);
-        return declared == null ? null : declared.tags;
+    /** Whether a method has one of the annotations that store its result. */
+    boolean stores(Method method, Class<?> type) {
+        Collection<CacheOperation> operations = springs.getCacheOperations(method, type);
+        MergedAnnotations found = MergedAnnotations.from(method, MergedAnnotations.SearchStrategy.TYPE_HIERARCHY);
+        return (operations != null && operations.stream().anyMatch(each -> !(each instanceof CacheEvictOperation)))
+                || found.isPresent(CacheableAll.class)
+                || found.isPresent("javax.cache.annotation.CacheResult")
+                || found.isPresent("javax.cache.annotation.CachePut");
     }
 
     @Override

@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.aopalliance.intercept.MethodInterceptor;
 import org.aopalliance.intercept.MethodInvocation;
@@ -23,7 +24,7 @@ import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.core.MethodClassKey;
 import org.springframework.util.ObjectUtils;
 
-/** Carries out {@code @CacheableAll} and {@code @CacheEvictTags} for the beans of one application context. */
+/** Carries out {@code @CacheableAll}, {@code @CacheEvictKeys} and {@code @CacheEvictTags} for the beans of one application context. */
 final class AnnotationAdvice implements MethodInterceptor {
 
     private final AnnotatedMethods methods;
@@ -39,7 +40,7 @@ final class AnnotationAdvice implements MethodInterceptor {
             List<KeyspaceCacheManager> managers,
             OwnTransaction.Finder transactions) {}
 
-    private record KnownMethod(AnnotatedMethods.Declared declared, OwnTransaction ownTransaction) {}
+    private record KnownMethod(DeclaredMethod declared, OwnTransaction ownTransaction) {}
 
     AnnotationAdvice(
             AnnotatedMethods methods,
@@ -61,29 +62,43 @@ final class AnnotationAdvice implements MethodInterceptor {
         if (method == null || target == null) {
             return invocation.proceed();
         }
-        TagExpressions tags = method.declared.evictedTags();
-        if (tags == null) {
-            return cacheInBulk(method.declared.bulk(), invocation);
+        DeclaredMethod declared = method.declared;
+        WiredInterceptor wired =
+                declared.bulk() == null && declared.evictedKeys() == null ? null : onceBegun(invocation);
+        KeyEviction keys = wired == null ? null : declared.evictedKeys();
+        TagExpressions tags = declared.evictedTags();
+        Consumer<Map<String, @Nullable Object>> evictKeys =
+                keys == null || wired == null ? values -> {} : keys.begin(invocation, wired);
+        List<ManagerTags.Eviction> evictions = tags == null ? List.of() : beginTagEvictions(method.ownTransaction);
+        Object result = declared.bulk() == null || wired == null
+                ? invocation.proceed()
+                : BulkCall.invoke(declared.bulk(), (ProxyMethodInvocation) invocation, wired, beans);
+        if (keys == null && tags == null) {
+            return result;
         }
-        // An eviction during start-up counts too, since a snapshot may have been loaded.
-        Started running = started;
-        List<ManagerTags.Eviction> evictions = (running == null ? findManagers.get() : running.managers)
-                .stream()
-                        .map(manager -> ManagerTags.of(manager).begin(method.ownTransaction))
-                        .toList();
-        Object result = cacheInBulk(method.declared.bulk(), invocation);
-        return MethodResults.onSuccess(result, tags.usesResult(), (value, reactive) -> {
+        boolean withValue = (tags != null && tags.usesResult()) || (keys != null && keys.usesResult());
+        return MethodResults.onSuccess(result, withValue, (value, reactive) -> {
+            Map<String, @Nullable Object> values =
+                    Collections.singletonMap(MethodExpression.RESULT, ObjectUtils.unwrapOptional(value));
             List<String> faults = new ArrayList<>(0);
-            List<String> names = tags.evaluate(
-                    target,
-                    invocation.getArguments(),
-                    Collections.singletonMap(MethodExpression.RESULT, ObjectUtils.unwrapOptional(value)),
-                    faults::add);
-            evictions.forEach(eviction -> eviction.evict(names, reactive));
+            List<String> names =
+                    tags == null ? List.of() : tags.evaluate(target, invocation.getArguments(), values, faults::add);
+            try {
+                evictions.forEach(eviction -> eviction.evict(names, reactive));
+            } finally {
+                evictKeys.accept(values);
+            }
             if (!faults.isEmpty()) {
                 throw new IllegalStateException("Tags were not evicted, because " + faults.get(0));
             }
         });
+    }
+
+    /** An eviction during start-up counts too, since a snapshot may have been loaded. */
+    private List<ManagerTags.Eviction> beginTagEvictions(OwnTransaction own) {
+        Started running = started;
+        return (running == null ? findManagers.get() : running.managers)
+                .stream().map(manager -> ManagerTags.of(manager).begin(own)).toList();
     }
 
     private @Nullable KnownMethod methodFor(Method method, Object target) {
@@ -101,13 +116,10 @@ final class AnnotationAdvice implements MethodInterceptor {
         return found.orElse(null);
     }
 
-    /** Before Spring has begun to cache, its evictions do nothing, so nothing may be stored either. */
-    private @Nullable Object cacheInBulk(@Nullable BulkMethod bulk, MethodInvocation invocation) throws Throwable {
+    /** Returns null until Spring has begun to cache. Until then its evictions do nothing, so nothing may be stored either. */
+    private @Nullable WiredInterceptor onceBegun(MethodInvocation invocation) throws Throwable {
         Started running = started;
-        WiredInterceptor wired =
-                bulk == null ? null : (running == null ? Interception.wiredIn(beans) : running.wired).orElse(null);
-        return bulk != null && wired != null && (running != null || wired.hasBegun(invocation))
-                ? BulkCall.invoke(bulk, (ProxyMethodInvocation) invocation, wired, beans)
-                : invocation.proceed();
+        WiredInterceptor wired = (running == null ? Interception.wiredIn(beans) : running.wired).orElse(null);
+        return wired != null && (running != null || wired.hasBegun(invocation)) ? wired : null;
     }
 }

@@ -74,7 +74,7 @@ public final class AnnotationAdvisor extends StaticMethodMatcherPointcutAdvisor
                 new StaticMethodMatcherPointcut() {
                     @Override
                     public boolean matches(Method method, Class<?> type) {
-                        AnnotatedMethods.Declared declared = methods.of(method, type);
+                        DeclaredMethod declared = methods.of(method, type);
                         return declared != null && declared.needsAdvice();
                     }
                 },
@@ -92,9 +92,9 @@ public final class AnnotationAdvisor extends StaticMethodMatcherPointcutAdvisor
 
     @Override
     public void warnOfLateBean(Class<?> type, boolean advised, ConfigurableListableBeanFactory context) {
-        for (AnnotatedMethods.Declared declared : methods.in(type).values()) {
+        for (DeclaredMethod declared : methods.in(type).values()) {
             if (declared.needsAdvice() && !advised) {
-                warn(declared.method(), " has no proxy, so its @CacheableAll or @CacheEvictTags does nothing.");
+                warn(declared.method(), " has no proxy, so its " + declared.adviceName() + " does nothing.");
             } else if (Interception.wiredIn(context)
                     .filter(wired -> new MethodChecks(context, methods, wired).lacksTags(type, declared))
                     .isPresent()) {
@@ -108,7 +108,7 @@ public final class AnnotationAdvisor extends StaticMethodMatcherPointcutAdvisor
     private @Nullable Object invokeUnconnected(MethodInvocation invocation) throws Throwable {
         warn(
                 invocation.getMethod(),
-                " was called before Keyspace could connect to its bean. Such a call stores no tags, and may not cache in bulk.");
+                " was called before Keyspace could connect to its bean. Such a call gets no tags or @CacheTtl, and may not cache in bulk.");
         return advice.invoke(invocation);
     }
 

@@ -82,11 +82,15 @@ final class BulkCall implements BulkLoad.Source<@Nullable Object> {
                 toFuture -> new BulkLoad<>(ids, new BulkCall(method, invocation, keys, target, toFuture));
         try {
             return switch (method.shape()) {
-                case PLAIN -> load.apply(CompletableFuture::completedFuture).run(method.cache());
+                case PLAIN ->
+                    method.asResult(
+                            load.apply(CompletableFuture::completedFuture).run(method.cache()));
                 case FUTURE ->
                     load.apply(result -> ((CompletionStage<?>) result).toCompletableFuture())
-                            .runAsync();
-                case MONO -> Monos.deferred(toFuture -> load.apply(toFuture).runAsync());
+                            .runAsync()
+                            .thenApply(method::asResult);
+                case MONO ->
+                    Monos.deferred(toFuture -> load.apply(toFuture).runAsync().thenApply(method::asResult));
             };
         } catch (ExecutionException failure) {
             throw requireNonNull(failure.getCause());
@@ -115,7 +119,9 @@ final class BulkCall implements BulkLoad.Source<@Nullable Object> {
                     method.shape() == BulkMethod.Shape.MONO,
                     () -> CallAdvice.proceedAnywhere(
                             invocation.invocableClone(method.with(ids, invocation.getArguments()))));
-            return result == null ? completedFuture(null) : toFuture.apply(result);
+            return result == null
+                    ? completedFuture(null)
+                    : toFuture.apply(result).thenApply(loaded -> method.byId(loaded, ids, invocation));
         } catch (Throwable failure) {
             return failedFuture(new CompletionException(failure));
         }

@@ -7,6 +7,8 @@ import java.lang.reflect.Method;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
+import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -16,14 +18,18 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.stream.IntStream;
+import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.BeanFactory;
 import org.springframework.cache.annotation.CacheConfig;
+import org.springframework.cache.interceptor.CacheOperation;
 import org.springframework.cache.interceptor.CacheableOperation;
 import org.springframework.cache.interceptor.KeyGenerator;
 import org.springframework.core.KotlinDetector;
 import org.springframework.core.ResolvableType;
 import org.springframework.core.annotation.AnnotatedElementUtils;
+import org.springframework.util.ClassUtils;
+import org.springframework.util.ObjectUtils;
 
 /** A method with {@code @CacheableAll}, whose signature has been checked. */
 final class BulkMethod {
@@ -31,7 +37,10 @@ final class BulkMethod {
 
     private final Method method;
     private final CacheableAll annotation;
-    private final CacheableOperation operation;
+    private final CacheOperation operation;
+    private final @Nullable MethodExpression idOf;
+    private final Class<?> idType;
+    private final Class<?> resultType;
     private final @Nullable MethodExpression key;
     private final int idsAt;
     private final Class<?> idsType;
@@ -66,33 +75,53 @@ final class BulkMethod {
         this.shape = raw == CompletableFuture.class || raw == CompletionStage.class
                 ? Shape.FUTURE
                 : suspends || raw.getName().equals(MONO) ? Shape.MONO : Shape.PLAIN;
-        ResolvableType map = shape == Shape.PLAIN || suspends ? returned : returned.getGeneric(0);
-        require(
-                Map.class.isAssignableFrom(map.toClass()) && map.toClass().isAssignableFrom(LinkedHashMap.class),
-                "it must return a Map, or a CompletableFuture or Mono of one");
-        require(
-                map.asMap().getGeneric(1).toClass() != Optional.class,
-                "the map's values must not be Optional; leave an id out instead");
-        Class<?> id = ResolvableType.forMethodParameter(method, idsAt)
+        ResolvableType result = shape == Shape.PLAIN || suspends ? returned : returned.getGeneric(0);
+        this.resultType = result.toClass();
+        this.idType = ResolvableType.forMethodParameter(method, idsAt)
                 .as(Iterable.class)
                 .getGeneric(0)
                 .toClass();
-        Class<?> mapKey = map.asMap().getGeneric(0).toClass();
-        require(
-                mapKey.isAssignableFrom(id) || id.isAssignableFrom(mapKey),
-                "the ids are of " + id.getName() + ", and the map's keys of " + mapKey.getName());
+        this.idOf = annotation.idOf().isEmpty()
+                ? null
+                : new MethodExpression(annotation.idOf(), method, Set.of(MethodExpression.RESULT), beans);
+        if (Iterable.class.isAssignableFrom(resultType)
+                && (resultType.isAssignableFrom(ArrayList.class) || resultType.isAssignableFrom(LinkedHashSet.class))) {
+            require(
+                    idOf != null && idOf.uses(MethodExpression.RESULT),
+                    "it must return a Map, or else have idOf, such as \"#result.id()\"");
+        } else {
+            checkMap(result);
+        }
         this.key = annotation.key().isEmpty()
                 ? null
                 : new MethodExpression(annotation.key(), method, Set.of(MethodExpression.ID), beans);
         require(key == null || key.uses(MethodExpression.ID), "its key must use #id");
         this.method = method;
-        this.operation = operationOf(method, annotation.value());
+        this.operation = withDefaults(
+                new CacheableOperation.Builder(),
+                method,
+                annotation.value().isBlank() ? new String[0] : new String[] {annotation.value()});
+        require(operation.getCacheNames().size() == 1, "its @CacheConfig names several caches");
+    }
+
+    private void checkMap(ResolvableType map) {
+        require(
+                Map.class.isAssignableFrom(resultType) && resultType.isAssignableFrom(LinkedHashMap.class),
+                "it must return a Map, List or Set, or a CompletableFuture or Mono of one");
+        require(idOf == null, "idOf is only for a method that returns a List or Set");
+        require(
+                map.asMap().getGeneric(1).toClass() != Optional.class,
+                "the map's values must not be Optional; leave an id out instead");
+        Class<?> mapKey = map.asMap().getGeneric(0).toClass();
+        require(
+                mapKey.isAssignableFrom(idType) || idType.isAssignableFrom(mapKey),
+                "the ids are of " + idType.getName() + ", and the map's keys of " + mapKey.getName());
     }
 
     /** As in Spring's own annotations, {@code @CacheConfig} gives the defaults. */
-    private static CacheableOperation operationOf(Method method, String cache) {
+    static CacheOperation withDefaults(CacheOperation.Builder builder, Method method, String[] caches) {
         CacheConfig config = AnnotatedElementUtils.findMergedAnnotation(method.getDeclaringClass(), CacheConfig.class);
-        CacheableOperation.Builder builder = new CacheableOperation.Builder();
+
         builder.setName(method.toString());
         if (config != null) {
             builder.setCacheNames(config.cacheNames());
@@ -100,13 +129,47 @@ final class BulkMethod {
             builder.setCacheManager(config.cacheManager());
             builder.setCacheResolver(config.cacheResolver());
         }
-        if (!cache.isBlank()) {
-            builder.setCacheName(cache);
+        if (caches.length > 0) {
+            builder.setCacheNames(caches);
         }
-        require(
-                builder.getCacheNames().size() == 1,
-                builder.getCacheNames().isEmpty() ? "it names no cache" : "its @CacheConfig names several caches");
+        require(!builder.getCacheNames().isEmpty(), "it names no cache");
         return builder.build();
+    }
+
+    /** Returns what the method gave as a map by id. An element that fits no id is an error, since it would be lost. */
+    @Nullable
+    Object byId(@Nullable Object result, List<@Nullable Object> ids, MethodInvocation call) {
+        if (idOf == null || !(result instanceof Iterable<?> elements)) {
+            return result;
+        }
+        Set<@Nullable Object> asked = new HashSet<>(ids);
+        Map<@Nullable Object, Object> found = new HashMap<>();
+        for (Object element : elements) {
+            if (element != null) {
+                Object id = idOf.evaluate(
+                        requireNonNull(call.getThis()), call.getArguments(), Map.of(MethodExpression.RESULT, element));
+                Object before = found.putIfAbsent(id, element);
+                if (!asked.contains(id) || (before != null && !before.equals(element))) {
+                    throw new IllegalStateException("@CacheableAll on " + ClassUtils.getQualifiedMethodName(method)
+                            + ": idOf " + idOf + " gave "
+                            + (before != null
+                                    ? "one id for two elements"
+                                    : "a " + ObjectUtils.nullSafeClassName(id)
+                                            + " that equals none of the ids asked for"));
+                }
+            }
+        }
+        return found;
+    }
+
+    /** Returns the values by id in the form that the method returns. */
+    Object asResult(Map<@Nullable Object, Object> values) {
+        if (idOf == null) {
+            return values;
+        }
+        return resultType.isAssignableFrom(ArrayList.class)
+                ? new ArrayList<>(values.values())
+                : new LinkedHashSet<>(values.values());
     }
 
     static void require(boolean condition, String otherwise) {
@@ -115,7 +178,7 @@ final class BulkMethod {
         }
     }
 
-    CacheableOperation operation() {
+    CacheOperation operation() {
         return operation;
     }
 

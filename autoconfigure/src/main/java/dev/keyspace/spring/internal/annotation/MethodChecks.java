@@ -14,6 +14,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
 import org.springframework.aop.support.AopUtils;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
@@ -24,7 +25,8 @@ import org.springframework.cache.interceptor.CacheEvictOperation;
 import org.springframework.cache.interceptor.CacheOperation;
 import org.springframework.cache.interceptor.CachePutOperation;
 import org.springframework.cache.interceptor.CacheableOperation;
-import org.springframework.core.annotation.MergedAnnotations;
+import org.springframework.cache.interceptor.SimpleKeyGenerator;
+import org.springframework.util.ClassUtils;
 
 /** The checks on annotated methods that need the finished application: its proxies, its caches and their settings. */
 record MethodChecks(ConfigurableListableBeanFactory beans, AnnotatedMethods methods, WiredInterceptor wired) {
@@ -42,7 +44,7 @@ record MethodChecks(ConfigurableListableBeanFactory beans, AnnotatedMethods meth
         }
     }
 
-    private void check(String name, Class<?> type, AnnotatedMethods.Declared declared) {
+    private void check(String name, Class<?> type, DeclaredMethod declared) {
         Method method = declared.method();
         Collection<CacheOperation> operations =
                 Objects.requireNonNullElse(wired.source().getCacheOperations(method, type), List.of());
@@ -51,28 +53,38 @@ record MethodChecks(ConfigurableListableBeanFactory beans, AnnotatedMethods meth
         if (declared.needsAdvice() && bean != null && !isAdvised(bean, method)) {
             throw AnnotatedMethods.refusal(
                     method,
-                    bulk != null ? "@CacheableAll" : "@CacheEvictTags",
+                    declared.adviceName(),
                     "no proxy stands before it. It must not be final, and its bean must not be made while post-processors are");
         }
         if (bulk != null) {
             checkBulk(method, bulk, operations);
-        } else if (declared.tags() != null) {
+        } else if (declared.setsOptions()) {
+            String annotation = declared.tags() != null ? "@CacheTags" : "@CacheTtl";
             List<CacheOperation> storing = operations.stream()
                     .filter(each -> !(each instanceof CacheEvictOperation))
                     .toList();
-            if (storing.isEmpty() && !hasJCacheAnnotation(method)) {
+            if (storing.isEmpty() && !methods.stores(method, type)) {
                 throw AnnotatedMethods.refusal(
                         method,
-                        "@CacheTags",
-                        "it has no @Cacheable, @CachePut or @CacheableAll whose entries could get the tags");
+                        annotation,
+                        "it has no @Cacheable, @CachePut or @CacheableAll whose entries it could apply to");
             }
             storing.forEach(operation ->
-                    operation.getCacheNames().forEach(cache -> requireOurs(method, "@CacheTags", operation, cache)));
+                    operation.getCacheNames().forEach(cache -> requireOurs(method, annotation, operation, cache)));
+        }
+        KeyEviction evicted = declared.evictedKeys();
+        if (evicted != null
+                && (!evicted.operation().getKeyGenerator().isEmpty()
+                        || wired.interceptor().getKeyGenerator().getClass() != SimpleKeyGenerator.class)) {
+            LogFactory.getLog(KeyspaceCacheManager.class)
+                    .warn(
+                            "@CacheEvictKeys on " + ClassUtils.getQualifiedMethodName(method)
+                                    + " does not apply the application's KeyGenerator. Its expression must give the keys as they are stored.");
         }
     }
 
     /** Whether a method gives its entries tags, and a sample of its caches shows an entry without any. */
-    boolean lacksTags(Class<?> type, AnnotatedMethods.Declared declared) {
+    boolean lacksTags(Class<?> type, DeclaredMethod declared) {
         Collection<CacheOperation> operations = wired.source().getCacheOperations(declared.method(), type);
         return declared.tags() != null
                 && operations != null
@@ -83,12 +95,6 @@ record MethodChecks(ConfigurableListableBeanFactory beans, AnnotatedMethods meth
                                         .anyMatch(entry -> Internals.access(cache)
                                                 .tagsOf(entry.key())
                                                 .isEmpty())));
-    }
-
-    private static boolean hasJCacheAnnotation(Method method) {
-        MergedAnnotations found = MergedAnnotations.from(method, MergedAnnotations.SearchStrategy.TYPE_HIERARCHY);
-        return found.isPresent("javax.cache.annotation.CacheResult")
-                || found.isPresent("javax.cache.annotation.CachePut");
     }
 
     private static boolean isAdvised(Object bean, Method method) {

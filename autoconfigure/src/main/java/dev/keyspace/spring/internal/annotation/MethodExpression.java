@@ -88,6 +88,11 @@ final class MethodExpression {
         }
     }
 
+    /** Whether this reaches into a result that is null, so that its failure is no fault. */
+    boolean lacksResultIn(Map<String, @Nullable Object> values) {
+        return uses(RESULT) && values.get(RESULT) == null;
+    }
+
     boolean uses(String variable) {
         return variables.contains(variable);
     }

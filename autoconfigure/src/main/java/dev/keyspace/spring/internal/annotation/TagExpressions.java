@@ -2,24 +2,35 @@ package dev.keyspace.spring.internal.annotation;
 
 import dev.keyspace.internal.log.Text;
 import dev.keyspace.internal.spi.WriteTags;
-import dev.keyspace.spring.internal.intercept.BulkItem;
-import dev.keyspace.spring.internal.intercept.TagSource;
 import java.lang.reflect.Method;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import org.springframework.beans.factory.BeanFactory;
 import org.springframework.cache.interceptor.CacheOperationInvocationContext;
 import org.springframework.util.ClassUtils;
 import org.springframework.util.ObjectUtils;
 
 /** The expressions of one {@code @CacheTags} or {@code @CacheEvictTags}. */
-record TagExpressions(Method method, List<MethodExpression> expressions) implements TagSource.Tagger {
+record TagExpressions(Method method, List<MethodExpression> expressions) {
+
+    /** Throws {@link IllegalArgumentException} with what is wrong. */
+    static TagExpressions of(String[] texts, Method method, Set<String> variables, BeanFactory beans) {
+        BulkMethod.require(texts.length > 0, "it has no expression");
+        return new TagExpressions(
+                method,
+                Stream.of(texts)
+                        .map(text -> new MethodExpression(text, method, variables, beans))
+                        .toList());
+    }
+
     boolean usesResult() {
         return expressions.stream().anyMatch(each -> each.uses(MethodExpression.RESULT));
     }
@@ -35,7 +46,7 @@ record TagExpressions(Method method, List<MethodExpression> expressions) impleme
             try {
                 add(expression.evaluate(target, arguments, values), tags);
             } catch (RuntimeException e) {
-                if (!expression.uses(MethodExpression.RESULT) || values.get(MethodExpression.RESULT) != null) {
+                if (!expression.lacksResultIn(values)) {
                     onFailure.accept("the tag expression " + expression + " of "
                             + ClassUtils.getQualifiedMethodName(method) + " failed: " + Text.line(e.toString()));
                 }
@@ -56,13 +67,7 @@ record TagExpressions(Method method, List<MethodExpression> expressions) impleme
         }
     }
 
-    @Override
-    public WriteTags tagsOf(CacheOperationInvocationContext<?> call, @Nullable Object value, long since) {
-        Map<String, @Nullable Object> values = new HashMap<>();
-        values.put(MethodExpression.RESULT, value);
-        if (call instanceof BulkItem item) {
-            values.put(MethodExpression.ID, item.id());
-        }
+    WriteTags tagsOf(CacheOperationInvocationContext<?> call, Map<String, @Nullable Object> values, long since) {
         List<String> faults = new ArrayList<>(0);
         List<String> tags = evaluate(call.getTarget(), call.getArgs(), values, faults::add);
         return faults.isEmpty() ? WriteTags.of(tags, since) : WriteTags.failed(faults.get(0));

@@ -1,10 +1,10 @@
 package dev.keyspace.spring.internal.cache;
 
 import dev.keyspace.internal.spi.CacheLoads;
+import dev.keyspace.internal.spi.EntryOptions;
 import dev.keyspace.internal.spi.FillGuard;
 import dev.keyspace.internal.spi.LoadGroup;
 import dev.keyspace.internal.spi.Lookup;
-import dev.keyspace.internal.spi.WriteTags;
 import dev.keyspace.spring.internal.transaction.Transaction;
 import dev.keyspace.spring.internal.transaction.Transactions;
 import java.util.function.Consumer;
@@ -54,9 +54,9 @@ public class CacheCall {
         return false;
     }
 
-    /** Returns the tags for a value that this call has produced. */
-    protected WriteTags tagsOf(@Nullable Object value) {
-        return WriteTags.NONE;
+    /** Returns the tags and the life for a value that this call has produced. */
+    protected EntryOptions optionsOf(@Nullable Object value) {
+        return EntryOptions.NONE;
     }
 
     /** When a {@code @CachePut} method began, if a change of its key since then turns its put into an eviction. */

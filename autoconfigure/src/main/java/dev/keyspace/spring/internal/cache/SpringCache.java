@@ -9,6 +9,7 @@ import dev.keyspace.internal.spi.Internals;
 import dev.keyspace.internal.spi.Lookup;
 import dev.keyspace.spring.internal.spi.RemoteTier;
 import dev.keyspace.spring.internal.transaction.Transactions;
+import java.util.Collection;
 import java.util.Objects;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
@@ -199,6 +200,10 @@ public final class SpringCache implements Cache {
     @Override
     public void evict(Object key) {
         writes().evict(key, call());
+    }
+
+    public void evictAll(Collection<Object> keys) {
+        writes().evictAll(keys, call());
     }
 
     @Override

@@ -2,11 +2,11 @@ package dev.keyspace.spring.internal.cache;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
+import dev.keyspace.internal.spi.EntryOptions;
 import dev.keyspace.internal.spi.GuardedLoad;
 import dev.keyspace.internal.spi.Lookup;
 import dev.keyspace.internal.spi.PendingLoad;
 import dev.keyspace.internal.spi.Write;
-import dev.keyspace.internal.spi.WriteTags;
 import dev.keyspace.spring.internal.spi.RemoteTier;
 import dev.keyspace.spring.internal.transaction.Transaction;
 import java.util.concurrent.Callable;
@@ -133,7 +133,9 @@ public final class SpringLoad implements PendingLoad {
         return !load.isRefresh()
                 && !call.isRefreshing()
                 && (transaction == null || !transaction.hidesAny(found.tags()::names))
-                && found.tags().names().containsAll(call.tagsOf(found.value()).names());
+                && found.tags()
+                        .names()
+                        .containsAll(call.optionsOf(found.value()).tags().names());
     }
 
     /** Stores a result for which Spring has not asked this cache, as happens to the later ones of several caches. */
@@ -156,19 +158,19 @@ public final class SpringLoad implements PendingLoad {
             return;
         }
         long cost = load.costNanos();
-        WriteTags tags = call.tagsOf(value);
+        EntryOptions options = call.optionsOf(value);
         completed = true;
-        if (holdUntilCommit(value, tags, cost)) {
+        if (holdUntilCommit(value, options, cost)) {
             return;
         }
         if (call.wasRolledBack() || changedByCaller) {
             close();
         } else {
-            call.whenFillsAreSent(offerThenStore(value, tags, cost));
+            call.whenFillsAreSent(offerThenStore(value, options, cost));
         }
     }
 
-    private boolean holdUntilCommit(@Nullable Object value, WriteTags tags, long cost) {
+    private boolean holdUntilCommit(@Nullable Object value, EntryOptions options, long cost) {
         Transaction transaction = call.transaction();
         if (transaction == null || !call.isWriting() || call.wasRolledBack()) {
             return false;
@@ -182,23 +184,27 @@ public final class SpringLoad implements PendingLoad {
                 new Transaction.Pending(
                         frozen,
                         load.guard(),
-                        tags,
-                        () -> offerThenStore(frozen.get(), tags, cost).run()));
+                        options.tags(),
+                        () -> offerThenStore(frozen.get(), options, cost).run()));
     }
 
     /**
      * Offers the value to the remote tier, and returns the step that then stores it here. That step waits for the tier
      * first, if the caller may wait, so that a value which the tier declines is never served from this node.
      */
-    private Runnable offerThenStore(@Nullable Object value, WriteTags tags, long cost) {
+    private Runnable offerThenStore(@Nullable Object value, EntryOptions options, long cost) {
         if (load.guard().isOvertaken()) {
             answer.abandon();
-            return () -> load.completeWith(Write.fill(load.guard(), value).withTags(tags));
+            return () -> load.completeWith(Write.fill(load.guard(), value).withTags(options.tags()));
         }
-        RemoteTier.Fill fill = answer.fill(value, tags);
+        RemoteTier.Fill fill = answer.fill(value, options);
         return () -> {
             fill.await(reactive);
-            load.completeWith(fill.localWrite().withCost(cost));
+            Write write = fill.localWrite();
+            load.completeWith(write.withCost(cost));
+            if (write.hasPassed() && load.isRefresh() && parts.isShared()) {
+                parts.remote().evict(key(), reactive);
+            }
         };
     }
 

@@ -4,6 +4,7 @@ import dev.keyspace.KeyspaceCache;
 import dev.keyspace.WriteRefusedException;
 import dev.keyspace.internal.log.Warnings;
 import dev.keyspace.internal.spi.CacheAccess;
+import dev.keyspace.internal.spi.EntryOptions;
 import dev.keyspace.internal.spi.FillGuard;
 import dev.keyspace.internal.spi.Internals;
 import dev.keyspace.internal.spi.Lookup;
@@ -12,6 +13,7 @@ import dev.keyspace.internal.spi.WriteTags;
 import dev.keyspace.spring.internal.spi.RemoteTier;
 import dev.keyspace.spring.internal.transaction.Transaction;
 import java.lang.System.Logger.Level;
+import java.util.Collection;
 import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
@@ -42,7 +44,7 @@ final class WritePath implements Transaction.Participant {
             // After a rollback to a savepoint the value may be wrong, and the rest of the work may still commit.
             evict(key, call);
         } else if (call.putSince() == FillGuard.NOW) {
-            remote.put(key, value, call.tagsOf(value), call.isReactive());
+            remote.put(key, value, call.optionsOf(value), call.isReactive());
         } else {
             putUnlessChanged(key, value, call);
         }
@@ -56,10 +58,10 @@ final class WritePath implements Transaction.Participant {
     private boolean putOnCommit(Object key, @Nullable Object value, CacheCall call, Transaction transaction) {
         Supplier<@Nullable Object> frozen = access.freeze(value);
         FillGuard guard = access.guard(key, transaction.hasEvictedEarly(this, key) ? FillGuard.NOW : call.since());
-        WriteTags tags = call.tagsOf(value);
-        Consumer<@Nullable Object> put = remote.preparePut(guard, tags, call.isReactive());
+        EntryOptions options = call.optionsOf(value);
+        Consumer<@Nullable Object> put = remote.preparePut(guard, options, call.isReactive());
         boolean waiting = transaction.put(
-                this, key, new Transaction.Pending(frozen, guard, tags, () -> put.accept(frozen.get())));
+                this, key, new Transaction.Pending(frozen, guard, options.tags(), () -> put.accept(frozen.get())));
         if (!waiting) {
             guard.close();
         }
@@ -69,7 +71,7 @@ final class WritePath implements Transaction.Participant {
     /** The method's own transaction has committed already, so a later one may have overtaken it. */
     private void putUnlessChanged(Object key, @Nullable Object value, CacheCall call) {
         try (FillGuard guard = access.guard(key, call.putSince())) {
-            remote.preparePut(guard, call.tagsOf(value), call.isReactive()).accept(value);
+            remote.preparePut(guard, call.optionsOf(value), call.isReactive()).accept(value);
         }
     }
 
@@ -104,7 +106,7 @@ final class WritePath implements Transaction.Participant {
                 ignoringRefusal(() -> access.write(found));
                 return found.value();
             }
-            RemoteTier.Fill fill = answer.fill(value, WriteTags.NONE);
+            RemoteTier.Fill fill = answer.fill(value, EntryOptions.NONE);
             RemoteTier.Verdict verdict = fill.await(reactive);
             // If the tier declined, the key was filled or evicted meanwhile, so look again.
             Write winner = verdict == RemoteTier.Verdict.DECLINED
@@ -137,6 +139,15 @@ final class WritePath implements Transaction.Participant {
         }
     }
 
+    void evictAll(Collection<Object> keys, CacheCall call) {
+        Transaction transaction = call.transaction();
+        remote.evictAll(
+                keys.stream()
+                        .filter(key -> transaction == null || !transaction.evict(this, key, false))
+                        .toList(),
+                call.isReactive());
+    }
+
     /** Acts at once, and again at the commit, since until then others load the old row. */
     boolean evictEarly(Object key, CacheCall call) {
         Transaction transaction = call.transaction();
@@ -166,8 +177,8 @@ final class WritePath implements Transaction.Participant {
     }
 
     @Override
-    public void evictNow(Object key) {
-        remote.evict(key, false);
+    public void evictNow(Collection<Object> keys) {
+        remote.evictAll(keys, false);
     }
 
     @Override

@@ -20,7 +20,7 @@ import org.springframework.util.ClassUtils;
 import org.springframework.util.StringUtils;
 
 /** Parses values as people type them. A failure is an {@link IllegalArgumentException} that says what is wrong. */
-final class ValueParsers {
+public final class ValueParsers {
     private static final String NUMBER = "(\\d{1,30}(?:\\.\\d{1,30})?|\\.\\d{1,30})";
     private static final Pattern SIZE = Pattern.compile(NUMBER + " *(?:(%)|(?:b|bytes?)?|([kmgt])(b|i|ib)?)");
     private static final Pattern PERCENT = Pattern.compile(NUMBER + " *%");
@@ -56,7 +56,7 @@ final class ValueParsers {
         return bytes.min(LONGEST).longValue();
     }
 
-    static Duration duration(String typed) {
+    public static Duration duration(String typed) {
         String text = clean(typed);
         if (text.equals("none") || text.equals("never")) {
             return Duration.ZERO;

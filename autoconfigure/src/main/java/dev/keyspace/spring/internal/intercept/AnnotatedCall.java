@@ -1,9 +1,9 @@
 package dev.keyspace.spring.internal.intercept;
 
 import dev.keyspace.internal.spi.CacheLoads;
+import dev.keyspace.internal.spi.EntryOptions;
 import dev.keyspace.internal.spi.FillGuard;
 import dev.keyspace.internal.spi.LoadGroup;
-import dev.keyspace.internal.spi.WriteTags;
 import dev.keyspace.spring.internal.cache.BackgroundRefresh;
 import dev.keyspace.spring.internal.cache.CacheCall;
 import dev.keyspace.spring.internal.cache.SpringLoad;
@@ -68,9 +68,9 @@ final class AnnotatedCall extends CacheCall {
     }
 
     @Override
-    protected WriteTags tagsOf(@Nullable Object value) {
-        TagSource.Tagger tagger = method.tagger();
-        return tagger == null ? WriteTags.NONE : tagger.tagsOf(context, value, Math.min(startedAt, since()));
+    protected EntryOptions optionsOf(@Nullable Object value) {
+        EntryOptionsSource.ForMethod options = method.options();
+        return options == null ? EntryOptions.NONE : options.optionsOf(context, value, Math.min(startedAt, since()));
     }
 
     @Override

@@ -22,7 +22,7 @@ public final class CachedMethod {
 
     private final String name;
     private final List<CacheOperation> operations;
-    private final TagSource.@Nullable Tagger tagger;
+    private final EntryOptionsSource.@Nullable ForMethod options;
     private final OwnTransaction ownTransaction;
     private final Class<?> resultType;
     private final boolean suspends;
@@ -36,11 +36,11 @@ public final class CachedMethod {
             Method method,
             List<CacheOperation> operations,
             boolean unwrapsResult,
-            TagSource.@Nullable Tagger tagger,
+            EntryOptionsSource.@Nullable ForMethod options,
             OwnTransaction ownTransaction) {
         this.name = ClassUtils.getQualifiedMethodName(method);
         this.operations = operations;
-        this.tagger = tagger;
+        this.options = options;
         this.ownTransaction = ownTransaction;
         this.resultType = unwrapsResult ? method.getReturnType() : Object.class;
         this.suspends = unwrapsResult && KotlinDetector.isSuspendingFunction(method);
@@ -84,8 +84,8 @@ public final class CachedMethod {
         return evictsFirst;
     }
 
-    TagSource.@Nullable Tagger tagger() {
-        return tagger;
+    EntryOptionsSource.@Nullable ForMethod options() {
+        return options;
     }
 
     OwnTransaction ownTransaction() {
@@ -98,7 +98,7 @@ public final class CachedMethod {
 
     /** The time at which a call begins, if its tags or its put need that. */
     long startTime() {
-        return tagger != null || puts ? System.nanoTime() : FillGuard.NOW;
+        return options != null || puts ? System.nanoTime() : FillGuard.NOW;
     }
 
     void warnNotAdvised() {

@@ -26,7 +26,7 @@ public final class CachedMethods {
     /** The target may itself be a proxy, such as a repository. Then its interface and its target both have annotations. */
     private record Key(Method method, Class<?> targetClass, Class<?> ultimateClass) {}
 
-    private record Sources(@Nullable TagSource tags, OwnTransaction.Finder transactions) {}
+    private record Sources(@Nullable EntryOptionsSource options, OwnTransaction.Finder transactions) {}
 
     /** @param unwrapsResults whether the interceptor caches the value inside an optional, a future or a publisher */
     CachedMethods(CacheOperationSource source, BeanFactory beans, boolean unwrapsResults) {
@@ -41,7 +41,8 @@ public final class CachedMethods {
     }
 
     private Sources findSources() {
-        return new Sources(beans.getBeanProvider(TagSource.class).getIfUnique(), OwnTransaction.finderIn(beans));
+        return new Sources(
+                beans.getBeanProvider(EntryOptionsSource.class).getIfUnique(), OwnTransaction.finderIn(beans));
     }
 
     public CachedMethod of(Method method, Object target) {
@@ -57,19 +58,19 @@ public final class CachedMethods {
                 method,
                 operations == null ? List.of() : List.copyOf(operations),
                 unwrapsResults,
-                taggerOf(key, from.tags),
+                optionsOf(key, from.options),
                 from.transactions.of(method, key.ultimateClass));
         return Objects.requireNonNullElse(known.putIfAbsent(key, made), made);
     }
 
     /** Feign reports a target that does not implement the client's interface. */
-    private static TagSource.@Nullable Tagger taggerOf(Key key, @Nullable TagSource tags) {
+    private static EntryOptionsSource.@Nullable ForMethod optionsOf(Key key, @Nullable EntryOptionsSource source) {
         Class<?> declaring = key.method.getDeclaringClass();
-        return tags == null
+        return source == null
                 ? null
                 : Stream.of(key.ultimateClass, key.targetClass, declaring)
                         .filter(declaring::isAssignableFrom)
-                        .map(type -> tags.taggerOf(key.method, type))
+                        .map(type -> source.forMethod(key.method, type))
                         .filter(Objects::nonNull)
                         .findFirst()
                         .orElse(null);

@@ -7,7 +7,7 @@ import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
 
 /** An invocation for finding out what the cache interceptor does with a call, without running its method. */
-record NotProceeding(MethodInvocation real) implements MethodInvocation {
+record NotProceeding(MethodInvocation real, Method method) implements MethodInvocation {
 
     /** It throws, since a cache would store whatever is returned. */
     @Override
@@ -17,7 +17,7 @@ record NotProceeding(MethodInvocation real) implements MethodInvocation {
 
     @Override
     public Method getMethod() {
-        return real.getMethod();
+        return method;
     }
 
     @Override

@@ -190,7 +190,9 @@ final class RefreshInvocation implements BackgroundRefresh {
         probing = true;
         matched = false;
         try {
-            advice.within(advice.newCall(real, this), () -> advice.interceptor().invoke(new NotProceeding(real)));
+            advice.within(
+                    advice.newCall(real, this),
+                    () -> advice.interceptor().invoke(new NotProceeding(real, real.getMethod())));
             return matched && Arrays.equals(arguments, real.getArguments());
         } catch (Throwable noKeyOnThisThread) {
             return false;

@@ -17,6 +17,7 @@ import org.springframework.cache.interceptor.CacheOperation;
 import org.springframework.cache.interceptor.CacheOperationSource;
 import org.springframework.cache.interceptor.CacheResolver;
 import org.springframework.cache.interceptor.SimpleCacheResolver;
+import org.springframework.util.ClassUtils;
 
 /**
  * Keyspace's side of one of Spring's cache interceptors: the resolvers and the advice that go with it.
@@ -25,6 +26,8 @@ import org.springframework.cache.interceptor.SimpleCacheResolver;
  * has begun to cache. So the resolver is in place before the first call, whatever the order of the beans.
  */
 public final class WiredInterceptor implements CacheOperationSource {
+
+    private static final Method UNANNOTATED = ClassUtils.getMethod(Object.class, "hashCode");
 
     private final CacheAspectSupport interceptor;
     private final CacheOperationSource source;
@@ -98,11 +101,11 @@ public final class WiredInterceptor implements CacheOperationSource {
         return started;
     }
 
-    /** Whether Spring has begun to cache. It finds that out by showing the interceptor a call that has none of Spring's annotations. */
-    public boolean hasBegun(MethodInvocation withoutOperations) throws Throwable {
+    /** Whether Spring has begun to cache. It finds that out by showing the interceptor a call of a method without annotations. */
+    public boolean hasBegun(MethodInvocation call) throws Throwable {
         if (!started && interceptor instanceof MethodInterceptor spring) {
             try {
-                spring.invoke(new NotProceeding(withoutOperations));
+                spring.invoke(new NotProceeding(call, UNANNOTATED));
             } catch (CancellationException expected) {
                 return started;
             }

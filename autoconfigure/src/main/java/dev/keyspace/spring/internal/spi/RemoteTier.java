@@ -1,8 +1,9 @@
 package dev.keyspace.spring.internal.spi;
 
+import dev.keyspace.internal.spi.EntryOptions;
 import dev.keyspace.internal.spi.FillGuard;
 import dev.keyspace.internal.spi.Write;
-import dev.keyspace.internal.spi.WriteTags;
+import java.util.Collection;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -23,16 +24,19 @@ public interface RemoteTier {
     /** Whether the calling thread may wait for the tier. */
     boolean mayWait();
 
-    void put(Object key, @Nullable Object value, WriteTags tags, boolean reactive);
+    void put(Object key, @Nullable Object value, EntryOptions options, boolean reactive);
 
     /**
      * Begins a put that is made later. If the key is changed in between, here or on another node, it cannot be told
      * which value is the newer one, and the put evicts.
      */
-    Consumer<@Nullable Object> preparePut(FillGuard guard, WriteTags tags, boolean reactive);
+    Consumer<@Nullable Object> preparePut(FillGuard guard, EntryOptions options, boolean reactive);
 
     /** Returns whether the key had a local value. */
     boolean evict(Object key, boolean reactive);
+
+    /** Evicts keys together, and waits for the tier once. */
+    void evictAll(Collection<Object> keys, boolean reactive);
 
     /** Returns whether there was any local value. */
     boolean clear(boolean reactive);
@@ -58,7 +62,7 @@ public interface RemoteTier {
         Write found();
 
         /** Offers the tier the value that was loaded after this lookup. */
-        Fill fill(@Nullable Object value, WriteTags tags);
+        Fill fill(@Nullable Object value, EntryOptions options);
 
         /** Says that no value will be offered. One that is offered all the same stays on this node. */
         default void abandon() {}

@@ -3,6 +3,7 @@ package dev.keyspace.spring.internal.transaction;
 import dev.keyspace.internal.spi.FillGuard;
 import dev.keyspace.internal.spi.WriteTags;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.HashSet;
 import java.util.IdentityHashMap;
 import java.util.LinkedHashMap;
@@ -38,7 +39,7 @@ public final class Transaction {
 
     /** A cache, as far as a commit needs it. */
     public interface Participant {
-        void evictNow(Object key);
+        void evictNow(Collection<Object> keys);
 
         /** Whether one of these tags may have been evicted since their time. */
         boolean isOvertaken(WriteTags tags);
@@ -197,7 +198,7 @@ public final class Transaction {
     /** For a write that could not wait: its key is evicted if the work up to here is rolled back. */
     public synchronized void evictOnRollback(Participant cache, Object key) {
         if (!ended) {
-            undoLog.add(() -> cache.evictNow(key));
+            undoLog.add(() -> cache.evictNow(List.of(key)));
         }
     }
 
@@ -271,13 +272,16 @@ public final class Transaction {
 
     private static void plan(Participant cache, Changes changes, boolean certain, List<Runnable> steps) {
         Set<Object> put = new HashSet<>();
+        List<Object> evicted = new ArrayList<>();
+        // The evictions go first, and together, so that a shared cache waits for Redis once.
+        steps.add(() -> cache.evictNow(evicted));
         changes.byKey.forEach((key, change) -> {
             Pending pending = change.pending;
             if (pending != null && certain && (change.kind == Kind.PUT || change.kind == Kind.FILLED)) {
                 steps.add(pending.store);
                 put.add(key);
             } else if (change.kind != Kind.FILLED && changes.others == null) {
-                steps.add(() -> cache.evictNow(key));
+                evicted.add(key);
             }
         });
         if (changes.others != null) {

@@ -2,6 +2,7 @@ package dev.keyspace.redis.internal.tier;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.keyspace.internal.spi.EntryOptions;
 import dev.keyspace.internal.spi.FillGuard;
 import dev.keyspace.internal.spi.Write;
 import dev.keyspace.internal.spi.WriteTags;
@@ -259,11 +260,12 @@ final class RedisLookup implements RemoteTier.Answer {
     }
 
     @Override
-    public RemoteTier.Fill fill(@Nullable Object value, WriteTags tags) {
+    public RemoteTier.Fill fill(@Nullable Object value, EntryOptions options) {
+        WriteTags tags = options.tags();
         if (name() == null) {
             return () -> Write.fill(guard, value).when(Write.Condition.NEVER);
         }
-        long life = cache.life(guard.key(), value);
+        long life = cache.life(guard.key(), value, options);
         Write copy = cache.localCopy(guard, value, life).withTags(tags);
         Late coming = late;
         byte[] bytes = answer == null && coming == null ? null : cache.encode(value, tags, life);

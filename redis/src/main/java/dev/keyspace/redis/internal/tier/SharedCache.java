@@ -2,6 +2,7 @@ package dev.keyspace.redis.internal.tier;
 
 import dev.keyspace.KeyspaceCache;
 import dev.keyspace.internal.spi.CacheAccess;
+import dev.keyspace.internal.spi.EntryOptions;
 import dev.keyspace.internal.spi.FillGuard;
 import dev.keyspace.internal.spi.Internals;
 import dev.keyspace.internal.spi.Write;
@@ -14,6 +15,9 @@ import dev.keyspace.redis.internal.link.Waits;
 import dev.keyspace.spring.internal.spi.RemoteTier;
 import java.time.Duration;
 import java.util.Arrays;
+import java.util.Collection;
+import java.util.List;
+import java.util.Objects;
 import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;
@@ -167,13 +171,14 @@ final class SharedCache implements RemoteTier {
     }
 
     @Override
-    public void put(Object key, @Nullable Object value, WriteTags tags, boolean reactive) {
+    public void put(Object key, @Nullable Object value, EntryOptions options, boolean reactive) {
+        WriteTags tags = options.tags();
         KeyFormat.Name name = remote.name(key);
         if (name == null) {
             local.remove(key);
             return;
         }
-        long life = life(key, value);
+        long life = life(key, value, options);
         Outbox.Change change = new Outbox.Change(
                 name.unique() ? encode(value, tags, life) : null, TagTokens.life(life, tags), null, tags);
         CompletableFuture<Void> sent;
@@ -201,7 +206,8 @@ final class SharedCache implements RemoteTier {
 
     /** The put replaces only what Redis holds now. If that changes meanwhile, the put removes it. */
     @Override
-    public Consumer<@Nullable Object> preparePut(FillGuard guard, WriteTags tags, boolean reactive) {
+    public Consumer<@Nullable Object> preparePut(FillGuard guard, EntryOptions options, boolean reactive) {
+        WriteTags tags = options.tags();
         RedisLookup lookup = new RedisLookup(this, guard, RemoteTier.Purpose.FILL);
         if (mayWait(reactive)) {
             lookup.ask(true).join();
@@ -213,7 +219,7 @@ final class SharedCache implements RemoteTier {
                 evict(guard.key(), reactive);
                 return;
             }
-            long life = life(guard.key(), value);
+            long life = life(guard.key(), value, options);
             byte[] bytes = seen == null ? null : encode(value, tags, life);
             CompletableFuture<Void> sent = outbox.add(
                     name.text(),
@@ -244,6 +250,27 @@ final class SharedCache implements RemoteTier {
             awaitChange(sent, reactive);
         }
         return present;
+    }
+
+    @Override
+    public void evictAll(Collection<Object> keys, boolean reactive) {
+        List<String> names = keys.stream()
+                .map(remote::name)
+                .filter(Objects::nonNull)
+                .map(KeyFormat.Name::text)
+                .toList();
+        List<CompletableFuture<Void>> sent;
+        // The outbox must not begin to send before it has all of them.
+        synchronized (outbox) {
+            sent = names.stream()
+                    .map(name -> outbox.add(name, Outbox.Change.REMOVAL))
+                    .toList();
+        }
+        keys.forEach(local::remove);
+        if (!sent.isEmpty()) {
+            outbox.send();
+            awaitChange(CompletableFuture.allOf(sent.toArray(CompletableFuture<?>[]::new)), reactive);
+        }
     }
 
     @Override
@@ -311,13 +338,19 @@ final class SharedCache implements RemoteTier {
      * The life in Redis, 0 for none. Redis cannot see local reads, so there max-idle counts from the write. A cache that
      * shares only invalidations keeps its own settings, but is bounded by local-ttl too while none can arrive.
      */
-    long life(Object key, @Nullable Object value) {
-        return remote.holdsValues() || remote.link() == null
-                ? local.ttlFor(key, value)
-                        .map(Duration::toMillis)
-                        .orElseGet(() ->
-                                Math.min(Internals.toMillis(local.settings().maxIdle()), Long.MAX_VALUE / 4))
-                : Write.CONFIGURED;
+    long life(Object key, @Nullable Object value, EntryOptions options) {
+        long own = options.lifeIn(access);
+        if (!isBoundedByLocalTtl()) {
+            return own;
+        }
+        long ttl = own != Write.CONFIGURED
+                ? own
+                : local.ttlFor(key, value).map(Duration::toMillis).orElse(0L);
+        return Math.min(ttl != 0 ? ttl : Internals.toMillis(local.settings().maxIdle()), Long.MAX_VALUE / 4);
+    }
+
+    private boolean isBoundedByLocalTtl() {
+        return remote.holdsValues() || remote.link() == null;
     }
 
     byte @Nullable [] encode(@Nullable Object value, WriteTags tags, long life) {
@@ -330,7 +363,8 @@ final class SharedCache implements RemoteTier {
     }
 
     Write localCopy(FillGuard guard, @Nullable Object value, long life) {
-        return Write.fill(guard, value).withLife(life == 0 ? localTtl : Math.min(life, localTtl));
+        return Write.fill(guard, value)
+                .withLife(!isBoundedByLocalTtl() ? life : life == 0 ? localTtl : Math.min(life, localTtl));
     }
 
     /** A change takes two commands, perhaps behind another batch's. */

@@ -15,8 +15,6 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicInteger;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
@@ -86,13 +84,13 @@ class OneLoadTest {
             nodes.get(0).manager.getNativeCache("values").clear();
         }
         Future<Object> first = startSlowLoad(key);
-        long asked = calls("eval");
+        long asked = redis.calls("eval");
         Future<Object> second = threads.submit(() -> nodes.get(1).methods.sync(key, loads::incrementAndGet));
         CompletableFuture<Object> third = nodes.get(2)
                 .methods
                 .syncMono(key, Mono.fromSupplier(loads::incrementAndGet))
                 .toFuture();
-        await(() -> calls("eval") > asked + 12);
+        await(() -> redis.calls("eval") > asked + 12);
         source.complete("first");
         assertThat(List.of(first.get(), second.get(), third.get())).containsOnly("first");
         assertThat(loads).hasValue(1);
@@ -141,18 +139,12 @@ class OneLoadTest {
         };
         nodes.get(1).cache("values").get("byHand");
         assertThat(inRedis("byHand")).isFalse();
-        long removals = calls("unlink");
+        long removals = redis.calls("unlink");
         assertThatThrownBy(() -> methods.values("plain", failing)).isInstanceOf(IOException.class);
         assertThatThrownBy(() -> methods.sync("sync", failing)).isInstanceOf(IOException.class);
         methods.mono("mono", Mono.error(new IOException())).onErrorComplete().block();
-        await(() -> calls("unlink") >= removals + 3);
+        await(() -> redis.calls("unlink") >= removals + 3);
         assertThat(Stream.of("plain", "sync", "mono")).noneMatch(OneLoadTest::inRedis);
-    }
-
-    private static long calls(String command) {
-        Matcher count = Pattern.compile("cmdstat_" + command + ":calls=(\\d+)")
-                .matcher(redis.call(commands -> commands.info("commandstats")));
-        return count.find() ? Long.parseLong(count.group(1)) : 0;
     }
 
     @Test

@@ -9,6 +9,7 @@ import dev.keyspace.redis.internal.format.RedisValue;
 import io.micrometer.core.instrument.MeterRegistry;
 import java.io.File;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.Callable;
@@ -62,6 +63,31 @@ class SharingTest {
     void empty() {
         a.manager.resetCaches();
         b.catchUpWith(a);
+    }
+
+    @Test
+    void manyKeysAreEvictedInOneMessage() {
+        List<Integer> ids = IntStream.range(0, 50).boxed().toList();
+        a.methods.all(ids, id -> "old");
+        b.methods.all(ids, id -> "unused");
+        long published = redis.calls("publish");
+
+        a.methods.evictAll(ids);
+
+        // Both nodes' heartbeats are messages too.
+        assertThat(redis.calls("publish") - published).isLessThan(ids.size() / 2);
+        b.catchUpWith(a);
+        assertThat(b.methods.all(ids, id -> "new").values()).containsOnly("new");
+    }
+
+    @Test
+    void aMethodsOwnTtlIsBoundedByLocalTtlOnlyWhereRedisHasTheValue() {
+        a.methods.putForTwoHours("key", "value");
+
+        assertThat(a.manager.getNativeCache("invalidate").ttl("key").orElseThrow())
+                .isGreaterThan(Duration.ofHours(1));
+        assertThat(a.manager.getNativeCache("values").ttl("key").orElseThrow())
+                .isLessThanOrEqualTo(Duration.ofMinutes(5));
     }
 
     private Object load() {
