@@ -33,4 +33,9 @@ public final class Advice {
     public long samples() {
         return estimate.samples();
     }
+
+    @Override
+    public String toString() {
+        return "hitRatios=" + hitRatios() + ", loadTimePerRead=" + loadTimePerRead() + ", samples=" + samples();
+    }
 }

@@ -7,7 +7,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The settings of one cache, fixed when it is created. A duration or a cap of zero is none. Instances are immutable,
+ * The settings of one cache, fixed when it is created, except for {@link #enabled}. A duration or a cap of zero is none. Instances are immutable,
  * and each {@code with} method throws {@link IllegalArgumentException} for a value that is not allowed.
  */
 public final class CacheSettings {
@@ -43,7 +43,7 @@ public final class CacheSettings {
         return DEFAULTS;
     }
 
-    /** If false, every read misses and nothing is stored. */
+    /** If false, every read misses and nothing is stored. {@link KeyspaceCache#setEnabled} changes it later. */
     public boolean enabled() {
         return values.get("enabled", Boolean.class);
     }

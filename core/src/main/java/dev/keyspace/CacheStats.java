@@ -97,4 +97,10 @@ public final class CacheStats {
     public long usedMemory() {
         return store.usedMemory();
     }
+
+    @Override
+    public String toString() {
+        return "hits=" + hits() + ", misses=" + misses() + ", puts=" + puts() + ", keys=" + keys() + ", evictedKeys="
+                + evictedKeys() + ", expiredKeys=" + expiredKeys() + ", usedMemory=" + usedMemory();
+    }
 }

@@ -61,4 +61,11 @@ public final class EntryInfo<K> {
     public OptionalInt frequency() {
         return frequency < 0 ? OptionalInt.empty() : OptionalInt.of(frequency);
     }
+
+    @Override
+    public String toString() {
+        return "key=" + key + ", memoryUsage=" + memoryUsage + ", ttl="
+                + ttl().map(Duration::toString).orElse("none") + ", idleTime=" + idleTime()
+                + (frequency < 0 ? "" : ", frequency=" + frequency) + ", tags=" + tags;
+    }
 }

@@ -71,7 +71,7 @@ public final class Keyspace implements AutoCloseable {
         Workers callbacks = new Workers("keyspace-listener", 1);
         Workers refreshers = new Workers("keyspace-refresh", REFRESH_THREADS);
         this.engine = builder.newEngine();
-        this.cacheSettings = builder.cacheSettings;
+        this.cacheSettings = builder.settingsByName();
         this.services = builder.services(engine, callbacks);
         this.loadServices = builder.loadServices(engine, refreshers);
         this.settings = builder.settings;

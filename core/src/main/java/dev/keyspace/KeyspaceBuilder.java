@@ -8,6 +8,8 @@ import dev.keyspace.internal.cache.RemovalNotifier;
 import dev.keyspace.internal.cache.TagEvictions;
 import dev.keyspace.internal.load.Loads;
 import dev.keyspace.internal.settings.Checks;
+import dev.keyspace.internal.spi.BuilderFacade;
+import dev.keyspace.internal.spi.CacheChange;
 import dev.keyspace.internal.store.Engine;
 import dev.keyspace.internal.time.Clock;
 import java.util.ArrayList;
@@ -17,18 +19,20 @@ import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.Function;
 import java.util.function.LongSupplier;
 import java.util.function.ToLongFunction;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
-/** Sets up a {@link Keyspace}. Only {@link #settings} can be changed afterwards. */
-public final class KeyspaceBuilder {
+/** Sets up a {@link Keyspace}. Only {@link #settings}, and whether a cache is enabled, can be changed afterwards. */
+public final class KeyspaceBuilder extends BuilderFacade {
     KeyspaceSettings settings = KeyspaceSettings.defaults();
-    Function<String, CacheSettings> cacheSettings = name -> CacheSettings.defaults();
     double heapLimit = 0.9;
     boolean backgroundThread = true;
     boolean advisor;
 
     private final List<RemovalListener> listeners = new ArrayList<>();
     private final List<Sizer> sizers = new ArrayList<>();
+    private final List<CacheChange> changes = new ArrayList<>();
+    private Function<String, CacheSettings> cacheSettings = name -> CacheSettings.defaults();
     private boolean throwWhenFull;
     private @Nullable TtlFunction ttlFunction;
     private @Nullable Codec codec;
@@ -44,9 +48,25 @@ public final class KeyspaceBuilder {
         return this;
     }
 
-    /** Gives each cache its settings, by name, when it is created. */
+    /**
+     * Gives each cache its settings, by name, when it is created. In a Spring application this replaces the properties of
+     * all caches; {@link #cache} adds to them.
+     */
     public KeyspaceBuilder cacheSettings(Function<String, CacheSettings> byName) {
         this.cacheSettings = requireNonNull(byName);
+        return this;
+    }
+
+    /**
+     * Changes the settings of one cache, or of all that match a pattern in which {@code *} stands for any characters. It
+     * creates no cache. The change starts from what {@link #cacheSettings} gives. Where several set the same thing, the cache's
+     * own name wins, then the pattern with most literal characters, and then the later call.
+     *
+     * <p>In a Spring application it starts from {@code keyspace.defaults}, and properties under {@code keyspace.caches} win
+     * over it. {@code change} may be called more than once, so it should have no side effects.
+     */
+    public KeyspaceBuilder cache(String nameOrPattern, UnaryOperator<CacheSettings> change) {
+        changes.add(new CacheChange(requireNonNull(nameOrPattern, "nameOrPattern"), requireNonNull(change, "change")));
         return this;
     }
 
@@ -127,6 +147,24 @@ public final class KeyspaceBuilder {
 
     public Keyspace build() {
         return new Keyspace(this);
+    }
+
+    @Override
+    protected Choices choices() {
+        return new Choices(cacheSettings, changes, codec != null);
+    }
+
+    /** Later calls of this builder do not reach the function that is returned. */
+    Function<String, CacheSettings> settingsByName() {
+        Function<String, CacheSettings> base = cacheSettings;
+        List<CacheChange> all = List.copyOf(changes);
+        return name -> {
+            CacheSettings chosen = base.apply(name);
+            for (CacheChange change : CacheChange.matching(all, name)) {
+                chosen = change.apply(chosen);
+            }
+            return chosen;
+        };
     }
 
     Engine newEngine() {

@@ -58,7 +58,17 @@ public final class KeyspaceCache<K, V> extends CacheFacade {
     }
 
     public CacheSettings settings() {
-        return store.settings();
+        CacheSettings initial = store.settings();
+        boolean enabled = store.isEnabled();
+        return initial.enabled() == enabled ? initial : initial.withEnabled(enabled);
+    }
+
+    /**
+     * Switches this cache on or off. While it is off, every read misses, every caller runs its own loader, and nothing is
+     * stored. Switching off empties the cache before it returns, and the loads that are running are not stored.
+     */
+    public void setEnabled(boolean enabled) {
+        local.setEnabled(enabled);
     }
 
     public CacheStats stats() {

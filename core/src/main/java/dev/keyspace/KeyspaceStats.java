@@ -37,4 +37,11 @@ public final class KeyspaceStats {
     public long expireTimeCapReached() {
         return engine.expireCycle().timeCapReached();
     }
+
+    @Override
+    public String toString() {
+        return "usedMemory=" + usedMemory() + ", effectiveMaxmemory=" + effectiveMaxmemory() + ", expiredStaleRatio="
+                + expiredStaleRatio() + ", expireCycleTime=" + expireCycleTime() + ", expireTimeCapReached="
+                + expireTimeCapReached();
+    }
 }

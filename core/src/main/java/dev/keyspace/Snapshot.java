@@ -49,7 +49,9 @@ public final class Snapshot {
         SnapshotReader reader = new SnapshotReader(
                 keyspace.engine(),
                 codec,
-                name -> caches.test(name) ? keyspace.cache(name).store() : null);
+                name -> caches.test(name) && keyspace.cache(name).store().isEnabled()
+                        ? keyspace.cache(name).store()
+                        : null);
         return new SnapshotResult(file.read(in -> reader.restore(in, wallMillis.getAsLong())));
     }
 }

@@ -19,4 +19,9 @@ public final class SnapshotResult {
     public long skipped() {
         return counts.skipped();
     }
+
+    @Override
+    public String toString() {
+        return "entries=" + entries() + ", skipped=" + skipped();
+    }
 }

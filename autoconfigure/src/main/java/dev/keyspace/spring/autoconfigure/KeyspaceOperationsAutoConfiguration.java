@@ -4,7 +4,6 @@ import dev.keyspace.spring.KeyspaceCacheManager;
 import dev.keyspace.spring.internal.annotation.AnnotatedMethods;
 import dev.keyspace.spring.internal.annotation.AnnotationAdvisor;
 import dev.keyspace.spring.internal.config.KeyspaceProperties;
-import dev.keyspace.spring.internal.config.SettingsDisplay;
 import dev.keyspace.spring.internal.endpoint.KeyspaceEndpoint;
 import dev.keyspace.spring.internal.endpoint.RequestBodyMapper;
 import dev.keyspace.spring.internal.metrics.ManagersBinder;
@@ -14,7 +13,6 @@ import dev.keyspace.spring.internal.wiring.CallWiring;
 import dev.keyspace.spring.internal.wiring.ManagerFactory;
 import dev.keyspace.spring.internal.wiring.UnusedProperties;
 import io.micrometer.core.instrument.binder.MeterBinder;
-import java.util.Map;
 import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.beans.factory.config.BeanDefinition;
@@ -83,10 +81,7 @@ public final class KeyspaceOperationsAutoConfiguration {
                 Environment environment) {
             return new KeyspaceEndpoint(
                     wiring.manager(beans).keyspace(),
-                    properties.stream()
-                            .findFirst()
-                            .map(each -> SettingsDisplay.of(each.startup()))
-                            .orElse(Map.of()),
+                    properties.stream().findFirst().orElse(null),
                     sections.orderedStream().toList(),
                     Binder.get(environment)
                             .bind("management.endpoint.keyspace.show-keys", Boolean.class)

@@ -52,8 +52,14 @@ public final class CacheWriter {
         misses.add(key);
     }
 
-    /** The first step of a write. Returns what to store, or null if the codec has refused the value. */
+    /** The first step of a write. Returns what to store, or null if the cache is off or the codec has refused the value. */
     public @Nullable Object encode(Write write) {
+        if (!store.isEnabled()) {
+            overtakeFor(write);
+            // The cache may not have been emptied yet.
+            discardOld(write);
+            return null;
+        }
         try {
             return encoder.encode(write.key(), write.value());
         } catch (RuntimeException | LinkageError e) {

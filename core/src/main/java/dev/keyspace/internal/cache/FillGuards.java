@@ -1,6 +1,7 @@
 package dev.keyspace.internal.cache;
 
 import dev.keyspace.internal.spi.FillGuard;
+import dev.keyspace.internal.store.Store;
 import dev.keyspace.internal.table.Entry;
 import dev.keyspace.internal.table.HashedKey;
 import dev.keyspace.internal.table.Table;
@@ -28,6 +29,7 @@ final class FillGuards {
     private final Map<HashedKey, WeakReference<Watch>> watches = new ConcurrentHashMap<>(2);
 
     private final Clock clock;
+    private final Store store;
     private final Table table;
     private final RecentChanges changes;
     private volatile boolean tracking;
@@ -38,8 +40,9 @@ final class FillGuards {
     /** While this is false, a write need not look for a watch. That helps a cache that is only used by hand. */
     private volatile boolean everIssued;
 
-    FillGuards(Clock clock, Table table, RecentChanges changes) {
-        this.table = table;
+    FillGuards(Clock clock, Store store, RecentChanges changes) {
+        this.store = store;
+        this.table = store.table();
         this.changes = changes;
         this.clock = clock;
     }
@@ -105,13 +108,14 @@ final class FillGuards {
     IssuedGuard issue(Object key, long since, @Nullable Entry due) {
         IssuedGuard guard = issue(key, due);
         // A change is noted before it overtakes, and is looked for after the watch is set, so none slips between.
-        if (since == FillGuard.NOW
-                || !(clearedAt.get() >= since
-                        || (tracking && changes.mayHaveChanged(table.spread(key.hashCode()), since)))) {
+        boolean changed = since != FillGuard.NOW
+                && (clearedAt.get() >= since
+                        || (tracking && changes.mayHaveChanged(table.spread(key.hashCode()), since)));
+        if (!changed && store.isEnabled()) {
             return guard;
         }
         guard.close();
-        // This caller may load an old value, so it gets a watch of its own, whose load nobody can join.
+        // This load must not be stored, so it gets a watch of its own, which nobody can join.
         Watch apart = new Watch(new HashedKey(key, key.hashCode()));
         apart.overtake();
         return new IssuedGuard(key, apart, due, clock);

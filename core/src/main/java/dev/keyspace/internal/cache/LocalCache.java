@@ -69,8 +69,21 @@ public final class LocalCache implements CacheAccess {
         this.refusals = new RefusedWrites(name, services.engine(), services.refusalException());
         this.store = services.engine()
                 .newStore(name, settings, notifier == null ? null : notifier.about(name, stored -> copy(stored, null)));
-        this.guards = new FillGuards(clock, store.table(), services.changes());
+        this.guards = new FillGuards(clock, store, services.changes());
         this.writer = new CacheWriter(store, services, encoder, guards, refusals);
+        store.setEnabled(settings.enabled());
+    }
+
+    @Override
+    public boolean isEnabled() {
+        return store.isEnabled();
+    }
+
+    public void setEnabled(boolean on) {
+        store.setEnabled(on);
+        if (!on) {
+            clear();
+        }
     }
 
     @Override
@@ -141,7 +154,7 @@ public final class LocalCache implements CacheAccess {
 
     @Override
     public boolean isOvertaken(WriteTags tags) {
-        return services.tags().haveOvertaken(tags);
+        return !isEnabled() || services.tags().haveOvertaken(tags);
     }
 
     @Override

@@ -247,6 +247,7 @@ final class Load implements GuardedLoad {
     @Override
     public Lookup.@Nullable Hit fallback(Throwable failure) {
         if (caller.mode() == Caller.Mode.BYPASS
+                || !cache.isEnabled()
                 || result != null
                 || failure instanceof Error
                 || failure.getCause() instanceof Error) {

@@ -19,6 +19,9 @@ public interface CacheAccess {
     @Nullable
     Object hit(Object key, @Nullable Object absent);
 
+    /** While this is false, the cache is empty, stores nothing, and issues only guards that are overtaken. */
+    boolean isEnabled();
+
     /** Starts to watch a key for changes. See {@link Caller#since} for {@code since}. */
     FillGuard guard(Object key, long since);
 
@@ -47,7 +50,7 @@ public interface CacheAccess {
     /** Returns the tags of the key's entry, expired or not. */
     List<String> tagsOf(Object key);
 
-    /** Whether one of these tags may have been evicted since their time. */
+    /** Whether a value with these tags must not be kept or passed on: one may have been evicted since their time, or the cache is off. */
     boolean isOvertaken(WriteTags tags);
 
     /** Evicts tags in the chosen caches of the whole keyspace, and returns how many entries it removed. */

@@ -40,6 +40,10 @@ public final class Internals {
         return cache.cacheLoads();
     }
 
+    public static BuilderFacade.Choices choices(BuilderFacade builder) {
+        return builder.choices();
+    }
+
     /** Makes daemon threads that inherit no thread-locals. */
     public static ThreadFactory daemons(String name) {
         return Workers.daemons(name);

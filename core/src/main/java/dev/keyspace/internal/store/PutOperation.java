@@ -259,7 +259,7 @@ public final class PutOperation implements Supplier<WriteOutcome>, Function<Segm
         // An entry that still has its value is still linked.
         Entry present = old != null && old.value() != null ? old : store.table().find(key, hash);
         old = present;
-        if (store.engine().isClosed()) {
+        if (store.engine().isClosed() || !store.isEnabled()) {
             return DROPPED;
         }
         if (!isWanted()) {

@@ -44,6 +44,7 @@ public final class Store {
     private final CacheCounters counters;
     private final @Nullable TrafficObserver observer;
     private final EntryRemover remover;
+    private volatile boolean enabled = true;
 
     Store(Engine engine, String name, CacheSettings settings, @Nullable RemovalSink removals) {
         int id = engine.stores().size();
@@ -111,7 +112,10 @@ public final class Store {
     private void countMiss(int hash, boolean counting) {
         if (counting) {
             counters.increment(CacheCounters.MISSES);
-            observe(hash, null);
+            // No budget would turn the misses of a cache that is off into hits, so the advisor is not told of them.
+            if (enabled) {
+                observe(hash, null);
+            }
         }
     }
 
@@ -337,6 +341,16 @@ public final class Store {
         return name;
     }
 
+    /** A store that is off links no entry. It is also emptied, so a hit need not ask. */
+    public boolean isEnabled() {
+        return enabled;
+    }
+
+    public void setEnabled(boolean on) {
+        enabled = on;
+    }
+
+    /** The settings with which the store was made. */
     public CacheSettings settings() {
         return settings;
     }

@@ -10,7 +10,7 @@ public sealed interface WriteOutcome {
         STORED,
         /** The write's condition did not hold, and nothing changed. */
         UNMET,
-        /** The keyspace is closed, or the cache does not keep such a value. */
+        /** The keyspace is closed, or the cache is off or does not keep such a value. */
         DROPPED
     }
 

@@ -137,6 +137,28 @@ final class Cell {
         method.call(node.writes(), key, value);
     }
 
+    void put(String value) {
+        node.cache().put(key, value);
+    }
+
+    void switchOff() {
+        node.nativeCache().setEnabled(false);
+    }
+
+    /** The node serves other cells too, so its cache is on again afterwards, however the steps end. */
+    void thenSwitchOn(Runnable steps) {
+        try {
+            steps.run();
+        } finally {
+            node.nativeCache().setEnabled(true);
+        }
+    }
+
+    void whileOff(Runnable steps) {
+        switchOff();
+        thenSwitchOn(steps);
+    }
+
     void evictTag() {
         node.manager().evictTags(key);
     }

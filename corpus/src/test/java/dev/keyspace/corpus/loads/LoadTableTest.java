@@ -30,6 +30,7 @@ class LoadTableTest {
             BasicSituations.class,
             RefreshSituations.class,
             FailureSituations.class,
+            DisabledSituations.class,
             TransactionSituations.class,
             PropagationSituations.class,
             TtlSituations.class);

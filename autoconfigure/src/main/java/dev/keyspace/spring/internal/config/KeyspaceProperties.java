@@ -2,13 +2,17 @@ package dev.keyspace.spring.internal.config;
 
 import dev.keyspace.CacheSettings;
 import dev.keyspace.Keyspace;
+import dev.keyspace.KeyspaceCache;
 import dev.keyspace.KeyspaceSettings;
 import dev.keyspace.internal.log.Text;
+import dev.keyspace.internal.spi.CacheChange;
+import dev.keyspace.internal.spi.NamePatterns;
 import dev.keyspace.spring.internal.spi.InvalidSettingException;
 import dev.keyspace.spring.internal.spi.SharingProperties;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -16,7 +20,10 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.BiFunction;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.boot.context.properties.bind.Bindable;
 import org.springframework.boot.context.properties.bind.Binder;
@@ -32,7 +39,11 @@ public final class KeyspaceProperties {
     /** The names that only variables give. How such a cache is really spelled is not known. */
     private final Set<String> looseNames = new HashSet<>();
 
-    private volatile InheritedSettings inherited;
+    /** Made from the properties. The application's beans add to it, and a refresh replaces its switches. */
+    private volatile CacheLayers layers;
+
+    /** Whether a customizer's {@code cacheSettings} has taken the place of the layers, for all but {@code shared}. */
+    private volatile boolean replaced;
 
     /** Throws {@link InvalidSettingException} for the first property that is wrong. */
     public KeyspaceProperties(ConfigurableEnvironment environment) {
@@ -40,27 +51,45 @@ public final class KeyspaceProperties {
         paths.forEach(KeyspaceProperties::checkName);
         settings = PropertyTable.apply(PropertyTable.LIVE, KeyspaceSettings.defaults(), in(PropertyPath.Scope.GLOBAL));
         startup = PropertyTable.apply(PropertyTable.FIXED, new StartupSettings(), in(PropertyPath.Scope.GLOBAL));
-        inherited = InheritedSettings.fromProperties(environment);
+        layers = new CacheLayers(InheritedSettings.fromProperties(environment), List.of(), paths);
         cacheNames.addAll(Binder.get(environment)
                 .bind("spring.cache.cache-names", Bindable.listOf(String.class))
                 .orElseGet(List::of));
         in(PropertyPath.Scope.CACHE).stream()
                 .sorted(Comparator.comparing(PropertyPath::isLoose))
-                .filter(path -> cacheNames.stream().noneMatch(path::isFor))
+                .filter(path -> !path.isPattern() && cacheNames.stream().noneMatch(path::isFor))
                 .forEachOrdered(path -> {
                     cacheNames.add(path.cache());
                     if (path.isLoose()) {
                         looseNames.add(path.cache());
                     }
                 });
-        checkReserve("keyspace.defaults", defaults());
-        cacheNames.forEach(name -> checkReserve("keyspace.caches[" + Text.line(name) + "]", cacheSettings(name)));
-        cacheNames.forEach(this::sharing);
-        defaultSharing();
+        // This parses every value, so that a bad one is found now.
+        sections();
         if (startup.snapshotFile == null && !startup.snapshotsOff && !startup.snapshotInterval.isZero()) {
             throw new InvalidSettingException(
                     "keyspace.snapshot.interval is set, but keyspace.snapshot.file is not.", "Set both, or neither.");
         }
+    }
+
+    /** The settings of the defaults and of each name and pattern, under the place where a user would change them. */
+    private Map<String, CacheLayers.Resolved> sections() {
+        Map<String, CacheLayers.Resolved> sections = new LinkedHashMap<>();
+        sections.put("keyspace.defaults", layers.defaults());
+        cacheNames.forEach(name -> sections.put(sectionOf(name), layers.ofCache(name)));
+        Stream.concat(patterns().stream(), layers.changes().stream().map(CacheChange::nameOrPattern))
+                .forEach(name -> sections.putIfAbsent(
+                        sectionOf(name), NamePatterns.isPattern(name) ? layers.ofPattern(name) : layers.ofCache(name)));
+        return sections;
+    }
+
+    private static String sectionOf(String name) {
+        return "keyspace.caches[" + Text.line(name) + "]";
+    }
+
+    /** Throws if a reserve is above its cache's cap. Either may be set in Java, so this comes after {@link #change}. */
+    public void checkCaps() {
+        sections().forEach((section, own) -> checkReserve(section, own.settings()));
     }
 
     private static void checkReserve(String section, CacheSettings own) {
@@ -134,27 +163,90 @@ public final class KeyspaceProperties {
 
     /** Replaces the layer below {@code keyspace.defaults}. What comes from beans is known only when the manager is made. */
     public void inherit(InheritedSettings lowest) {
-        inherited = lowest;
+        layers = new CacheLayers(lowest, layers.changes(), layers.paths());
+    }
+
+    /** Adds the changes that the application has made in Java. */
+    public void change(List<CacheChange> changes) {
+        layers = new CacheLayers(layers.inherited(), List.copyOf(changes), layers.paths());
+    }
+
+    /** Notes that {@code KeyspaceBuilder.cacheSettings} gives the caches their settings, and returns what that hides. */
+    public List<String> replaceCacheSettings() {
+        replaced = true;
+        Stream<String> own = paths.stream()
+                .filter(path -> path.scope() != PropertyPath.Scope.GLOBAL
+                        && !path.raw().value().isBlank()
+                        && PropertyTable.isAmong(path.setting(), PropertyTable.PER_CACHE))
+                .map(path -> Text.line(path.raw().property()));
+        InheritedSettings inherited = layers.inherited();
+        Stream<String> takenOver = Stream.concat(Stream.of(""), cacheNames.stream())
+                .filter(name -> !inherited.of(name).equals(CacheSettings.defaults()))
+                .map(inherited::origin);
+        return Stream.concat(own, takenOver).distinct().sorted().toList();
+    }
+
+    /** Takes {@code enabled} from a later reading, also for caches that are yet to be made. Returns those of {@code caches} that it switches. */
+    public Map<String, Boolean> takeSwitches(KeyspaceProperties now, Supplier<List<String>> caches) {
+        CacheLayers before = layers;
+        layers = new CacheLayers(
+                before.inherited(),
+                before.changes(),
+                Stream.concat(
+                                paths.stream().filter(path -> !path.isSwitch()),
+                                now.paths.stream().filter(PropertyPath::isSwitch))
+                        .toList());
+        Map<String, Boolean> switched = new TreeMap<>();
+        for (String name : replaced ? List.<String>of() : caches.get()) {
+            boolean enabled = cacheSettings(name).enabled();
+            if (enabled != before.ofCache(name).settings().enabled()) {
+                switched.put(name, enabled);
+            }
+        }
+        return switched;
+    }
+
+    List<String> patterns() {
+        return paths.stream()
+                .filter(PropertyPath::isPattern)
+                .map(PropertyPath::cache)
+                .distinct()
+                .toList();
     }
 
     public CacheSettings defaults() {
-        return withDefaults(inherited.defaults());
-    }
-
-    private CacheSettings withDefaults(CacheSettings lowest) {
-        return PropertyTable.apply(PropertyTable.PER_CACHE, lowest, in(PropertyPath.Scope.DEFAULTS));
+        return layers.defaults().settings();
     }
 
     public CacheSettings cacheSettings(String name) {
-        return PropertyTable.apply(PropertyTable.PER_CACHE, withDefaults(inherited.of(name)), of(name));
+        return layers.ofCache(name).settings();
     }
 
     public Sharing sharing(String name) {
-        return PropertyTable.SHARED.apply(defaultSharing(), of(name));
+        return layers.ofCache(name).sharing();
     }
 
     Sharing defaultSharing() {
-        return PropertyTable.SHARED.apply(Sharing.NONE, in(PropertyPath.Scope.DEFAULTS));
+        return layers.defaults().sharing();
+    }
+
+    /** Where each of a cache's settings in force came from. */
+    public Map<String, String> origins(KeyspaceCache<?, ?> cache) {
+        CacheLayers.Resolved resolved = layers.ofCache(cache.name());
+        Map<String, String> origins = new LinkedHashMap<>();
+        for (String name : PropertyTable.names(PropertyTable.perCache())) {
+            boolean hidden = replaced && !name.equals(PropertyTable.SHARED.name());
+            origins.put(name, hidden ? "KeyspaceBuilder" : resolved.origins().getOrDefault(name, "default"));
+        }
+        if (!replaced && cache.settings().enabled() != resolved.settings().enabled()) {
+            origins.put(PropertyTable.CACHE_ENABLED.name(), "changed while running");
+        }
+        return origins;
+    }
+
+    /** Whether the defaults, or the settings of any name or pattern, pass a test. */
+    public boolean anySettings(Predicate<CacheSettings> test) {
+        return sections().values().stream().map(CacheLayers.Resolved::settings).anyMatch(test);
     }
 
     /** A setting that shares a cache, as text for a message; or null. */
@@ -173,7 +265,7 @@ public final class KeyspaceProperties {
     }
 
     public boolean servesStale() {
-        return find((own, sharing) -> own.staleIfError().isZero() ? null : "") != null;
+        return anySettings(own -> !own.staleIfError().isZero());
     }
 
     public @Nullable String settingThatNeedsCodec() {
@@ -184,14 +276,11 @@ public final class KeyspaceProperties {
     }
 
     private @Nullable String find(BiFunction<CacheSettings, Sharing, @Nullable String> setting) {
-        String found = setting.apply(defaults(), defaultSharing());
-        if (found != null) {
-            return "keyspace.defaults." + found;
-        }
-        for (String name : cacheNames) {
-            found = setting.apply(cacheSettings(name), sharing(name));
+        for (Map.Entry<String, CacheLayers.Resolved> section : sections().entrySet()) {
+            String found = setting.apply(
+                    section.getValue().settings(), section.getValue().sharing());
             if (found != null) {
-                return "keyspace.caches[" + Text.line(name) + "]." + found;
+                return section.getKey() + "." + found;
             }
         }
         return null;

@@ -1,5 +1,6 @@
 package dev.keyspace.spring.internal.config;
 
+import dev.keyspace.CacheSettings;
 import dev.keyspace.KeyspaceSettings;
 import dev.keyspace.internal.log.Text;
 import dev.keyspace.spring.internal.spi.InvalidSettingException;
@@ -7,6 +8,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.TreeMap;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -15,10 +17,43 @@ import java.util.stream.Stream;
 public final class LiveChange {
     private LiveChange() {}
 
+    /**
+     * Takes the members such as {@code caches.users.enabled} out of a request, and returns their values by cache name. Throws
+     * {@link InvalidSettingException} for a wrong value, and for a cache that is not among {@code caches}.
+     */
+    public static Map<String, Boolean> removeSwitches(Map<?, ?> request, List<String> caches) {
+        Map<String, List<PropertyPath>> byCache = new TreeMap<>();
+        for (Object key : List.copyOf(request.keySet())) {
+            String name = "keyspace." + key.toString().replaceFirst("^keyspace\\.", "");
+            RawProperty raw = new RawProperty(name, String.valueOf(request.get(key)), "the request", 0, false);
+            PropertyPath path = PropertyPath.of(raw);
+            if (path.scope() == PropertyPath.Scope.CACHE && path.isSwitch()) {
+                if (!caches.contains(path.cache())) {
+                    throw raw.invalid(
+                            "there is no cache " + Text.quote(path.cache()),
+                            "Give the exact name of a cache that the endpoint lists.");
+                }
+                if (raw.value().isBlank()) {
+                    throw raw.invalid("it has no value", "Allowed: true or false.");
+                }
+                byCache.computeIfAbsent(path.cache(), first -> new ArrayList<>())
+                        .add(path);
+                request.remove(key);
+            }
+        }
+        Map<String, Boolean> switches = new TreeMap<>();
+        byCache.forEach((cache, paths) -> switches.put(
+                cache,
+                PropertyTable.CACHE_ENABLED
+                        .apply(CacheSettings.defaults(), paths)
+                        .enabled()));
+        return switches;
+    }
+
     /** Throws {@link InvalidSettingException} for the first name or value that is wrong. */
     public static KeyspaceSettings apply(KeyspaceSettings settings, Map<?, ?> changes) {
         String allowed = "These can change while the application runs: "
-                + String.join(", ", PropertyTable.names(PropertyTable.LIVE)) + ".";
+                + String.join(", ", PropertyTable.names(PropertyTable.LIVE)) + ", caches.<name>.enabled.";
         if (changes.isEmpty()) {
             throw new InvalidSettingException("The request names no setting.", allowed);
         }
@@ -73,6 +108,7 @@ public final class LiveChange {
                 .flatMap(scope -> properties.in(scope).stream())
                 .filter(path -> path.scope() != PropertyPath.Scope.GLOBAL
                         || !PropertyTable.isAmong(path.setting(), PropertyTable.LIVE))
+                .filter(path -> !path.isSwitch())
                 .map(PropertyPath::raw)
                 .collect(Collectors.toMap(RawProperty::property, RawProperty::value, (winner, other) -> winner));
     }

@@ -1,6 +1,7 @@
 package dev.keyspace.spring.internal.config;
 
 import dev.keyspace.internal.log.Text;
+import dev.keyspace.internal.spi.NamePatterns;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.regex.Matcher;
@@ -83,6 +84,16 @@ record PropertyPath(RawProperty raw, Scope scope, String cache, String setting) 
         return cache.equals(name) || (isLoose() && LooseNames.uniform(cache).equals(LooseNames.uniform(name)));
     }
 
+    boolean isPattern() {
+        return !isLoose() && NamePatterns.isPattern(cache);
+    }
+
+    /** Whether this switches caches on or off. */
+    boolean isSwitch() {
+        return scope != Scope.GLOBAL
+                && PropertyTable.CACHE_ENABLED.spelling(setting).isPresent();
+    }
+
     boolean isLoose() {
         return raw.fromVariable() && raw.property().charAt(PropertyScanner.PREFIX.length()) == '_';
     }
@@ -104,8 +115,11 @@ record PropertyPath(RawProperty raw, Scope scope, String cache, String setting) 
         Stream<String> ours = Stream.concat(
                 PropertyTable.propertyNames().stream().map(name -> name.substring(PropertyScanner.PREFIX.length() + 1)),
                 PropertyTable.names(PropertyTable.perCache()).stream());
+        // Too many properties end in "enabled" for that to be a sign of one of ours.
+        boolean endsLikeOurs = PropertyTable.isPerCache(last)
+                && PropertyTable.CACHE_ENABLED.spelling(last).isEmpty();
         return !typed.isEmpty()
-                && (PropertyTable.isPerCache(last)
+                && (endsLikeOurs
                         || Stream.of("caches", "defaults", "snapshot", "serialization", "advisor")
                                 .anyMatch(section -> first.equalsIgnoreCase(section)
                                         || (!first.equals(setting) && LooseNames.areClose(first, section)))

@@ -108,7 +108,12 @@ final class PropertyTable {
                 to.heapLimit = share;
             }));
 
+    /** The one setting of a cache that can change while the application runs. */
+    static final Setting<CacheSettings> CACHE_ENABLED =
+            Setting.of("enabled", FLAG, ValueParsers::flag, CacheSettings::withEnabled);
+
     static final List<Setting<CacheSettings>> PER_CACHE = List.of(
+            CACHE_ENABLED,
             Setting.of("ttl", DURATION, ValueParsers::duration, CacheSettings::withTtl),
             Setting.of("max-idle", DURATION, ValueParsers::duration, CacheSettings::withMaxIdle),
             Setting.of("null-ttl", DURATION, ValueParsers::duration, CacheSettings::withNullTtl),

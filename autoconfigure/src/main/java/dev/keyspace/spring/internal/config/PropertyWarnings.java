@@ -3,6 +3,7 @@ package dev.keyspace.spring.internal.config;
 import dev.keyspace.EvictionPolicy;
 import dev.keyspace.KeyspaceSettings;
 import dev.keyspace.internal.log.Text;
+import dev.keyspace.internal.spi.NamePatterns;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -76,13 +77,14 @@ public final class PropertyWarnings {
                 .toList();
     }
 
-    /** The configured names that look like a pattern or a list, and that nothing uses. */
+    /** The configured names that look like a list, or like a pattern with other signs than {@code *}, and that nothing uses. */
     public static List<String> aboutPatterns(KeyspaceProperties properties, Set<String> used) {
-        return properties.cacheNames().stream()
-                .filter(name -> isPattern(name) && !used.contains(name))
-                .map(name -> "The settings of keyspace.caches[" + Text.line(name)
-                        + "] are for one cache of exactly that name: patterns and lists are not read."
-                        + " Name each cache, or use keyspace.defaults.")
+        return Stream.concat(properties.cacheNames().stream(), properties.patterns().stream())
+                .filter(name -> name.matches("(?s).*[?,|].*")
+                        && used.stream().noneMatch(cache -> NamePatterns.matches(name, cache)))
+                .map(name -> "In keyspace.caches[" + Text.line(name)
+                        + "], the characters ? , and | stand for themselves: only * makes a pattern, and lists are not read."
+                        + " Name each cache, or use * or keyspace.defaults.")
                 .toList();
     }
 

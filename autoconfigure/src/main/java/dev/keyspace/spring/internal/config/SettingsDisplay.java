@@ -42,6 +42,7 @@ public final class SettingsDisplay {
 
     public static Map<String, Object> of(CacheSettings settings) {
         Map<String, Object> shown = new LinkedHashMap<>();
+        shown.put("enabled", settings.enabled());
         shown.put("ttl", duration(settings.ttl()));
         shown.put("max-idle", duration(settings.maxIdle()));
         shown.put("null-ttl", duration(settings.nullTtl()));

@@ -1,12 +1,11 @@
 package dev.keyspace.spring.internal.config;
 
+import dev.keyspace.CacheSettings;
 import dev.keyspace.Keyspace;
-import dev.keyspace.KeyspaceCache;
-import java.util.LinkedHashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.springframework.boot.context.properties.ConfigurationProperties;
 import org.springframework.boot.context.properties.bind.Binder;
@@ -30,8 +29,8 @@ import org.springframework.boot.context.properties.source.MapConfigurationProper
  * @param transactionAware Whether puts and evictions wait for the commit.
  * @param heapLimit The budget shrinks while the heap after a collection is fuller than this; 100% turns it
  *     off.
- * @param caches Settings by cache name, which fall back to keyspace.defaults. A name with a dot goes in
- *     brackets.
+ * @param caches Settings by cache name, or by a pattern such as "[orders-*]". They fall back to keyspace.defaults. A
+ *     name with a dot goes in brackets.
  */
 @ConfigurationProperties(prefix = "keyspace", ignoreInvalidFields = true)
 public record SettingsInForce(
@@ -55,6 +54,7 @@ public record SettingsInForce(
     /**
      * The settings of one cache, or the defaults of all.
      *
+     * @param enabled Whether the cache is on. With false, every read misses and nothing is stored.
      * @param ttl Life from the last write, with a unit; 0 is none.
      * @param maxIdle Life from the last access.
      * @param nullTtl Life of a cached null; the same as ttl unless set.
@@ -76,6 +76,7 @@ public record SettingsInForce(
      * @param shared What other instances share through Redis.
      */
     public record PerCache(
+            @DefaultValue("true") Boolean enabled,
             @Nullable String ttl,
             @Nullable String maxIdle,
             @Nullable String nullTtl,
@@ -143,17 +144,21 @@ public record SettingsInForce(
         shown.put("redis.load-wait", SettingsDisplay.duration(startup.redisLoadWait));
         SettingsDisplay.of(properties.defaults()).forEach((name, value) -> shown.put("defaults." + name, value));
         shown.put("defaults.shared", properties.defaultSharing().toString());
-        Set<String> caches = new LinkedHashSet<>(properties.cacheNames());
-        // A variable's cache has its name only once it is used.
+        Map<String, CacheSettings> caches = new LinkedHashMap<>();
+        properties.cacheNames().forEach(name -> caches.put(name, properties.cacheSettings(name)));
+        CacheSettings defaults = properties.defaults();
+        // The caches that a variable, a pattern or code is for have their names only once they are used.
         keyspace.stream()
                 .flatMap(each -> each.caches().stream())
-                .map(KeyspaceCache::name)
-                .filter(name -> !properties.of(name).isEmpty())
-                .forEach(caches::add);
-        for (String cache : caches) {
+                .filter(cache -> caches.containsKey(cache.name())
+                        || !properties.of(cache.name()).isEmpty()
+                        || !cache.settings().equals(defaults)
+                        || properties.sharing(cache.name()) != properties.defaultSharing())
+                .forEach(cache -> caches.put(cache.name(), cache.settings()));
+        for (Map.Entry<String, CacheSettings> each : caches.entrySet()) {
+            String cache = each.getKey();
             String prefix = "caches[" + cache + "].";
-            SettingsDisplay.of(properties.cacheSettings(cache))
-                    .forEach((name, value) -> shown.put(prefix + name, value));
+            SettingsDisplay.of(each.getValue()).forEach((name, value) -> shown.put(prefix + name, value));
             shown.put(prefix + "shared", properties.sharing(cache).toString());
         }
         MapConfigurationPropertySource source = new MapConfigurationPropertySource();

@@ -3,19 +3,23 @@ package dev.keyspace.spring.internal.endpoint;
 import static java.util.Objects.requireNonNull;
 
 import dev.keyspace.Keyspace;
+import dev.keyspace.KeyspaceCache;
 import dev.keyspace.KeyspaceSettings;
 import dev.keyspace.internal.log.Text;
 import dev.keyspace.spring.KeyspaceCacheManager;
+import dev.keyspace.spring.internal.config.KeyspaceProperties;
 import dev.keyspace.spring.internal.config.LiveChange;
 import dev.keyspace.spring.internal.config.SettingsDisplay;
 import dev.keyspace.spring.internal.spi.EndpointSection;
 import dev.keyspace.spring.internal.spi.InvalidSettingException;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.StringJoiner;
 import java.util.concurrent.atomic.AtomicReference;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
+import org.jspecify.annotations.Nullable;
 import org.springframework.boot.actuate.endpoint.Access;
 import org.springframework.boot.actuate.endpoint.annotation.ReadOperation;
 import org.springframework.boot.actuate.endpoint.annotation.Selector;
@@ -32,20 +36,27 @@ public final class KeyspaceEndpoint {
 
     private final Keyspace keyspace;
     private final KeyspaceInfo info;
-    private final Map<String, Object> fixedSettings;
+
+    /** Null for a manager that the application has made by hand. */
+    private final @Nullable KeyspaceProperties properties;
+
     private final List<EndpointSection> sections;
 
     public KeyspaceEndpoint(
-            Keyspace keyspace, Map<String, Object> fixedSettings, List<EndpointSection> sections, boolean showKeys) {
+            Keyspace keyspace,
+            @Nullable KeyspaceProperties properties,
+            List<EndpointSection> sections,
+            boolean showKeys) {
         this.keyspace = keyspace;
         this.info = new KeyspaceInfo(keyspace, showKeys);
-        this.fixedSettings = fixedSettings;
+        this.properties = properties;
         this.sections = sections;
     }
 
     @ReadOperation
     public Map<String, Object> overview() {
-        Map<String, Object> overview = info.overview(fixedSettings);
+        Map<String, Object> overview =
+                info.overview(properties == null ? Map.of() : SettingsDisplay.of(properties.startup()));
         for (EndpointSection section : sections) {
             Map<String, Object> part = section.describe();
             if (!part.isEmpty()) {
@@ -63,9 +74,18 @@ public final class KeyspaceEndpoint {
         return keyspace.caches().stream()
                 .filter(cache -> cache.name().equals(name))
                 .findFirst()
-                .map(cache -> new WebEndpointResponse<>(info.details(cache)))
+                .map(cache -> new WebEndpointResponse<>(details(cache)))
                 .orElseGet(() ->
                         error(WebEndpointResponse.STATUS_NOT_FOUND, "There is no cache " + Text.quote(name) + "."));
+    }
+
+    private Map<String, Object> details(KeyspaceCache<?, ?> cache) {
+        Map<String, Object> settings = SettingsDisplay.of(cache.settings());
+        if (properties == null) {
+            return info.details(cache, settings, Map.of());
+        }
+        settings.put("shared", properties.sharing(cache.name()).toString());
+        return info.details(cache, settings, properties.origins(cache));
     }
 
     /** {@code body} is the whole request, which {@link RequestBodyMapper} puts there. */
@@ -73,11 +93,20 @@ public final class KeyspaceEndpoint {
     public WebEndpointResponse<Map<String, Object>> change(Object body) {
         AtomicReference<KeyspaceSettings> before = new AtomicReference<>(keyspace.settings());
         try {
-            KeyspaceSettings after = keyspace.reconfigure(settings -> {
-                before.set(settings);
-                return LiveChange.apply(settings, (Map<?, ?>) body);
+            Map<?, ?> request = new LinkedHashMap<>((Map<?, ?>) body);
+            Map<String, Boolean> switches = LiveChange.removeSwitches(
+                    request, keyspace.caches().stream().map(KeyspaceCache::name).toList());
+            if (switches.isEmpty() || !request.isEmpty()) {
+                KeyspaceSettings after = keyspace.reconfigure(settings -> {
+                    before.set(settings);
+                    return LiveChange.apply(settings, request);
+                });
+                log(requireNonNull(before.get()), after);
+            }
+            switches.forEach((name, enabled) -> {
+                keyspace.cache(name).setEnabled(enabled);
+                LOG.info("The keyspace endpoint switched cache " + Text.quote(name) + (enabled ? " on" : " off"));
             });
-            log(requireNonNull(before.get()), after);
             return new WebEndpointResponse<>(overview());
         } catch (InvalidSettingException e) {
             return error(WebEndpointResponse.STATUS_BAD_REQUEST, String.valueOf(e.getMessage()));

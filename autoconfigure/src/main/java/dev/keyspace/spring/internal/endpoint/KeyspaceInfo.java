@@ -75,13 +75,14 @@ final class KeyspaceInfo {
         return info;
     }
 
-    Map<String, Object> details(KeyspaceCache<?, ?> cache) {
+    Map<String, Object> details(KeyspaceCache<?, ?> cache, Map<String, Object> settings, Map<String, String> origins) {
         List<EntryInfo<?>> sample = new ArrayList<>(cache.sample(SAMPLE));
         Comparator<EntryInfo<?>> largest = Comparator.comparingLong(entry -> -entry.memoryUsage());
         Comparator<EntryInfo<?>> frequent =
                 Comparator.comparingInt(entry -> -entry.frequency().orElse(0));
         Map<String, Object> details = row(cache);
-        details.put("settings", SettingsDisplay.of(cache.settings()));
+        details.put("settings", settings);
+        details.put("origins", origins);
         details.put("sampled", sample.size());
         details.put("largest", top(sample, largest));
         details.put("hottest", top(sample, frequent.thenComparing(EntryInfo::idleTime)));
@@ -92,6 +93,7 @@ final class KeyspaceInfo {
         CacheStats stats = cache.stats();
         Map<String, Object> row = new LinkedHashMap<>();
         row.put("name", cache.name());
+        row.put("enabled", cache.settings().enabled());
         row.put("keys", stats.keys());
         row.put("expires", stats.expiringKeys());
         row.put("used_memory", stats.usedMemory());

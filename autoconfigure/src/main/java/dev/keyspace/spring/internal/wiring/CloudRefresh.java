@@ -1,6 +1,8 @@
 package dev.keyspace.spring.internal.wiring;
 
+import dev.keyspace.KeyspaceCache;
 import dev.keyspace.KeyspaceSettings;
+import dev.keyspace.internal.log.Text;
 import dev.keyspace.spring.KeyspaceCacheManager;
 import dev.keyspace.spring.internal.config.KeyspaceProperties;
 import dev.keyspace.spring.internal.config.LiveChange;
@@ -46,6 +48,10 @@ public final class CloudRefresh implements SmartApplicationListener {
                                         current -> LiveChange.apply(current, before, now.settings())))));
                 lastRead = now.settings();
             }
+            atStart.takeSwitches(now, this::cacheNames).forEach((name, enabled) -> {
+                factory.keyspace().orElseThrow().cache(name).setEnabled(enabled);
+                LOG.info("A refresh switched cache " + Text.quote(name) + (enabled ? " on" : " off"));
+            });
             List<String> fixed = LiveChange.needingARestart(atStart, now);
             if (!fixed.isEmpty()) {
                 LOG.warn("These properties have changed, and take effect only after a restart: "
@@ -54,5 +60,12 @@ public final class CloudRefresh implements SmartApplicationListener {
         } catch (InvalidSettingException e) {
             LOG.warn("Keyspace keeps its settings. " + e.getMessage());
         }
+    }
+
+    private List<String> cacheNames() {
+        return factory.keyspace().stream()
+                .flatMap(keyspace -> keyspace.caches().stream())
+                .map(KeyspaceCache::name)
+                .toList();
     }
 }

@@ -7,6 +7,8 @@ import dev.keyspace.KeyspaceBuilder;
 import dev.keyspace.KeyspaceCache;
 import dev.keyspace.KeyspaceSettings;
 import dev.keyspace.internal.log.Text;
+import dev.keyspace.internal.spi.BuilderFacade;
+import dev.keyspace.internal.spi.Internals;
 import dev.keyspace.spring.KeyspaceCacheManager;
 import dev.keyspace.spring.KeyspaceCustomizer;
 import dev.keyspace.spring.internal.cache.ManagerTags;
@@ -19,10 +21,10 @@ import dev.keyspace.spring.internal.config.Sharing;
 import dev.keyspace.spring.internal.config.StartupSettings;
 import dev.keyspace.spring.internal.spi.InvalidSettingException;
 import dev.keyspace.spring.internal.spi.SharedTier;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Function;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
@@ -63,9 +65,10 @@ public final class ManagerFactory implements AutoCloseable {
         }
         properties.inherit(InheritedSettings.fromProperties(context.getEnvironment()));
         StartupSettings startup = properties.startup();
+        Function<String, CacheSettings> fromProperties = properties::cacheSettings;
         KeyspaceBuilder builder = Keyspace.builder()
                 .settings(properties.settings())
-                .cacheSettings(properties::cacheSettings)
+                .cacheSettings(fromProperties)
                 .throwWhenFull(startup.throwWhenFull())
                 .advisor(startup.advisor())
                 .heapLimit(startup.heapLimit());
@@ -78,6 +81,19 @@ public final class ManagerFactory implements AutoCloseable {
         }
         SharedTier tier = sharedTier();
         beans.getBeanProvider(KeyspaceCustomizer.class).orderedStream().forEach(each -> each.customize(builder));
+        BuilderFacade.Choices choices = Internals.choices(builder);
+        if (choices.cacheSettings().equals(fromProperties)) {
+            // The builder would apply the changes last, but they rank below the properties of names and patterns.
+            properties.change(choices.changes());
+            choices.changes().clear();
+        } else {
+            warnOfHidden(properties.replaceCacheSettings());
+        }
+        properties.checkCaps();
+        if (!choices.hasCodec()) {
+            // A change in Java may have made a cache serialized.
+            Optional.ofNullable(codecs.find()).ifPresent(builder::codec);
+        }
         Keyspace keyspace = builder.build();
         KeyspaceCacheManager manager = new KeyspaceCacheManager(keyspace, cache -> {
             KeyspaceCache<Object, Object> local = keyspace.cache(cache.getName());
@@ -105,6 +121,13 @@ public final class ManagerFactory implements AutoCloseable {
         }
     }
 
+    private static void warnOfHidden(List<String> hidden) {
+        if (!hidden.isEmpty()) {
+            LOG.warn("A KeyspaceCustomizer calls cacheSettings(...), so these have no effect: "
+                    + String.join(", ", hidden) + ". To add to them instead, call cache(name, change).");
+        }
+    }
+
     private @Nullable SharedTier sharedTier() {
         String sharing = properties.settingThatShares();
         SharedTier tier = sharing == null
@@ -129,9 +152,9 @@ public final class ManagerFactory implements AutoCloseable {
                         .map(cache -> Text.quote(cache.name()) + changes(cache.settings(), properties.defaults()))
                         .toList());
         LOG.info("Keyspace started with " + shown);
-        List<CacheSettings> all = new ArrayList<>(List.of(properties.defaults()));
-        manager.keyspace().caches().forEach(cache -> all.add(cache.settings()));
-        if (settings.policy().isVolatile() && all.stream().noneMatch(ManagerFactory::expires)) {
+        if (settings.policy().isVolatile()
+                && !properties.anySettings(ManagerFactory::expires)
+                && manager.keyspace().caches().stream().noneMatch(cache -> expires(cache.settings()))) {
             LOG.warn("The policy " + settings.policy() + " evicts only entries with a TTL, but no cache has a ttl or"
                     + " max-idle. Unless code sets TTLs, writes are refused once memory is full.");
         }

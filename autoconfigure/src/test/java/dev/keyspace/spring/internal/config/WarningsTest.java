@@ -33,7 +33,8 @@ class WarningsTest {
             keyspace.lfu-decay-time=5                  | Set keyspace.policy: allkeys-lfu
             keyspace.caches.prodcuts.ttl=1m            | Did you mean keyspace.caches[products]?
             keyspace.caches.product-details.ttl=1m     | Did you mean keyspace.caches[productDetails]?
-            keyspace.caches.user*.ttl=1m               | Name each cache
+            keyspace.caches.user?.ttl=1m               | Name each cache
+            keyspace.caches[a*,b*].ttl=1m              | Name each cache
             keyspace.caches.a,b.ttl=1m                 | Name each cache
             spring.cache.keyspace.maxmemory=1mb        | Write it as keyspace.maxmemory.
             spring.keyspace.defaults.ttl=1m            | Write it as keyspace.defaults.ttl.
@@ -69,6 +70,7 @@ class WarningsTest {
                         "keyspace.policy=volatile-lfu",
                         "keyspace.lfu-log-factor=5",
                         "keyspace.caches.users.ttl=1m",
+                        "keyspace.caches.user*.ttl=1m",
                         "keyspace.caches.shard1.ttl=1m",
                         "spring.keyspace.name=shop",
                         "keyspace=shop",

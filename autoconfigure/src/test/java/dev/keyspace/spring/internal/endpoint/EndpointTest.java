@@ -130,6 +130,47 @@ public class EndpointTest {
     }
 
     @Test
+    void showsWhereEachSettingCameFrom() throws Exception {
+        start(EXPOSED, "keyspace.caches[orders-*].ttl=5m", "keyspace.defaults.max-entries=9")
+                .getCache("orders-eu");
+        assertThat(read("/orders-eu", "$.settings.ttl")).isEqualTo("5m");
+        assertThat(read("/orders-eu", "$.settings.shared")).isEqualTo("none");
+        assertThat(read("/orders-eu", "$.origins.ttl")).isEqualTo("keyspace.caches[orders-*].ttl");
+        assertThat(read("/orders-eu", "$.origins.max-entries")).isEqualTo("keyspace.defaults.max-entries");
+        assertThat(read("/orders-eu", "$.origins.shared")).isEqualTo("default");
+    }
+
+    @Test
+    void switchesOneCache(CapturedOutput output) throws Exception {
+        Cache cache = start(EXPOSED, "management.endpoint.keyspace.access=unrestricted")
+                .getCache("a.b");
+        cache.put(1, "one");
+        Map<String, String> refused = Map.of(
+                "{\"caches[a.b].enabled\": false, \"hz\": 0}", "1 to 500",
+                "{\"caches[a.b].enabled\": \"perhaps\", \"hz\": 20}", "true or false",
+                "{\"caches[a.b].enabled\": \"\"}", "no value",
+                "{\"caches[a.b].enabled\": false, \"caches.c.enabled\": false}", "there is no cache 'c'",
+                "{\"caches[a.b].ttl\": \"1m\"}", "fixed at start-up");
+        for (Map.Entry<String, String> request : refused.entrySet()) {
+            HttpResponse<String> response = send("", request.getKey());
+            assertThat(response.statusCode()).as(request.getKey()).isEqualTo(400);
+            assertThat(response.body()).contains(request.getValue());
+        }
+        assertThat(read("", "$.settings.hz")).isEqualTo(10);
+        assertThat(cache.get(1, String.class)).isEqualTo("one");
+
+        assertThat(send("", "{\"caches[a.b].enabled\": false}").statusCode()).isEqualTo(200);
+        assertThat(cache.get(1)).isNull();
+        assertThat(read("", "$.caches[0].enabled")).isEqualTo(false);
+        assertThat(read("/a.b", "$.origins.enabled")).isEqualTo("changed while running");
+        assertThat(output).contains("switched cache 'a.b' off");
+
+        send("", "{\"keyspace.caches[a.b].enabled\": true, \"hz\": 20}");
+        assertThat(read("/a.b", "$.settings.enabled")).isEqualTo(true);
+        assertThat(read("", "$.settings.hz")).isEqualTo(20);
+    }
+
+    @Test
     void changesSettingsAllOrNone(CapturedOutput output) throws Exception {
         KeyspaceCacheManager manager = start(
                 EXPOSED,

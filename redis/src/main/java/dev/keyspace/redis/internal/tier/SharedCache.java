@@ -31,7 +31,7 @@ import org.springframework.cache.Cache;
  *
  * <p>A <em>fill</em> stores what a miss has loaded. It tells nobody, or nodes would knock out each other's copies for
  * ever; and it is dropped if its fill guard or its lease has been overtaken. An <em>overwrite</em>, a removal or a clear is
- * sent to all nodes.
+ * sent to all nodes. A cache that is off asks Redis nothing, and its overwrites are sent as removals.
  */
 final class SharedCache implements RemoteTier {
     /** A clear that has to scan all of Redis first is given longer than one command. */
@@ -96,6 +96,9 @@ final class SharedCache implements RemoteTier {
 
     @Override
     public RemoteTier.Answer look(FillGuard guard, RemoteTier.Purpose purpose, boolean reactive) {
+        if (!access.isEnabled()) {
+            return unasked(guard);
+        }
         RedisLookup lookup = new RedisLookup(this, guard, purpose);
         if (!mayWait(reactive)) {
             return lookup.askWithoutWaiting();
@@ -117,6 +120,9 @@ final class SharedCache implements RemoteTier {
     /** What follows the answer is the application's code, which must not run on Lettuce's event loop. */
     @Override
     public CompletableFuture<RemoteTier.Answer> lookAsync(FillGuard guard, RemoteTier.Purpose purpose) {
+        if (!access.isEnabled()) {
+            return CompletableFuture.completedFuture(unasked(guard));
+        }
         RedisLookup lookup = new RedisLookup(this, guard, purpose);
         CompletableFuture<?> asked = lookup.ask(false);
         return (asked.isDone()
@@ -209,7 +215,7 @@ final class SharedCache implements RemoteTier {
     public Consumer<@Nullable Object> preparePut(FillGuard guard, EntryOptions options, boolean reactive) {
         WriteTags tags = options.tags();
         RedisLookup lookup = new RedisLookup(this, guard, RemoteTier.Purpose.FILL);
-        if (mayWait(reactive)) {
+        if (mayWait(reactive) && access.isEnabled()) {
             lookup.ask(true).join();
         }
         RedisLookup.Reply seen = lookup.answer();

@@ -46,7 +46,9 @@ class SharingTest {
         String[] more = {
             "keyspace.caches.timed.shared=values", "keyspace.caches.timed.ttl=1h",
             "keyspace.caches[v*].shared=values", "keyspace.caches[v*].max-entries=1",
-            "keyspace.caches.fresh.shared=values", "keyspace.caches.fresh.refresh-after=1ms"
+            "keyspace.caches.fresh.shared=values", "keyspace.caches.fresh.refresh-after=1ms",
+            // The name v* is also a pattern, whose cap is not meant for this cache.
+            "keyspace.caches.values.max-entries=0"
         };
         a = Node.at(redis.port, more).connected();
         b = Node.at(redis.port, more).connected();
