@@ -212,6 +212,8 @@ class LoadingTest extends EngineFixture {
                         "interrupted: " + Thread.currentThread().isInterrupted()));
         leader.thread.interrupt();
         assertThat(waiter.get()).isEqualTo("interrupted: false");
+        // The waiter is answered before the leader has closed its guard, which the audit checks.
+        leader.thread.join();
     }
 
     @Test
