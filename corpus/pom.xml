@@ -114,6 +114,17 @@
       <scope>test</scope>
     </dependency>
     <dependency>
+      <groupId>com.github.ben-manes.caffeine</groupId>
+      <artifactId>jcache</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.ehcache</groupId>
+      <artifactId>ehcache</artifactId>
+      <classifier>jakarta</classifier>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
       <groupId>javax.cache</groupId>
       <artifactId>cache-api</artifactId>
       <scope>test</scope>
@@ -236,6 +247,12 @@
           <!-- A Feign client cannot be made without it. An application gets it from its web starter. -->
           <groupId>org.springframework.boot</groupId>
           <artifactId>spring-boot-http-converter</artifactId>
+          <scope>test</scope>
+        </dependency>
+        <dependency>
+          <!-- The home of the cache customizers. An application gets it from Keyspace's starter. -->
+          <groupId>org.springframework.boot</groupId>
+          <artifactId>spring-boot-cache</artifactId>
           <scope>test</scope>
         </dependency>
       </dependencies>

@@ -51,7 +51,7 @@ public final class KeyspaceProperties {
         paths.forEach(KeyspaceProperties::checkName);
         settings = PropertyTable.apply(PropertyTable.LIVE, KeyspaceSettings.defaults(), in(PropertyPath.Scope.GLOBAL));
         startup = PropertyTable.apply(PropertyTable.FIXED, new StartupSettings(), in(PropertyPath.Scope.GLOBAL));
-        layers = new CacheLayers(InheritedSettings.fromProperties(environment), List.of(), paths);
+        layers = new CacheLayers(InheritedSettings.NONE, List.of(), paths);
         cacheNames.addAll(Binder.get(environment)
                 .bind("spring.cache.cache-names", Bindable.listOf(String.class))
                 .orElseGet(List::of));
@@ -220,6 +220,11 @@ public final class KeyspaceProperties {
 
     public CacheSettings cacheSettings(String name) {
         return layers.ofCache(name).settings();
+    }
+
+    /** Whether anything gives this cache a ttl. A property that sets it to 0 counts. */
+    public boolean setsTtl(String name) {
+        return layers.ofCache(name).origins().containsKey("ttl");
     }
 
     public Sharing sharing(String name) {

@@ -13,7 +13,6 @@ import dev.keyspace.spring.KeyspaceCacheManager;
 import dev.keyspace.spring.KeyspaceCustomizer;
 import dev.keyspace.spring.internal.cache.ManagerTags;
 import dev.keyspace.spring.internal.cache.SpringCache;
-import dev.keyspace.spring.internal.config.InheritedSettings;
 import dev.keyspace.spring.internal.config.KeyspaceProperties;
 import dev.keyspace.spring.internal.config.PropertyWarnings;
 import dev.keyspace.spring.internal.config.SettingsDisplay;
@@ -21,6 +20,7 @@ import dev.keyspace.spring.internal.config.Sharing;
 import dev.keyspace.spring.internal.config.StartupSettings;
 import dev.keyspace.spring.internal.spi.InvalidSettingException;
 import dev.keyspace.spring.internal.spi.SharedTier;
+import dev.keyspace.spring.internal.swap.TakenOverExpiry;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -39,6 +39,7 @@ public final class ManagerFactory implements AutoCloseable {
     private final SnapshotLifecycle snapshots;
     private final ApplicationContext context;
     private volatile @Nullable Keyspace made;
+    private volatile @Nullable TakenOverExpiry takenOver;
 
     public ManagerFactory(KeyspaceProperties properties, SnapshotLifecycle snapshots, ApplicationContext context) {
         this.snapshots = snapshots;
@@ -49,6 +50,11 @@ public final class ManagerFactory implements AutoCloseable {
     /** Empty until the manager is made. */
     public Optional<Keyspace> keyspace() {
         return Optional.ofNullable(made);
+    }
+
+    /** Empty until the manager is made. */
+    Optional<TakenOverExpiry> takenOver() {
+        return Optional.ofNullable(takenOver);
     }
 
     /** Spring does not close a manager whose post-processing has failed. */
@@ -63,7 +69,8 @@ public final class ManagerFactory implements AutoCloseable {
                     "The keyspace.* properties describe one cache manager, and it has been made already."
                             + " Use either KeyspaceConfiguration or one call of KeyspaceManagerFactory.create().");
         }
-        properties.inherit(InheritedSettings.fromProperties(context.getEnvironment()));
+        takenOver = new TakenOverExpiry(context);
+        properties.inherit(takenOver);
         StartupSettings startup = properties.startup();
         Function<String, CacheSettings> fromProperties = properties::cacheSettings;
         KeyspaceBuilder builder = Keyspace.builder()

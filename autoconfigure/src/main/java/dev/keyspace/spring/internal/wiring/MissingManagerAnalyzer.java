@@ -26,7 +26,7 @@ final class MissingManagerAnalyzer extends AbstractFailureAnalyzer<NoSuchBeanDef
                     return manager;
                 }
 
-            Then give the @Cacheable caches their expiry, with keyspace.caches.<name>.ttl.""";
+            Keyspace then takes the expiry of the @Cacheable caches from that manager.""";
 
     private final @Nullable BeanFactory beans;
 

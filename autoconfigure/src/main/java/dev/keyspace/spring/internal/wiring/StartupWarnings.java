@@ -1,12 +1,18 @@
 package dev.keyspace.spring.internal.wiring;
 
 import dev.keyspace.Keyspace;
+import dev.keyspace.spring.CacheTtl;
 import dev.keyspace.spring.KeyspaceCacheManager;
 import dev.keyspace.spring.internal.annotation.AnnotatedMethods;
 import dev.keyspace.spring.internal.config.KeyspaceProperties;
-import dev.keyspace.spring.internal.config.OtherProviders;
 import dev.keyspace.spring.internal.config.PropertyWarnings;
 import dev.keyspace.spring.internal.intercept.CachedMethodScan;
+import dev.keyspace.spring.internal.swap.LostExpiry;
+import dev.keyspace.spring.internal.swap.TakenOverExpiry;
+import java.lang.reflect.Method;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.concurrent.ConcurrentHashMap;
@@ -15,9 +21,11 @@ import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
 import org.springframework.beans.factory.SmartInitializingSingleton;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
-import org.springframework.cache.CacheManager;
 import org.springframework.cache.annotation.AnnotationCacheOperationSource;
+import org.springframework.cache.interceptor.CacheEvictOperation;
+import org.springframework.cache.interceptor.CacheOperation;
 import org.springframework.context.ApplicationContext;
+import org.springframework.core.annotation.AnnotatedElementUtils;
 
 /** Once the application has started, warns of settings that were meant for a cache and do not apply to it. */
 public final class StartupWarnings implements SmartInitializingSingleton {
@@ -38,19 +46,19 @@ public final class StartupWarnings implements SmartInitializingSingleton {
     public void afterSingletonsInstantiated() {
         ConfigurableListableBeanFactory beans =
                 (ConfigurableListableBeanFactory) context.getAutowireCapableBeanFactory();
-        // Beside another manager, the other provider's settings are that one's.
-        if (beans.getBeanNamesForType(CacheManager.class, true, false).length < 2) {
-            // An application that keeps JCache for Hibernate needs its settings, and has dealt with its other caches.
-            boolean keepsJCache = !OtherProvidersBeans.namesOf(beans, "javax.cache.CacheManager")
-                            .isEmpty()
-                    && (properties.namesAnyCache()
-                            || !properties.defaults().ttl().isZero());
-            new OtherProviders(context.getEnvironment()).warnings(keepsJCache).forEach(this::warn);
-            OtherProvidersBeans.warnings(beans, keepsJCache).forEach(this::warn);
-        }
-        if (properties.namesAnyCache()) {
-            factory.keyspace().ifPresent(keyspace -> checkNames(keyspace, annotatedNames(beans)));
-        }
+        factory.keyspace().ifPresent(keyspace -> {
+            Map<Method, Collection<CacheOperation>> methods = scan(beans);
+            List<String> bulk = beans.getBeanProvider(AnnotatedMethods.class).stream()
+                    .flatMap(each -> each.bulkCaches().stream())
+                    .toList();
+            Set<String> annotated = annotatedNames(methods, bulk);
+            if (properties.namesAnyCache()) {
+                checkNames(keyspace, annotated);
+            }
+            TakenOverExpiry takenOver = factory.takenOver().orElseThrow();
+            takenOver.warnings().forEach(this::warn);
+            new LostExpiry(takenOver, properties, this::warn).watch(keyspace, annotated, timedNames(methods, bulk));
+        });
     }
 
     private void checkNames(Keyspace keyspace, Set<String> annotated) {
@@ -70,13 +78,36 @@ public final class StartupWarnings implements SmartInitializingSingleton {
         });
     }
 
-    private static Set<String> annotatedNames(ConfigurableListableBeanFactory beans) {
-        Set<String> names = new TreeSet<>();
-        CachedMethodScan.of(beans, new AnnotationCacheOperationSource(false))
-                .values()
+    /** A bean whose signatures name a missing library cannot be scanned, and a warning is not worth a failed start. */
+    private static Map<Method, Collection<CacheOperation>> scan(ConfigurableListableBeanFactory beans) {
+        try {
+            return CachedMethodScan.of(beans, new AnnotationCacheOperationSource(false));
+        } catch (IllegalStateException | LinkageError e) {
+            LOG.debug("The caches that annotations name are checked at their first use.", e);
+            return Map.of();
+        }
+    }
+
+    private static Set<String> annotatedNames(Map<Method, Collection<CacheOperation>> methods, List<String> bulk) {
+        Set<String> names = new TreeSet<>(bulk);
+        methods.values()
                 .forEach(operations -> operations.forEach(operation -> names.addAll(operation.getCacheNames())));
-        beans.getBeanProvider(AnnotatedMethods.class).forEach(methods -> names.addAll(methods.bulkCaches()));
         return names;
+    }
+
+    /** The caches in which only methods with {@code @CacheTtl} store. */
+    private static Set<String> timedNames(Map<Method, Collection<CacheOperation>> methods, List<String> bulk) {
+        Set<String> timed = new TreeSet<>();
+        Set<String> untimed = new TreeSet<>(bulk);
+        methods.forEach((method, operations) -> {
+            boolean hasTtl = AnnotatedElementUtils.hasAnnotation(method, CacheTtl.class)
+                    || AnnotatedElementUtils.hasAnnotation(method.getDeclaringClass(), CacheTtl.class);
+            operations.stream()
+                    .filter(operation -> !(operation instanceof CacheEvictOperation))
+                    .forEach(operation -> (hasTtl ? timed : untimed).addAll(operation.getCacheNames()));
+        });
+        timed.removeAll(untimed);
+        return timed;
     }
 
     private void warn(String warning) {

@@ -3,14 +3,12 @@ package dev.keyspace.spring.internal.config;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import dev.keyspace.CacheSettings;
 import dev.keyspace.KeyspaceSettings;
 import dev.keyspace.spring.internal.spi.InvalidSettingException;
 import java.io.IOException;
 import java.nio.charset.Charset;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
-import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -254,19 +252,6 @@ class PropertiesTest {
         file("keyspace.snapshot.file=" + typed).yaml("keyspace.snapshot: {file: base.snap, interval: 1m}");
         assertThat(String.valueOf(read().startup().snapshotFile()))
                 .isEqualTo(path.replace("HOME", System.getProperty("user.home")));
-    }
-
-    @ParameterizedTest
-    @CsvSource(delimiter = '|', textBlock = """
-            spring.cache.caffeine.spec: maximumSize=5, expireAfterWrite=10m,expireAfterAccess=PT30S | PT10M    | PT30S
-            spring.cache.caffeine.spec: expireAfterWrite=0s                                         | PT0.001S | PT0S
-            spring.cache.redis.time-to-live: 60000                                                  | PT1M     | PT0S
-            {spring.cache.redis.timeToLive: 1h, keyspace.defaults.ttl: 2h}                          | PT2H     | PT0S
-            {spring.cache.redis.time-to-live: 1h, keyspace.caches.any.ttl: 0}                       | PT0S     | PT0S
-            """)
-    void anotherProvidersExpiryIsTheDefault(String text, Duration ttl, Duration maxIdle) throws IOException {
-        CacheSettings settings = yaml(text).read().cacheSettings("any");
-        assertThat(List.of(settings.ttl(), settings.maxIdle())).containsExactly(ttl, maxIdle);
     }
 
     @Test

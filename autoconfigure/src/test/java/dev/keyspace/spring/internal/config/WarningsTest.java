@@ -41,7 +41,7 @@ class WarningsTest {
             keyspace.maxmemory=256                     | Did you mean 256mb?
             keyspace.caches.users.maxmemory=64         | Did you mean 64mb?
             spring.cache.caffeine.spec=maximumSize=500 | keyspace.defaults: {max-entries: 500}
-            spring.cache.jcache.config=ehcache.xml     | keyspace.caches.<name>: {ttl:
+            spring.cache.jcache.config=ehcache.xml     | "[users]": {ttl:
             spring.cache.redis.cache-null-values=false | keyspace.defaults.cache-null-values: false
             """)
     void warnsOnce(String property, String fix, CapturedOutput output) {
