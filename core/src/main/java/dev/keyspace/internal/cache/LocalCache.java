@@ -128,11 +128,21 @@ public final class LocalCache implements CacheAccess {
         return read(key, store.peek(key));
     }
 
-    /** The value of what is stored. If that is unreadable, it is removed and the result is null. */
+    /** Like {@link #peek(Object)}, but a value that is not accepted is removed. */
+    public Lookup.@Nullable Hit peek(Object key, Predicate<@Nullable Object> accepts) {
+        return read(key, store.peek(key), accepts);
+    }
+
     public Lookup.@Nullable Hit read(Object key, @Nullable Object stored) {
+        return read(key, stored, value -> true);
+    }
+
+    /** The value of what is stored. If that is unreadable or not accepted, it is removed and the result is null. */
+    public Lookup.@Nullable Hit read(Object key, @Nullable Object stored, Predicate<@Nullable Object> accepts) {
         Lookup.Hit found = stored == null ? null : encoder.decode(stored);
-        if (found == null && stored != null) {
+        if (stored != null && (found == null || !accepts.test(found.value()))) {
             store.discard(key, entry -> entry.value() == stored);
+            return null;
         }
         return found;
     }

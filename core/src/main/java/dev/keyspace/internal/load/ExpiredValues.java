@@ -3,6 +3,7 @@ package dev.keyspace.internal.load;
 import dev.keyspace.internal.cache.LocalCache;
 import dev.keyspace.internal.log.Text;
 import dev.keyspace.internal.log.Warnings;
+import dev.keyspace.internal.spi.Caller;
 import dev.keyspace.internal.spi.Lookup;
 import dev.keyspace.internal.store.Store;
 import dev.keyspace.internal.table.TrackedEntry;
@@ -42,17 +43,17 @@ final class ExpiredValues {
     }
 
     /** After a failure, returns the expired value until retry-after has passed. Then one caller gets null, and loads. */
-    Lookup.@Nullable Hit untilRetry(Object key) {
+    Lookup.@Nullable Hit untilRetry(Object key, Caller caller) {
         TrackedEntry entry = kept(key);
         if (entry == null) {
             return null;
         }
         long now = clock.millis();
-        return entry.covers(now, now + retryMillis) ? serve(entry) : null;
+        return entry.covers(now, now + retryMillis) ? serve(entry, caller) : null;
     }
 
     /** Returns the value for a failure that stale-on names. It is looked for only now, so an eviction during the load counts. */
-    Lookup.@Nullable Hit inPlaceOf(Object key, Throwable failure) {
+    Lookup.@Nullable Hit inPlaceOf(Object key, Throwable failure, Caller caller) {
         TrackedEntry entry = kept(key);
         if (entry == null) {
             return null;
@@ -60,10 +61,10 @@ final class ExpiredValues {
         boolean outage = OutageClassifier.matches(store.settings().staleOn(), failure);
         if (!store.isExpired(entry)) {
             // Another caller's load has succeeded meanwhile.
-            return outage ? cache.read(key, entry.value()) : null;
+            return outage ? cache.read(key, entry.value(), caller.accepts()) : null;
         }
         entry.coverUntil(outage && retryMillis > 0 ? clock.millis() + retryMillis : 0);
-        Lookup.Hit old = outage ? serve(entry) : null;
+        Lookup.Hit old = outage ? serve(entry, caller) : null;
         if (old != null) {
             List<Throwable> causes = OutageClassifier.causes(failure);
             warnings.warn(
@@ -82,8 +83,8 @@ final class ExpiredValues {
                 : null;
     }
 
-    private Lookup.@Nullable Hit serve(TrackedEntry entry) {
-        Lookup.Hit old = cache.read(entry.key(), entry.value());
+    private Lookup.@Nullable Hit serve(TrackedEntry entry, Caller caller) {
+        Lookup.Hit old = cache.read(entry.key(), entry.value(), caller.accepts());
         if (old != null) {
             served.increment();
         }

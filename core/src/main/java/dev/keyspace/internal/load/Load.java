@@ -62,7 +62,7 @@ final class Load implements GuardedLoad {
     Lookup unlessStoredMeanwhile() {
         InFlightLoad own = inFlight;
         try {
-            Lookup.Hit present = cache.peek(guard.key());
+            Lookup.Hit present = cache.peek(guard.key(), caller.accepts());
             if (present == null) {
                 return this;
             }
@@ -254,7 +254,7 @@ final class Load implements GuardedLoad {
             return null;
         }
         Lookup.Hit old = refresh == null ? null : refresh.valueUnlessExpired();
-        return old != null ? old : expired.inPlaceOf(guard.key(), failure);
+        return old != null ? old : expired.inPlaceOf(guard.key(), failure, caller);
     }
 
     @Override

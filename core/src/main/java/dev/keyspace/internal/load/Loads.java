@@ -61,9 +61,13 @@ public final class Loads implements CacheLoads {
         if (caller.mode() != Caller.Mode.BYPASS) {
             Object value = cache.get(key, ABSENT);
             if (value != ABSENT) {
-                return hitOrRefresh(key, new Lookup.Hit(value), caller);
+                Lookup.Hit hit =
+                        caller.accepts().test(value) ? new Lookup.Hit(value) : cache.peek(key, caller.accepts());
+                if (hit != null) {
+                    return hitOrRefresh(key, hit, caller);
+                }
             }
-            Lookup.Hit old = expired.untilRetry(key);
+            Lookup.Hit old = expired.untilRetry(key, caller);
             if (old != null) {
                 return old;
             }
@@ -126,9 +130,10 @@ public final class Loads implements CacheLoads {
     private Lookup.@Nullable Hit resultOf(InFlightLoad other, Object key, Caller caller) throws ExecutionException {
         try {
             // That another bulk load left the key out answers a bulk caller. Any other runs its own method.
-            return caller.group() != null && other.wasSkipped() ? new Lookup.Hit(null) : other.result();
+            Lookup.Hit hit = caller.group() != null && other.wasSkipped() ? new Lookup.Hit(null) : other.result();
+            return hit != null && caller.accepts().test(hit.value()) ? hit : null;
         } catch (ExecutionException failure) {
-            Lookup.Hit old = expired.inPlaceOf(key, failure);
+            Lookup.Hit old = expired.inPlaceOf(key, failure, caller);
             if (old == null) {
                 throw failure;
             }

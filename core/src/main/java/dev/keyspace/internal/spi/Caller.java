@@ -1,5 +1,6 @@
 package dev.keyspace.internal.spi;
 
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -11,12 +12,14 @@ import org.jspecify.annotations.Nullable;
  * @param group the loads that one run of a bulk method will answer, or null
  * @param background gives the loader for a refresh in the background. If it is null or gives null, the caller runs
  *     the refresh itself
+ * @param accepts whether a value is of use to the caller. Any other is removed, and is a miss
  */
 public record Caller(
         long since,
         Mode mode,
         @Nullable LoadGroup group,
-        @Nullable Supplier<CacheLoads.@Nullable AsyncLoader> background) {
+        @Nullable Supplier<CacheLoads.@Nullable AsyncLoader> background,
+        Predicate<@Nullable Object> accepts) {
 
     /** What a caller has in common with others. */
     public enum Mode {
@@ -29,14 +32,14 @@ public record Caller(
     }
 
     public static Caller singleFlight(CacheLoads.AsyncLoader background) {
-        return new Caller(FillGuard.NOW, Mode.SINGLE_FLIGHT, null, () -> background);
+        return new Caller(FillGuard.NOW, Mode.SINGLE_FLIGHT, null, () -> background, value -> true);
     }
 
     public static Caller inBulk(LoadGroup group) {
-        return new Caller(FillGuard.NOW, Mode.SINGLE_FLIGHT, group, null);
+        return new Caller(FillGuard.NOW, Mode.SINGLE_FLIGHT, group, null, value -> true);
     }
 
     public static Caller bypassing(long since) {
-        return new Caller(since, Mode.BYPASS, null, null);
+        return new Caller(since, Mode.BYPASS, null, null, value -> true);
     }
 }

@@ -108,6 +108,17 @@ final class Cell {
         new Cell(deployment, second, kind, tier, key).givenCachedValue();
     }
 
+    /** Every method of the table gives strings. */
+    void givenValueOfAnotherType() {
+        node.nativeCache().put(key, 42L);
+    }
+
+    void givenInRedisOnly(Object value) {
+        Node second = deployment.secondNode();
+        // A fill, since a put's message could overtake the load that follows.
+        otherThreads.run(() -> second.cache().get(key, () -> value));
+    }
+
     // What happens.
 
     /** Moves the clock just past the given time from now. */

@@ -71,7 +71,7 @@ enum Kind {
     }
 
     boolean has(Trait trait) {
-        return traits.contains(trait);
+        return trait == Trait.TYPED ? callsAMethod() : traits.contains(trait);
     }
 
     /** Whether the call goes to an annotated method, and not straight to a cache. */

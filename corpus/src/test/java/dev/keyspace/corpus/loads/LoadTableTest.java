@@ -33,7 +33,8 @@ class LoadTableTest {
             DisabledSituations.class,
             TransactionSituations.class,
             PropagationSituations.class,
-            TtlSituations.class);
+            TtlSituations.class,
+            TypeSituations.class);
 
     private static final Pattern CHOSEN = Pattern.compile(System.getProperty("cells", ""));
 

@@ -9,6 +9,8 @@ enum Trait {
     CAN_SKIP,
     /** The method can have {@code @CacheTags}. */
     TAGS,
+    /** It calls a method, whose return type says which values it can use. */
+    TYPED,
     /** It acts at once and on its own node: transactions and Redis do not apply. */
     NATIVE
 }

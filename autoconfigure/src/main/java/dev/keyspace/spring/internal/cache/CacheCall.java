@@ -54,6 +54,14 @@ public class CacheCall {
         return false;
     }
 
+    /** Whether the method can return this value of the named cache. With {@code deep}, an element is looked at too. */
+    protected boolean canReturn(@Nullable Object value, String cache, boolean deep) {
+        return true;
+    }
+
+    /** Reports the value that is to be cached for the method's result. */
+    protected void onResult(@Nullable Object value) {}
+
     /** Returns the tags and the life for a value that this call has produced. */
     protected EntryOptions optionsOf(@Nullable Object value) {
         return EntryOptions.NONE;

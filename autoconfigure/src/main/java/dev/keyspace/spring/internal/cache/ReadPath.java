@@ -12,6 +12,7 @@ import dev.keyspace.spring.internal.transaction.Transaction;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -60,7 +61,7 @@ final class ReadPath {
         }
         if (lookup == null) {
             Caller.Mode mode = modeOf(key, call, call.group() == null ? Caller.Mode.ALONE : Caller.Mode.SINGLE_FLIGHT);
-            lookup = loads.lookup(key, new Caller(call.since(), mode, call.group(), null));
+            lookup = loads.lookup(key, new Caller(call.since(), mode, call.group(), null, acceptedBy(call)));
         }
         if (lookup instanceof Lookup.Hit && call.isRefreshing()) {
             // A hit in a later cache of the method would keep an earlier one from being refreshed.
@@ -154,14 +155,23 @@ final class ReadPath {
 
     private Caller callerWith(
             Object key, Supplier<CompletableFuture<@Nullable Object>> method, CacheCall call, boolean reactive) {
-        return new Caller(call.since(), modeOf(key, call, Caller.Mode.SINGLE_FLIGHT), null, () -> {
-            if (call.loadsOnMiss()) {
-                return call.inBackground(parts.cache(), key);
-            }
-            CallerContext context = CallerContext.capture();
-            return load ->
-                    context.run(() -> new SpringLoad(parts, load, CacheCall.DIRECT, reactive).runInBackground(method));
-        });
+        return new Caller(
+                call.since(),
+                modeOf(key, call, Caller.Mode.SINGLE_FLIGHT),
+                null,
+                () -> {
+                    if (call.loadsOnMiss()) {
+                        return call.inBackground(parts.cache(), key);
+                    }
+                    CallerContext context = CallerContext.capture();
+                    return load -> context.run(
+                            () -> new SpringLoad(parts, load, CacheCall.DIRECT, reactive).runInBackground(method));
+                },
+                acceptedBy(call));
+    }
+
+    private Predicate<@Nullable Object> acceptedBy(CacheCall call) {
+        return value -> call.canReturn(value, parts.cache().name(), false);
     }
 
     /** A transaction that writes may read its own uncommitted rows, so it shares no load with other callers. */
@@ -172,7 +182,11 @@ final class ReadPath {
     private Lookup.@Nullable Hit ownValue(Object key, CacheCall call) {
         Transaction transaction = call.transaction();
         Supplier<@Nullable Object> own = transaction == null ? null : transaction.valueOf(parts.writes(), key);
-        return own == null ? call.valueForWrapper() : new Lookup.Hit(own.get());
+        if (own == null) {
+            return call.valueForWrapper();
+        }
+        Object value = own.get();
+        return acceptedBy(call).test(value) ? new Lookup.Hit(value) : null;
     }
 
     /** Whether the caller's transaction has changed the key or evicted one of its tags, so that it must not get the cached value. */

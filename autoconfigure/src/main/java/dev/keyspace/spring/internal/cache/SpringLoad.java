@@ -127,12 +127,13 @@ public final class SpringLoad implements PendingLoad {
         return new Lookup.Hit(found.value());
     }
 
-    /** A node with older code may have stored the value without a tag that this method gives it. */
+    /** A node with older code may have stored a value of another type, or without a tag that this method gives it. */
     private boolean isUsable(Write found) {
         Transaction transaction = call.transaction();
         return !load.isRefresh()
                 && !call.isRefreshing()
                 && (transaction == null || !transaction.hidesAny(found.tags()::names))
+                && call.canReturn(found.value(), parts.cache().name(), true)
                 && found.tags()
                         .names()
                         .containsAll(call.optionsOf(found.value()).tags().names());
@@ -158,6 +159,7 @@ public final class SpringLoad implements PendingLoad {
             return;
         }
         long cost = load.costNanos();
+        call.onResult(value);
         EntryOptions options = call.optionsOf(value);
         completed = true;
         if (holdUntilCommit(value, options, cost)) {

@@ -4,6 +4,7 @@ import dev.keyspace.spring.internal.cache.ManagerFacade;
 import dev.keyspace.spring.internal.cache.SpringCache;
 import dev.keyspace.spring.internal.cache.TransactionAwareCache;
 import dev.keyspace.spring.internal.intercept.CachedMethod;
+import dev.keyspace.spring.internal.intercept.ValueType;
 import dev.keyspace.spring.internal.intercept.WiredInterceptor;
 import java.lang.reflect.Method;
 import java.lang.reflect.Proxy;
@@ -33,13 +34,14 @@ record FastHit(
         Class<?> targetClass,
         @Nullable SpringCache cache,
         Function<@Nullable Object[], @Nullable Object> keys,
+        ValueType valueType,
         boolean optional,
         @Nullable FastHit next) {
     static final Object NONE = new Object();
 
     static FastHit of(Method method, Object target, WiredInterceptor wired, @Nullable FastHit next) {
-        FastHit none = new FastHit(target.getClass(), null, arguments -> null, false, next);
         CachedMethod cached = wired.advice().methods().of(method, target);
+        FastHit none = new FastHit(target.getClass(), null, arguments -> null, cached.valueType(), false, next);
         if (wired.interceptor().getClass() != CacheInterceptor.class
                 || target instanceof SpringProxy
                 || method.isVarArgs()
@@ -62,7 +64,13 @@ record FastHit(
         }
         Cache cache = manager.getCache(only.getCacheNames().iterator().next());
         return (cache instanceof TransactionAwareCache aware ? aware.cache() : cache) instanceof SpringCache ours
-                ? new FastHit(target.getClass(), ours, keys, method.getReturnType() == Optional.class, next)
+                ? new FastHit(
+                        target.getClass(),
+                        ours,
+                        keys,
+                        cached.valueType(),
+                        method.getReturnType() == Optional.class,
+                        next)
                 : none;
     }
 
@@ -101,6 +109,9 @@ record FastHit(
         } catch (RuntimeException forSpringsErrorHandler) {
             return NONE;
         }
-        return optional && value != NONE && !(value instanceof Optional) ? Optional.ofNullable(value) : value;
+        if (value == NONE || !valueType.fits(value)) {
+            return NONE;
+        }
+        return optional && !(value instanceof Optional) ? Optional.ofNullable(value) : value;
     }
 }

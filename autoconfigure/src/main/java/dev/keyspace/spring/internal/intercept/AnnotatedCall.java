@@ -27,6 +27,9 @@ final class AnnotatedCall extends CacheCall {
     /** Null for a call that has not passed our advice: an id of a bulk call, or any call in AspectJ mode. */
     private final @Nullable InterceptedCall intercepted;
 
+    /** Null if this call reads no values, or another library's wrapper may transform them. */
+    private final @Nullable ValueType valueType;
+
     /** A {@link System#nanoTime}, or {@link FillGuard#NOW} if nothing needs it. */
     private final long startedAt;
 
@@ -34,12 +37,16 @@ final class AnnotatedCall extends CacheCall {
             CacheOperationInvocationContext<?> context,
             CachedMethod method,
             @Nullable InterceptedCall intercepted,
-            Transactions transactions) {
+            Transactions transactions,
+            boolean wrapped) {
         super(transactions.currentFor(method.ownTransaction()));
         // A method has only one of JSR-107's annotations.
         this.operation = context.getOperation() instanceof CacheOperation springs
                 ? springs
                 : method.operations().get(0);
+        this.valueType = wrapped || !(operation instanceof CacheableOperation)
+                ? null
+                : context instanceof BulkItem ? method.valueTypeOfId() : method.valueType();
         this.context = context;
         this.method = method;
         this.intercepted = intercepted;
@@ -65,6 +72,18 @@ final class AnnotatedCall extends CacheCall {
     @Override
     protected boolean asksRemoteLate() {
         return intercepted != null && intercepted.asksRemoteLate();
+    }
+
+    @Override
+    protected boolean canReturn(@Nullable Object value, String cache, boolean deep) {
+        return valueType == null || valueType.check(value, cache, deep);
+    }
+
+    @Override
+    protected void onResult(@Nullable Object value) {
+        if (valueType != null) {
+            valueType.onResult(value);
+        }
     }
 
     @Override

@@ -12,7 +12,9 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.cache.interceptor.CacheEvictOperation;
 import org.springframework.cache.interceptor.CacheOperation;
 import org.springframework.cache.interceptor.CachePutOperation;
+import org.springframework.cache.interceptor.CacheableOperation;
 import org.springframework.core.KotlinDetector;
+import org.springframework.core.ResolvableType;
 import org.springframework.util.ClassUtils;
 
 /** What is known of one annotated method of one class. Two classes behind one interface may annotate it differently. */
@@ -25,6 +27,8 @@ public final class CachedMethod {
     private final EntryOptionsSource.@Nullable ForMethod options;
     private final OwnTransaction ownTransaction;
     private final Class<?> resultType;
+    private final ValueType valueType;
+    private final ValueType valueTypeOfId;
     private final boolean suspends;
     private final boolean publisher;
     private final boolean puts;
@@ -34,6 +38,7 @@ public final class CachedMethod {
 
     CachedMethod(
             Method method,
+            Class<?> targetClass,
             List<CacheOperation> operations,
             boolean unwrapsResult,
             EntryOptionsSource.@Nullable ForMethod options,
@@ -45,6 +50,12 @@ public final class CachedMethod {
         this.resultType = unwrapsResult ? method.getReturnType() : Object.class;
         this.suspends = unwrapsResult && KotlinDetector.isSuspendingFunction(method);
         this.publisher = suspends || MethodResults.isPublisher(resultType);
+        ResolvableType returned = ResolvableType.forMethodReturnType(method, targetClass);
+        boolean sync = operations.stream()
+                .anyMatch(operation -> operation instanceof CacheableOperation read && read.isSync());
+        this.valueType =
+                unwrapsResult ? ValueType.inside(name, returned, suspends, sync) : ValueType.of(name, returned);
+        this.valueTypeOfId = valueType.ofElements();
         this.puts = operations.stream().anyMatch(CachePutOperation.class::isInstance);
         this.evictsFirst = operations.stream()
                 .anyMatch(operation -> operation instanceof CacheEvictOperation evict && evict.isBeforeInvocation());
@@ -73,6 +84,15 @@ public final class CachedMethod {
     /** The type in which a cached value is returned. */
     Class<?> resultType() {
         return resultType;
+    }
+
+    public ValueType valueType() {
+        return valueType;
+    }
+
+    /** What a {@code @CacheableAll} method caches for one id. */
+    ValueType valueTypeOfId() {
+        return valueTypeOfId;
     }
 
     boolean puts() {

@@ -56,6 +56,7 @@ public final class CachedMethods {
         Sources from = Objects.requireNonNullElseGet(sources, this::findSources);
         CachedMethod made = new CachedMethod(
                 method,
+                key.ultimateClass,
                 operations == null ? List.of() : List.copyOf(operations),
                 unwrapsResults,
                 optionsOf(key, from.options),

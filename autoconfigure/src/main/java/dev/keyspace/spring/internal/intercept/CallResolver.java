@@ -80,15 +80,20 @@ public final class CallResolver implements CacheResolver {
             return new NoOpCache(cache.getName());
         }
         // A call that has not passed the advice must not be taken for the one in which it is nested.
-        return ours.forCall(cache, newCall(context, current != null && current.isFor(context) ? current : null, ours));
+        return ours.forCall(
+                cache,
+                newCall(context, current != null && current.isFor(context) ? current : null, ours, cache != ours));
     }
 
     private CacheCall newCall(
-            CacheOperationInvocationContext<?> context, @Nullable InterceptedCall intercepted, SpringCache cache) {
+            CacheOperationInvocationContext<?> context,
+            @Nullable InterceptedCall intercepted,
+            SpringCache cache,
+            boolean wrapped) {
         CachedMethod method = intercepted != null
                 ? intercepted.method()
                 : advice.methods().of(context.getMethod(), context.getTarget());
-        CacheCall call = new AnnotatedCall(context, method, intercepted, cache.transactions());
+        CacheCall call = new AnnotatedCall(context, method, intercepted, cache.transactions(), wrapped);
         if (context instanceof BulkItem item) {
             item.resolved(cache, call);
         } else if (intercepted == null && advice.isExpected() && !(context instanceof OperationContext)) {

@@ -121,6 +121,11 @@ public final class MethodResults {
         return !CompletionStage.class.isAssignableFrom(type) && adapter(type) != null;
     }
 
+    static boolean publishesMany(Class<?> type) {
+        ReactiveAdapter adapter = adapter(type);
+        return adapter != null && adapter.isMultiValue();
+    }
+
     private static @Nullable ReactiveAdapter adapter(Class<?> type) {
         return REACTOR ? ReactiveAdapterRegistry.getSharedInstance().getAdapter(type) : null;
     }
