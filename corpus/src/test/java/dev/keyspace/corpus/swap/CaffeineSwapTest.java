@@ -8,14 +8,19 @@ import com.github.benmanes.caffeine.cache.Caffeine;
 import com.github.benmanes.caffeine.cache.CaffeineSpec;
 import com.github.benmanes.caffeine.cache.Expiry;
 import dev.keyspace.spring.CacheTtl;
+import dev.keyspace.spring.CacheableAll;
 import dev.keyspace.spring.KeyspaceCustomizer;
 import dev.keyspace.spring.autoconfigure.KeyspaceConfiguration;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
+import org.aopalliance.intercept.MethodInterceptor;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.springframework.aop.framework.ProxyFactory;
+import org.springframework.beans.factory.FactoryBean;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
 import org.springframework.boot.test.system.CapturedOutput;
 import org.springframework.boot.test.system.OutputCaptureExtension;
@@ -132,6 +137,67 @@ class CaffeineSwapTest {
     void aCacheWhoseMethodsAllHaveATtlHasLostNone(CapturedOutput output) {
         unreadable.withBean(Timed.class).run(context -> assertThat(context).hasNotFailed());
         assertThat(lines(output, "WARN")).singleElement().asString().contains("now have none: 'prices', 'users'.");
+    }
+
+    static class Inherited {
+        @Cacheable("inherited")
+        public int one() {
+            return 1;
+        }
+    }
+
+    @CacheTtl("1m")
+    static class TimedClass extends Inherited {
+        @CacheableAll("bulk")
+        public Map<Long, String> all(List<Long> ids) {
+            return Map.of();
+        }
+    }
+
+    @Test
+    void aTtlCountsOnInheritedAndBulkMethods(CapturedOutput output) {
+        unreadable.withBean(TimedClass.class).run(context -> assertThat(context).hasNotFailed());
+        assertThat(lines(output, "WARN")).singleElement().asString().contains("now have none: 'prices', 'users'.");
+    }
+
+    interface Accounts {
+        @Cacheable("byLogin")
+        String byLogin(String login);
+
+        @Cacheable("byMail")
+        String byMail(String mail);
+
+        @Cacheable("byToken")
+        @CacheTtl("1m")
+        String byToken(String token);
+    }
+
+    /** Makes its bean as Spring Data makes a repository. */
+    static class AccountsFactory implements FactoryBean<Accounts> {
+        @Override
+        public Accounts getObject() {
+            return ProxyFactory.getProxy(Accounts.class, (MethodInterceptor) call -> "ann");
+        }
+
+        @Override
+        public Class<?> getObjectType() {
+            return Accounts.class;
+        }
+    }
+
+    record Login(Accounts accounts) {}
+
+    @Test
+    void theCachesOfARepositoryAreNamedAtStartUp(CapturedOutput output) {
+        unreadable
+                .withBean(AccountsFactory.class)
+                .withBean(Login.class)
+                .run(context ->
+                        assertThat(context.getBean(Accounts.class).byToken("t")).isEqualTo("ann"));
+        assertThat(lines(output, "WARN"))
+                .singleElement()
+                .asString()
+                .contains("now have none: 'byLogin', 'byMail', 'prices', 'users'.");
     }
 
     @Test

@@ -97,6 +97,15 @@ class OtherProvidersTest {
                 .contains("do not have it: 'carts#600', 'orders#30m'.", "\"[orders#30m]\": {ttl:");
     }
 
+    @Test
+    void aBareNumberInANameThatCodeMakesIsNoTtl(CapturedOutput output) {
+        runner.run(context -> {
+            context.getBean(CacheManager.class).getCache("tenant#42");
+            context.getBean(CacheManager.class).getCache("tenant#42#30m");
+        });
+        assertThat(lines(output, "WARN")).singleElement().asString().contains("do not have it: 'tenant#42#30m'.");
+    }
+
     @ParameterizedTest
     @CsvSource(delimiter = '|', textBlock = """
             spring.cache.type=simple   | spring.cache.type is 'simple'.

@@ -62,6 +62,27 @@ class RedisSwapTest {
     }
 
     @Test
+    void defaultsThatLengthenACachesOwnExpiryWinWithAWarning(CapturedOutput output) {
+        with(builder -> builder.withCacheConfiguration("users", minutes(2))
+                        .withCacheConfiguration("idle", minutes(3).enableTimeToIdle())
+                        .withCacheConfiguration("longer", minutes(90))
+                        .withCacheConfiguration("chosen", minutes(2)))
+                .withPropertyValues(
+                        "spring.cache.redis.time-to-live=1m",
+                        "spring.cache.cache-names=prices",
+                        "keyspace.defaults.ttl=1h",
+                        "keyspace.defaults.max-idle=0",
+                        "keyspace.caches.chosen.ttl=1h")
+                .run(context -> assertThat(expiry(context, "users")).isEqualTo("PT1H/PT0S"));
+        assertThat(lines(output, "WARN"))
+                .satisfiesExactly(
+                        line -> assertThat(line)
+                                .contains("keyspace.defaults.ttl is 1h")
+                                .endsWith(": {\"[users]\": {ttl: 2m}}"),
+                        line -> assertThat(line).endsWith(": {\"[idle]\": {max-idle: 3m}}"));
+    }
+
+    @Test
     void aTtlFunctionIsNotGuessedAt(CapturedOutput output) {
         with(builder -> builder.withCacheConfiguration(
                         "users", minutes(1).entryTtl((key, value) -> Duration.ofDays(1))))

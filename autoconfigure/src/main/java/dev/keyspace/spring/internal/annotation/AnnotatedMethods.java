@@ -11,6 +11,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -27,6 +28,7 @@ import org.springframework.core.PriorityOrdered;
 import org.springframework.core.annotation.AnnotatedElementUtils;
 import org.springframework.core.annotation.MergedAnnotations;
 import org.springframework.util.ClassUtils;
+import org.springframework.util.ReflectionUtils;
 
 /** Finds Keyspace's annotations on each bean as it is made, and refuses those that cannot work. */
 public final class AnnotatedMethods implements BeanPostProcessor, PriorityOrdered, EntryOptionsSource {
@@ -56,14 +58,36 @@ public final class AnnotatedMethods implements BeanPostProcessor, PriorityOrdere
         return annotatedBeans;
     }
 
-    /** The names of the caches of {@code @CacheableAll} methods. */
-    public List<String> bulkCaches() {
-        return byClass.values().stream()
-                .flatMap(methods -> methods.values().stream())
-                .map(DeclaredMethod::bulk)
-                .filter(Objects::nonNull)
-                .map(BulkMethod::cache)
-                .toList();
+    /** The caches in which the beans' methods store, each with whether all of those methods have a {@code @CacheTtl}. */
+    public Map<String, Boolean> timedByCache() {
+        // A source remembers each method that it is asked about, so this one is not kept.
+        CacheOperationSource source = new AnnotationCacheOperationSource(false);
+        Map<String, Boolean> timed = new HashMap<>();
+        for (Class<?> type : byClass.keySet()) {
+            for (Method method : methodsOf(type)) {
+                DeclaredMethod declared = of(method, type);
+                BulkMethod bulk = declared == null ? null : declared.bulk();
+                boolean hasTtl = declared != null && declared.ttl() != null;
+                Collection<CacheOperation> operations = bulk != null
+                        ? List.of(bulk.operation())
+                        : Objects.requireNonNullElse(source.getCacheOperations(method, type), List.of());
+                operations.stream()
+                        .filter(operation -> !(operation instanceof CacheEvictOperation))
+                        .flatMap(operation -> operation.getCacheNames().stream())
+                        .forEach(cache -> timed.merge(cache, hasTtl, Boolean::logicalAnd));
+            }
+        }
+        return timed;
+    }
+
+    private static Set<Method> methodsOf(Class<?> type) {
+        try {
+            return FRAMEWORK.matcher(type.getName()).lookingAt()
+                    ? Set.of()
+                    : MethodIntrospector.selectMethods(type, ReflectionUtils.USER_DECLARED_METHODS);
+        } catch (IllegalStateException | LinkageError missingLibrary) {
+            return Set.of();
+        }
     }
 
     Map<Method, DeclaredMethod> in(Class<?> type) {

@@ -16,6 +16,8 @@ import org.springframework.context.expression.MethodBasedEvaluationContext;
 import org.springframework.core.DefaultParameterNameDiscoverer;
 import org.springframework.expression.ParseException;
 import org.springframework.expression.spel.SpelNode;
+import org.springframework.expression.spel.ast.CompoundExpression;
+import org.springframework.expression.spel.ast.Literal;
 import org.springframework.expression.spel.ast.VariableReference;
 import org.springframework.expression.spel.standard.SpelExpression;
 import org.springframework.expression.spel.standard.SpelExpressionParser;
@@ -70,11 +72,14 @@ final class MethodExpression {
                         + ", and the variables here are " + known);
             }
         }
-        if (expression.getAST() instanceof org.springframework.expression.spel.ast.PropertyOrFieldReference word
+        SpelNode first =
+                expression.getAST() instanceof CompoundExpression path ? path.getChild(0) : expression.getAST();
+        if (first instanceof org.springframework.expression.spel.ast.PropertyOrFieldReference word
                 && Stream.of(Root.class.getRecordComponents())
                         .noneMatch(each -> each.getName().equals(word.getName()))) {
-            throw new IllegalArgumentException("the expression " + Text.quote(text) + " is SpEL, so write '"
-                    + word.getName() + "' for text or #" + word.getName() + " for an argument");
+            throw new IllegalArgumentException(
+                    "the expression " + Text.quote(text) + " is SpEL, so write '" + word.getName() + "' for text or #"
+                            + word.getName() + " for a variable. The variables here are " + known);
         }
         shared.setBeanResolver(new BeanFactoryResolver(beans));
     }
@@ -91,6 +96,10 @@ final class MethodExpression {
     /** Whether this reaches into a result that is null, so that its failure is no fault. */
     boolean lacksResultIn(Map<String, @Nullable Object> values) {
         return uses(RESULT) && values.get(RESULT) == null;
+    }
+
+    boolean isLiteral() {
+        return expression.getAST() instanceof Literal;
     }
 
     boolean uses(String variable) {

@@ -43,6 +43,10 @@ final class MethodTtl {
         this.expression = annotation.expression().isBlank()
                 ? null
                 : new MethodExpression(annotation.expression(), method, variables, beans);
+        BulkMethod.require(
+                expression == null || !expression.isLiteral(),
+                "the expression " + expression
+                        + " gives no Duration or point in time; a fixed TTL is written as @CacheTtl(\"30s\")");
     }
 
     private static LongSupplier parse(String text, ConfigurableBeanFactory beans) {

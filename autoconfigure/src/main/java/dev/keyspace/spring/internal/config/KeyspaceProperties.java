@@ -227,6 +227,14 @@ public final class KeyspaceProperties {
         return layers.ofCache(name).origins().containsKey("ttl");
     }
 
+    /** Whether a cache has this setting from {@code keyspace.defaults}. */
+    public boolean takesFromDefaults(String name, String setting) {
+        String origin = layers.defaults().origins().get(setting);
+        return !replaced
+                && origin != null
+                && origin.equals(layers.ofCache(name).origins().get(setting));
+    }
+
     public Sharing sharing(String name) {
         return layers.ofCache(name).sharing();
     }

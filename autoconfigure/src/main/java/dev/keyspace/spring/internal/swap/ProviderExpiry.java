@@ -102,7 +102,7 @@ final class ProviderExpiry {
                 .withMaxIdle(shorter(one.maxIdle(), other.maxIdle()));
     }
 
-    private static Duration shorter(Duration one, Duration other) {
+    static Duration shorter(Duration one, Duration other) {
         return one.isZero() || (!other.isZero() && other.compareTo(one) < 0) ? other : one;
     }
 }

@@ -82,6 +82,15 @@ public final class TakenOverExpiry implements InheritedSettings {
                 .collect(Collectors.joining(" and "));
     }
 
+    /** The caches that a provider has settings for by name, in order. */
+    List<String> names() {
+        return providers.stream()
+                .flatMap(provider -> provider.names().stream())
+                .distinct()
+                .sorted()
+                .toList();
+    }
+
     /** The properties and beans that may have given this cache an expiry which cannot be read; or empty. */
     public String unreadSources(String cache) {
         return providers.stream().flatMap(provider -> provider.unread(cache)).collect(Collectors.joining(" and "));

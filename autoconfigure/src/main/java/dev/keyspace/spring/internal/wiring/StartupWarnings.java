@@ -1,7 +1,6 @@
 package dev.keyspace.spring.internal.wiring;
 
 import dev.keyspace.Keyspace;
-import dev.keyspace.spring.CacheTtl;
 import dev.keyspace.spring.KeyspaceCacheManager;
 import dev.keyspace.spring.internal.annotation.AnnotatedMethods;
 import dev.keyspace.spring.internal.config.KeyspaceProperties;
@@ -11,7 +10,7 @@ import dev.keyspace.spring.internal.swap.LostExpiry;
 import dev.keyspace.spring.internal.swap.TakenOverExpiry;
 import java.lang.reflect.Method;
 import java.util.Collection;
-import java.util.List;
+import java.util.HashMap;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
@@ -22,10 +21,8 @@ import org.apache.commons.logging.LogFactory;
 import org.springframework.beans.factory.SmartInitializingSingleton;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.cache.annotation.AnnotationCacheOperationSource;
-import org.springframework.cache.interceptor.CacheEvictOperation;
 import org.springframework.cache.interceptor.CacheOperation;
 import org.springframework.context.ApplicationContext;
-import org.springframework.core.annotation.AnnotatedElementUtils;
 
 /** Once the application has started, warns of settings that were meant for a cache and do not apply to it. */
 public final class StartupWarnings implements SmartInitializingSingleton {
@@ -47,17 +44,15 @@ public final class StartupWarnings implements SmartInitializingSingleton {
         ConfigurableListableBeanFactory beans =
                 (ConfigurableListableBeanFactory) context.getAutowireCapableBeanFactory();
         factory.keyspace().ifPresent(keyspace -> {
-            Map<Method, Collection<CacheOperation>> methods = scan(beans);
-            List<String> bulk = beans.getBeanProvider(AnnotatedMethods.class).stream()
-                    .flatMap(each -> each.bulkCaches().stream())
-                    .toList();
-            Set<String> annotated = annotatedNames(methods, bulk);
+            Map<String, Boolean> timed = timedByCache(beans);
+            Set<String> annotated = annotatedNames(scan(beans), timed.keySet());
             if (properties.namesAnyCache()) {
                 checkNames(keyspace, annotated);
             }
             TakenOverExpiry takenOver = factory.takenOver().orElseThrow();
             takenOver.warnings().forEach(this::warn);
-            new LostExpiry(takenOver, properties, this::warn).watch(keyspace, annotated, timedNames(methods, bulk));
+            new LostExpiry(takenOver, properties, this::warn)
+                    .watch(keyspace, annotated, cache -> timed.getOrDefault(cache, false));
         });
     }
 
@@ -88,25 +83,21 @@ public final class StartupWarnings implements SmartInitializingSingleton {
         }
     }
 
-    private static Set<String> annotatedNames(Map<Method, Collection<CacheOperation>> methods, List<String> bulk) {
-        Set<String> names = new TreeSet<>(bulk);
+    private static Set<String> annotatedNames(Map<Method, Collection<CacheOperation>> methods, Set<String> storing) {
+        Set<String> names = new TreeSet<>(storing);
         methods.values()
                 .forEach(operations -> operations.forEach(operation -> names.addAll(operation.getCacheNames())));
         return names;
     }
 
-    /** The caches in which only methods with {@code @CacheTtl} store. */
-    private static Set<String> timedNames(Map<Method, Collection<CacheOperation>> methods, List<String> bulk) {
-        Set<String> timed = new TreeSet<>();
-        Set<String> untimed = new TreeSet<>(bulk);
-        methods.forEach((method, operations) -> {
-            boolean hasTtl = AnnotatedElementUtils.hasAnnotation(method, CacheTtl.class)
-                    || AnnotatedElementUtils.hasAnnotation(method.getDeclaringClass(), CacheTtl.class);
-            operations.stream()
-                    .filter(operation -> !(operation instanceof CacheEvictOperation))
-                    .forEach(operation -> (hasTtl ? timed : untimed).addAll(operation.getCacheNames()));
-        });
-        timed.removeAll(untimed);
+    /** Unlike the scan of the singletons, this sees a factory's product, such as a repository. */
+    private static Map<String, Boolean> timedByCache(ConfigurableListableBeanFactory beans) {
+        Map<String, Boolean> timed = new HashMap<>();
+        try {
+            beans.getBeanProvider(AnnotatedMethods.class).forEach(methods -> timed.putAll(methods.timedByCache()));
+        } catch (IllegalStateException | LinkageError e) {
+            LOG.debug("The caches that annotations name are checked at their first use.", e);
+        }
         return timed;
     }
 

@@ -174,6 +174,22 @@ class CacheTtlTest {
         }
     }
 
+    static class MissingHash {
+        @Cacheable("values")
+        @CacheTtl(expression = "result.expiry()")
+        public String find(int id) {
+            return "";
+        }
+    }
+
+    static class LiteralExpression {
+        @Cacheable("values")
+        @CacheTtl(expression = "30")
+        public String find(int id) {
+            return "";
+        }
+    }
+
     static class StoresNothing {
         @CacheTtl("1m")
         public String find(int id) {
@@ -182,7 +198,14 @@ class CacheTtlTest {
     }
 
     @ParameterizedTest
-    @ValueSource(classes = {BadDuration.class, BadExpression.class, StoresNothing.class})
+    @ValueSource(
+            classes = {
+                BadDuration.class,
+                BadExpression.class,
+                MissingHash.class,
+                LiteralExpression.class,
+                StoresNothing.class
+            })
     void aSlipStopsStartUpAndNamesTheMethod(Class<?> type) {
         runner.withBean(type)
                 .run(context -> assertThat(context)
