@@ -103,6 +103,12 @@ public final class Node implements AutoCloseable {
             return value;
         }
 
+        @Cacheable(cacheNames = "values", key = "#p0")
+        @CacheTtl("1m")
+        public Object forAMinute(Object key, Object value) {
+            return value;
+        }
+
         @CacheEvict(cacheNames = "values", key = "#p0")
         public Mono<String> evictReactively(Object key) {
             return Mono.just("done");

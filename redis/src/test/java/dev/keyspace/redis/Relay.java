@@ -14,8 +14,9 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Predicate;
+import java.util.function.UnaryOperator;
 
-/** Stands between one node and the test's Redis, where it can cut connections or hold back replies. */
+/** Stands between one node and the test's Redis, where it can cut connections, or hold back, slow down or change what they carry. */
 public final class Relay implements AutoCloseable {
     private final ServerSocket listener = new ServerSocket(0, 50, InetAddress.getLoopbackAddress());
     private final ExecutorService threads = Executors.newCachedThreadPool();
@@ -26,6 +27,10 @@ public final class Relay implements AutoCloseable {
     private volatile Predicate<String> holding = reply -> false;
     private volatile CompletableFuture<Void> released = new CompletableFuture<>();
     private volatile boolean refusing;
+    private volatile Predicate<String> holdingRequests = request -> false;
+    private volatile UnaryOperator<String> rewriting = UnaryOperator.identity();
+    private volatile long delayMillis;
+    private volatile long bytesPerMilli = Long.MAX_VALUE;
 
     public Relay(int target) throws IOException {
         this.target = target;
@@ -46,6 +51,31 @@ public final class Relay implements AutoCloseable {
         holding = replies;
     }
 
+    /** Stalls each connection at its first request that matches. It arrives after {@link #mend}, even if the node has left. */
+    public void holdRequests(Predicate<String> requests) {
+        released = new CompletableFuture<>();
+        holdingRequests = requests;
+    }
+
+    public void letNewRequestsPass() {
+        holdingRequests = request -> false;
+    }
+
+    /** Makes the server report an id that consists of this character. */
+    public Relay reportingId(char digit) {
+        rewriting = reply -> reply.replaceAll(
+                "run_id:\\w{40}", "run_id:" + String.valueOf(digit).repeat(40));
+        return this;
+    }
+
+    public void delayReplies(long millis) {
+        delayMillis = millis;
+    }
+
+    public void limitTo(long bytesPerSecond) {
+        bytesPerMilli = bytesPerSecond / 1_000;
+    }
+
     public void cut() throws IOException {
         refusing = true;
         for (Socket socket : sockets) {
@@ -56,6 +86,8 @@ public final class Relay implements AutoCloseable {
     public void mend() {
         refusing = false;
         holding = reply -> false;
+        letNewRequestsPass();
+        delayMillis = 0;
         released.complete(null);
     }
 
@@ -81,11 +113,13 @@ public final class Relay implements AutoCloseable {
             for (int length = from.getInputStream().read(buffer);
                     length > 0;
                     length = from.getInputStream().read(buffer)) {
-                if (replies && holding.test(new String(buffer, 0, length, StandardCharsets.ISO_8859_1))) {
+                String text = new String(buffer, 0, length, StandardCharsets.ISO_8859_1);
+                if ((replies ? holding : holdingRequests).test(text)) {
                     held.incrementAndGet();
                     released.get();
                 }
-                to.getOutputStream().write(buffer, 0, length);
+                Thread.sleep(length / bytesPerMilli + (replies ? delayMillis : 0));
+                to.getOutputStream().write(rewriting.apply(text).getBytes(StandardCharsets.ISO_8859_1));
             }
             return null;
         }

@@ -92,6 +92,7 @@ public final class CacheWriter {
                         ? placeKeepingTtl(write, stored)
                         : new PutOperation(store, write.key(), stored, deadline(write))
                                 .measured(cost(write))
+                                .aged(write.age())
                                 .tagged(write.tags().names())
                                 .onlyIf(
                                         isUnconditional(write)

@@ -249,6 +249,20 @@ public final class LocalCache implements CacheAccess {
     }
 
     @Override
+    public void expireAll() {
+        if (store.expiry().staleIfError() == 0) {
+            clear();
+            return;
+        }
+        guards.overtakeAll();
+        store.forEach((entry, stored) -> {
+            if (store.retime(entry.key(), writer.deadline(-1)) instanceof WriteOutcome.Refused) {
+                store.remove(entry.key());
+            }
+        });
+    }
+
+    @Override
     public FillGuard guard(Object key, long since) {
         return guard(key, since, null);
     }

@@ -31,6 +31,9 @@ public interface CacheAccess {
     /** Overtakes the key's open guards without changing its entry. */
     void overtake(Object key);
 
+    /** Empties the cache, except that stale-if-error keeps its values as expired ones. */
+    void expireAll();
+
     /** Makes a write, and returns whether the value was stored. */
     boolean write(Write write);
 

@@ -8,6 +8,7 @@ import org.jspecify.annotations.Nullable;
  * @param life milliseconds, where 0 never expires and a negative one has expired; or one of the two constants
  * @param costNanos the time from the miss to the fill, or {@link #UNMEASURED}
  * @param guard a write with a guard is dropped if that has been overtaken; one without overtakes the key's guards
+ * @param age the milliseconds since the value was loaded, which count towards refresh-after
  */
 public record Write(
         Object key,
@@ -16,7 +17,8 @@ public record Write(
         Condition condition,
         long costNanos,
         @Nullable FillGuard guard,
-        WriteTags tags) {
+        WriteTags tags,
+        long age) {
     /** The life that the cache's settings give. */
     public static final long CONFIGURED = Long.MIN_VALUE;
 
@@ -35,13 +37,13 @@ public record Write(
     }
 
     public static Write put(Object key, @Nullable Object value) {
-        return new Write(key, value, CONFIGURED, Condition.ALWAYS, UNMEASURED, null, WriteTags.NONE);
+        return new Write(key, value, CONFIGURED, Condition.ALWAYS, UNMEASURED, null, WriteTags.NONE, 0);
     }
 
     /** The answer to a miss. */
     public static Write fill(FillGuard guard, @Nullable Object value) {
         return new Write(
-                guard.key(), value, CONFIGURED, Condition.IF_ABSENT, guard.elapsedNanos(), guard, WriteTags.NONE);
+                guard.key(), value, CONFIGURED, Condition.IF_ABSENT, guard.elapsedNanos(), guard, WriteTags.NONE, 0);
     }
 
     public boolean hasPassed() {
@@ -49,19 +51,23 @@ public record Write(
     }
 
     public Write withLife(long millis) {
-        return millis == life ? this : new Write(key, value, millis, condition, costNanos, guard, tags);
+        return millis == life ? this : new Write(key, value, millis, condition, costNanos, guard, tags, age);
     }
 
     public Write when(Condition other) {
-        return new Write(key, value, life, other, costNanos, guard, tags);
+        return new Write(key, value, life, other, costNanos, guard, tags, age);
     }
 
     public Write withCost(long nanos) {
-        return new Write(key, value, life, condition, nanos, guard, tags);
+        return new Write(key, value, life, condition, nanos, guard, tags, age);
+    }
+
+    public Write withAge(long millis) {
+        return new Write(key, value, life, condition, costNanos, guard, tags, millis);
     }
 
     @SuppressWarnings("ReferenceEquality")
     public Write withTags(WriteTags other) {
-        return other == tags ? this : new Write(key, value, life, condition, costNanos, guard, other);
+        return other == tags ? this : new Write(key, value, life, condition, costNanos, guard, other, age);
     }
 }

@@ -89,6 +89,11 @@ public final class PutOperation implements Supplier<WriteOutcome>, Function<Segm
         return this;
     }
 
+    /** Counts the entry as written this many milliseconds ago. */
+    public PutOperation aged(long millis) {
+        return millis == 0 ? this : restored(store.engine().clock().millis() - millis, Clock.NEVER);
+    }
+
     public PutOperation tagged(List<String> names) {
         tagNames = names;
         return this;

@@ -73,8 +73,8 @@ public final class SpringLoad implements PendingLoad {
 
     /** Runs a method on the thread of a background refresh, which may wait for the remote tier. */
     public CompletableFuture<@Nullable Object> runInBackground(Supplier<CompletableFuture<@Nullable Object>> method) {
-        askRemote(RemoteTier.Purpose.FILL, false);
-        return start(method);
+        Lookup.Hit found = askRemote(RemoteTier.Purpose.FILL, false);
+        return found != null ? completedFuture(found.value()) : start(method);
     }
 
     private CompletableFuture<@Nullable Object> start(Supplier<CompletableFuture<@Nullable Object>> method) {
@@ -127,16 +127,18 @@ public final class SpringLoad implements PendingLoad {
         return new Lookup.Hit(found.value());
     }
 
-    /** A node with older code may have stored a value of another type, or without a tag that this method gives it. */
+    /** A node with older code may have stored a value of another type, for longer, or without one of this method's tags. */
     private boolean isUsable(Write found) {
         Transaction transaction = call.transaction();
-        return !load.isRefresh()
-                && !call.isRefreshing()
-                && (transaction == null || !transaction.hidesAny(found.tags()::names))
-                && call.canReturn(found.value(), parts.cache().name(), true)
-                && found.tags()
-                        .names()
-                        .containsAll(call.optionsOf(found.value()).tags().names());
+        if ((call.isRefreshing() && !load.isRefresh())
+                || (transaction != null && transaction.hidesAny(found.tags()::names))
+                || !call.canReturn(found.value(), parts.cache().name(), true)) {
+            return false;
+        }
+        EntryOptions options = call.optionsOf(found.value());
+        long life = options.life().getAsLong();
+        return !(life > 0 && answer.outlives(life))
+                && found.tags().names().containsAll(options.tags().names());
     }
 
     /** Stores a result for which Spring has not asked this cache, as happens to the later ones of several caches. */

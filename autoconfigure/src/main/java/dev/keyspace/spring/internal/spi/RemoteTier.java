@@ -47,7 +47,7 @@ public interface RemoteTier {
         PEEK,
         /** Load the value, and offer it. */
         FILL,
-        /** Load a value that is to replace the one that the tier has. */
+        /** Load a value that is to replace the tier's, unless another node has just done so or is doing it. */
         REFRESH,
         /** Like FILL, for one key of many, whose commands queue up behind each other. */
         BULK_FILL,
@@ -60,6 +60,11 @@ public interface RemoteTier {
         /** The local write of the value that the tier had, or null. */
         @Nullable
         Write found();
+
+        /** Whether the value that was found has clearly more than this many milliseconds left in the tier. */
+        default boolean outlives(long life) {
+            return false;
+        }
 
         /** Offers the tier the value that was loaded after this lookup. */
         Fill fill(@Nullable Object value, EntryOptions options);

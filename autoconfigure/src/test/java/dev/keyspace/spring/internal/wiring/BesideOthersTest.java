@@ -140,7 +140,7 @@ class BesideOthersTest {
                             .get("keyspaceSettingsInForce")
                             .getProperties();
                     assertThat(shown).containsEntry("policy", "allkeys-lru").containsEntry("samples", 9);
-                    assertThat(shown.get("caches").toString()).contains("a.B={ttl=1h30m");
+                    assertThat(shown.get("caches").toString()).contains("a.B={enabled=true, ttl=1h30m");
                 });
     }
 

@@ -13,13 +13,15 @@ final class FailureCounter {
         }
     }
 
-    /** Returns whether the limit has been reached. */
+    boolean isAtLimit() {
+        return count >= LIMIT;
+    }
+
     @SuppressWarnings("NonAtomicVolatileUpdate") // A success that is lost in the race does no harm.
-    synchronized boolean onFailure(long sentAtNanos) {
+    synchronized void onFailure(long sentAtNanos) {
         if (count == 0 || sentAtNanos - lastAt >= 0) {
             count++;
             lastAt = System.nanoTime();
         }
-        return count >= LIMIT;
     }
 }

@@ -6,6 +6,7 @@ import io.lettuce.core.RedisChannelHandler;
 import io.lettuce.core.RedisConnectionStateListener;
 import io.lettuce.core.RedisFuture;
 import io.lettuce.core.api.StatefulRedisConnection;
+import io.lettuce.core.cluster.SlotHash;
 import io.lettuce.core.cluster.api.StatefulRedisClusterConnection;
 import io.lettuce.core.cluster.api.async.RedisClusterAsyncCommands;
 import io.lettuce.core.cluster.models.partitions.RedisClusterNode;
@@ -17,9 +18,11 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -33,10 +36,14 @@ public final class Link {
     /** The longest silence for which work in the background waits. */
     public static final Duration PATIENCE = Duration.ofSeconds(2);
 
+    /** Large values are expected to cross the network at least this fast. */
+    private static final long BYTES_PER_MILLI = 1_000;
+
     final String id = Message.newSender();
-    final FailureCounter failures = new FailureCounter();
+    private final FailureCounter timeOuts = new FailureCounter();
     private final TierClient.Connections connections;
-    private final String channel;
+    private final LinkSupervisor.Settings settings;
+    private final RisingCounter counter;
     private final RefusedCommands refusedCommands;
     private final BiConsumer<Link, String> giveUp;
     private final ExecutorService sender = Executors.newSingleThreadExecutor(Internals.daemons("keyspace-redis-send"));
@@ -45,6 +52,9 @@ public final class Link {
     private volatile RedisClusterAsyncCommands<String, byte[]> publisher;
 
     private volatile ServerInfo info = ServerInfo.NONE;
+    private volatile Servers servers = new Servers("", 0);
+    private volatile long confirmedBytes;
+    private final AtomicLong sentBytes = new AtomicLong();
     private volatile long repliedAt;
     private long published;
 
@@ -52,15 +62,26 @@ public final class Link {
     public interface Command<T> extends Function<RedisClusterAsyncCommands<String, byte[]>, RedisFuture<T>> {}
 
     /** A server that holds keys. */
-    public record Primary(CompletableFuture<? extends RedisClusterAsyncCommands<String, byte[]>> commands) {}
+    public record Primary(
+            CompletableFuture<? extends RedisClusterAsyncCommands<String, byte[]>> commands, Predicate<String> holds) {}
+
+    /**
+     * Which servers these are.
+     *
+     * @param digest names their processes; empty if INFO does not
+     * @param replacements how often this node has seen a new one take another's place
+     */
+    public record Servers(String digest, int replacements) {}
 
     Link(
             TierClient.Connections connections,
-            String channel,
+            LinkSupervisor.Settings settings,
+            RisingCounter counter,
             RefusedCommands refusedCommands,
             BiConsumer<Link, String> giveUp) {
         this.connections = connections;
-        this.channel = channel;
+        this.settings = settings;
+        this.counter = counter;
         this.refusedCommands = refusedCommands;
         this.giveUp = giveUp;
         this.publisher = connections.commands();
@@ -70,9 +91,8 @@ public final class Link {
         return refusedCommands;
     }
 
-    /** Names the servers' processes; empty if INFO is refused. */
-    public String servers() {
-        return info.servers();
+    public Servers servers() {
+        return servers;
     }
 
     /** False while a shard does not answer, since it may come back as another server with older values. */
@@ -90,11 +110,12 @@ public final class Link {
         return info.whole() ? PATIENCE : PATIENCE.dividedBy(20);
     }
 
-    boolean isClusterClient() {
+    public boolean isClusterClient() {
         return connections.cluster() != null;
     }
 
-    void adopt(ServerInfo latest) {
+    void adopt(ServerInfo latest, Servers known) {
+        servers = known;
         info = latest;
         if (latest.oneShardOfMany()) {
             refusedCommands.onOneShardOfMany();
@@ -121,7 +142,7 @@ public final class Link {
                 onMessage.accept(message);
             }
         });
-        return send("SUBSCRIBE", unused -> connections.subscription().async().subscribe(channel));
+        return send("SUBSCRIBE", unused -> connections.subscription().async().subscribe(settings.channel()));
     }
 
     /** Sends a command to the server of its key. {@code name} is what a user would have to grant. */
@@ -157,9 +178,11 @@ public final class Link {
             return;
         }
         try {
+            long sentAt = System.nanoTime();
+            long bytesBefore = sentBytes.get();
             RedisFuture<T> sent = command.apply(connections.commands());
             sent.whenComplete((result, failure) -> {
-                note(name, failure);
+                note(name, failure, sentAt, bytesBefore);
                 if (failure == null) {
                     reply.complete(result);
                 } else {
@@ -177,11 +200,15 @@ public final class Link {
         }
     }
 
-    private void note(String name, @Nullable Throwable failure) {
+    private void note(String name, @Nullable Throwable failure, long sentAt, long bytesBefore) {
         FailureKind kind = failure == null ? null : FailureKind.of(failure);
         if (kind != FailureKind.SILENT) {
-            failures.onSuccess();
-            repliedAt = System.nanoTime();
+            long now = System.nanoTime();
+            repliedAt = now;
+            confirmedBytes = bytesBefore;
+            if (now - sentAt < settings.timeout().toNanos()) {
+                timeOuts.onSuccess();
+            }
         }
         if (failure == null) {
             refusedCommands.onSuccess(name);
@@ -198,30 +225,57 @@ public final class Link {
 
     /** Notes that a caller has waited in vain for something that it asked for at this {@link System#nanoTime}. */
     public void onSilence(long askedAt) {
-        if (info.whole() && failures.onFailure(askedAt)) {
-            giveUp.accept(this, "several commands in a row had no reply in time");
+        if (info.whole()) {
+            timeOuts.onFailure(askedAt);
         }
+    }
+
+    /** True from several time-outs in a row until a reply comes in time. No caller waits then, but no message is lost. */
+    public boolean isSlow() {
+        return timeOuts.isAtLimit();
+    }
+
+    /** Notes a value that has just been sent. */
+    public void onUpload(int bytes) {
+        sentBytes.addAndGet(bytes);
+    }
+
+    /** How long the values that are on their way to Redis may hold up the commands behind them. */
+    public Duration backlog() {
+        return Duration.ofMillis(Math.min(
+                (sentBytes.get() - confirmedBytes) / BYTES_PER_MILLI, LinkSupervisor.LONGEST_SILENCE.toMillis()));
     }
 
     /** The servers that hold keys now. A cluster goes on listing a dead primary, but without slots. */
     public List<Primary> primaries() {
         StatefulRedisClusterConnection<String, byte[]> cluster = connections.cluster();
         return cluster == null
-                ? List.of(new Primary(CompletableFuture.completedFuture(connections.commands())))
+                ? List.of(new Primary(CompletableFuture.completedFuture(connections.commands()), key -> true))
                 : cluster.getPartitions().stream()
                         .filter(node -> node.is(RedisClusterNode.NodeFlag.UPSTREAM) && !node.hasNoSlots())
-                        .map(node -> new Primary(CompletableFuture.completedFuture(node.getUri())
-                                .thenCompose(uri -> cluster.getConnectionAsync(uri.getHost(), uri.getPort()))
-                                .thenApply(StatefulRedisConnection::async)))
+                        .map(node -> new Primary(
+                                CompletableFuture.completedFuture(node.getUri())
+                                        .thenCompose(uri -> cluster.getConnectionAsync(uri.getHost(), uri.getPort()))
+                                        .thenApply(StatefulRedisConnection::async),
+                                key -> node.hasSlot(SlotHash.getSlot(key))))
                         .toList();
     }
 
-    /** Messages leave in the order of their numbers. The caller may block. */
+    /** Messages leave in the order of their numbers. One about a change must follow that change. The caller may block. */
+    @SuppressWarnings("FutureReturnValueIgnored") // The counter keeps what it finds.
     public synchronized CompletableFuture<Long> publish(Message.Kind kind, String cache, List<String> keys) {
+        if (kind != Message.Kind.BEAT) {
+            counter.raise(this);
+        }
         byte[] message = new Message(id, ++published, kind, cache, keys).encode();
         CompletableFuture<Long> reply = new CompletableFuture<>();
-        issue("PUBLISH", unused -> publisher.publish(channel, message), reply);
+        issue("PUBLISH", unused -> publisher.publish(settings.channel(), message), reply);
         return reply;
+    }
+
+    /** Leaves a gap in the numbers, so that the next message makes all other nodes distrust their local copies. */
+    public synchronized void skipNumber() {
+        published++;
     }
 
     /** Must be called once. */

@@ -20,13 +20,16 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Pub/sub loses messages silently. So each node publishes a heartbeat every second, and drops its local copies
  * whenever it may have missed something: when its link ends or begins, when its own heartbeat stays away for three
- * seconds, when another node's numbers have a gap, and when Redis has lost its data. With each heartbeat it also asks
- * the primaries who they are, since a failover need not close any connection. One thread does that, and another applies
+ * seconds, when another node's numbers have a gap, and when Redis has lost its data. With each heartbeat it also raises
+ * its {@link RisingCounter} and asks the primaries who they are, since a failover need not close any connection.
+ * One thread does that, and another applies
  * the messages.
  */
 @SuppressWarnings("FutureReturnValueIgnored") // Tasks and callbacks here handle their own failures.
 public final class LinkSupervisor implements AutoCloseable {
     static final Log LOG = LogFactory.getLog("dev.keyspace.redis");
+
+    static final Duration LONGEST_SILENCE = Duration.ofSeconds(30);
 
     private static final long HEARTBEAT_MILLIS = 1_000;
     private static final Duration SILENCE = Duration.ofSeconds(3);
@@ -40,7 +43,8 @@ public final class LinkSupervisor implements AutoCloseable {
     private final Settings settings;
     private final RefusedCommands refusedCommands;
     private final Listener listener;
-    private final FlushMarker flushMarker;
+    private final RisingCounter counter;
+    private final ServerHistory history = new ServerHistory();
     private final MessageGaps gaps = new MessageGaps();
     private final CompletableFuture<Void> firstAttempt = new CompletableFuture<>();
     private final AtomicReference<@Nullable Link> link = new AtomicReference<>();
@@ -51,13 +55,13 @@ public final class LinkSupervisor implements AutoCloseable {
     private volatile long connectedAt;
     private volatile long oldPeersUntil = System.nanoTime();
     private volatile String whyDown = "";
-    /** Null until the servers have first been seen. */
-    private @Nullable String servers;
+    /** How much longer this node's own heartbeat may take, since it waits behind large values. */
+    private volatile long graceNanos;
 
     private int heartbeats;
 
-    /** The names in Redis. */
-    public record Settings(String channel, String flushMarkerKey) {}
+    /** The names in Redis, and how long a caller waits for a reply. */
+    public record Settings(String channel, String counterPrefix, Duration timeout) {}
 
     /** Called on the supervisor's two threads, where it may send commands but should not wait for them. */
     public interface Listener {
@@ -68,8 +72,8 @@ public final class LinkSupervisor implements AutoCloseable {
         /** Local copies may be stale. */
         void onPossibleStaleness();
 
-        /** Redis may have restarted or failed over, and hold values again that had been removed. */
-        void onOtherServers(boolean certain);
+        /** Redis may hold values again that had been removed, and the servers' ids do not show it. */
+        void onDataGoneBack();
 
         /** Called when a link begins, and then every second. */
         void onHeartbeat(Link link);
@@ -81,7 +85,7 @@ public final class LinkSupervisor implements AutoCloseable {
         this.settings = settings;
         this.refusedCommands = refusedCommands;
         this.listener = listener;
-        this.flushMarker = new FlushMarker(settings.flushMarkerKey);
+        this.counter = new RisingCounter(settings.counterPrefix);
     }
 
     private static ScheduledExecutorService thread(String name) {
@@ -131,9 +135,13 @@ public final class LinkSupervisor implements AutoCloseable {
     private void listen() {
         Link current = link.get();
         gaps.forgetSilentOnes();
-        if (current != null && System.nanoTime() - heardSelfAt > SILENCE.toNanos()) {
+        if (current == null) {
+            return;
+        }
+        graceNanos = Math.max(graceNanos, current.backlog().toNanos());
+        if (System.nanoTime() - heardSelfAt > SILENCE.toNanos() + graceNanos) {
             giveUp(current, "it has been silent for three seconds");
-        } else if (current != null) {
+        } else {
             current.publish(Message.Kind.BEAT, "", List.of());
         }
     }
@@ -154,7 +162,7 @@ public final class LinkSupervisor implements AutoCloseable {
     }
 
     private void watch(Link current) {
-        CompletableFuture<byte[]> mark = flushMarker.read(current);
+        CompletableFuture<?> counted = counter.raise(current);
         ServerInfo info = ServerInfo.of(current);
         if (!info.whole() && !current.isClusterClient()) {
             // One server that is slow to answer is still the same server, and the heartbeat tells if it has stalled.
@@ -168,32 +176,33 @@ public final class LinkSupervisor implements AutoCloseable {
             giveUp(current, "the server has become a replica");
             return;
         }
-        boolean others = adopt(current, info, false);
-        boolean lost = flushMarker.isLost(current, mark, info);
+        Waits.quietly(counted, current.patience());
+        if (link.get() == current && adopt(current, info, counted, false)) {
+            LOG.warn(
+                    "Redis has lost data, or another server has taken over, so the local copies of shared caches are dropped");
+            listener.onPossibleStaleness();
+        }
         if (link.get() == current) {
-            if (others || lost) {
-                LOG.warn((others ? "Another Redis server has taken over" : "Redis has lost its data")
-                        + ", so the local copies of shared caches are dropped");
-                listener.onPossibleStaleness();
-            }
             listener.onHeartbeat(current);
         }
     }
 
-    /** Returns whether the servers are known to be other ones than before. */
-    private boolean adopt(Link to, ServerInfo info, boolean reconnected) {
-        boolean others = false;
-        if (info.whole()) {
-            others = servers != null
-                    && !info.servers().isEmpty()
-                    && !info.servers().equals(servers);
-            if (others || (servers != null && reconnected && info.servers().isEmpty())) {
-                listener.onOtherServers(others);
-            }
-            servers = info.servers();
+    /** Returns whether Redis may have lost data. A generation names its servers, so a new server needs no clear. */
+    private boolean adopt(Link to, ServerInfo info, CompletableFuture<?> counted, boolean reconnected) {
+        boolean replaced = history.add(info);
+        RisingCounter.Loss loss = counter.takeLoss();
+        // A dump may be older than this node.
+        if (!replaced
+                && (loss == RisingCounter.Loss.WENT_BACK || (loss == RisingCounter.Loss.MISSING && reconnected))) {
+            listener.onDataGoneBack();
         }
-        to.adopt(info);
-        return others;
+        to.adopt(info, history.servers());
+        if (counted.isDone() && !counted.isCompletedExceptionally()) {
+            counter.cover(to);
+        }
+        return replaced
+                || loss == RisingCounter.Loss.WENT_BACK
+                || (loss == RisingCounter.Loss.MISSING && !history.isEvicting());
     }
 
     private void connect() throws ExecutionException {
@@ -213,7 +222,7 @@ public final class LinkSupervisor implements AutoCloseable {
     private void connectOnce() throws ExecutionException {
         CompletableFuture<String> ended = new CompletableFuture<>();
         CompletableFuture<Void> heard = new CompletableFuture<>();
-        Link fresh = new Link(client.connect(), settings.channel, refusedCommands, (failed, reason) -> {
+        Link fresh = new Link(client.connect(), settings, counter, refusedCommands, (failed, reason) -> {
             ended.complete(reason);
             giveUp(failed, reason);
         });
@@ -229,14 +238,23 @@ public final class LinkSupervisor implements AutoCloseable {
                 throw new IllegalStateException(info.demoted() ? "the server is a replica" : "no primary answers");
             }
             fresh.publishThrough(info.answering());
-            fresh.adopt(info);
-            flushMarker.isLost(fresh, flushMarker.read(fresh), info);
+            fresh.adopt(info, history.servers());
+
+            CompletableFuture<?> counted = counter.raise(fresh);
+            Waits.quietly(counted, fresh.patience());
+            if (!fresh.isClusterClient()
+                    && counted.isCompletedExceptionally()
+                    && FailureKind.reason(
+                                    counted.handle((done, failure) -> failure).join())
+                            .contains("LOADING")) {
+                throw new IllegalStateException("the server is still loading its data");
+            }
             Waits.result(fresh.publish(Message.Kind.BEAT, "", List.of()), SILENCE);
             Waits.result(heard, SILENCE);
             if (ended.isDone()) {
                 throw new IllegalStateException(ended.join());
             }
-            adopt(fresh, info, true);
+            adopt(fresh, info, counted, true);
         } catch (ExecutionException | RuntimeException failure) {
             Waits.quietly(fresh.close(), Link.PATIENCE);
             throw new ExecutionException(failure);
@@ -258,6 +276,7 @@ public final class LinkSupervisor implements AutoCloseable {
             Message message = Message.decode(bytes);
             if (message.sender().equals(from.id)) {
                 heardSelfAt = System.nanoTime();
+                graceNanos = 0;
                 heard.complete(null);
             } else {
                 applying.execute(() -> apply(message));

@@ -19,7 +19,7 @@ public final class RefusedCommands {
             "SCAN",
             "A clear works, but its old values stay in Redis until their TTL, and nodes of the first release still read them.",
             "INFO",
-            "A restart from an old dump or a failover can go unseen and bring evicted values back; each reconnect clears the shared values.",
+            "If Redis loads an old dump while no node is running, evicted values can come back.",
             "UNLINK",
             "An eviction from a cache with shared values clears that cache, unless DEL is allowed.",
             "GET",

@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * What the primaries say of themselves.
  *
- * @param servers a digest of their processes' ids, or empty if not all are known
+ * @param ids those of their processes, sorted; or none if not all are known
  * @param whole whether all answered, be it with a refusal
  * @param demoted whether one of them is a replica by now
  * @param oneShardOfMany whether a client for one server has reached a cluster, of whose keys it gets only a part
@@ -21,14 +21,14 @@ import org.jspecify.annotations.Nullable;
  * @param answering one that answered, if any did
  */
 record ServerInfo(
-        String servers,
+        List<String> ids,
         boolean whole,
         boolean demoted,
         boolean oneShardOfMany,
         long evicted,
         long keys,
         Link.@Nullable Primary answering) {
-    static final ServerInfo NONE = new ServerInfo("", false, false, false, 0, 0, null);
+    static final ServerInfo NONE = new ServerInfo(List.of(), false, false, false, 0, 0, null);
 
     private static final Duration LONGEST = Duration.ofSeconds(1);
     private static final Pattern FIELD =
@@ -57,9 +57,7 @@ record ServerInfo(
         List<String> ids =
                 fields.getOrDefault("run_id", List.of()).stream().sorted().toList();
         return new ServerInfo(
-                ids.size() == primaries.size()
-                        ? Integer.toHexString(String.join(" ", ids).hashCode())
-                        : "",
+                ids.size() == primaries.size() ? ids : List.of(),
                 replies.size() == primaries.size() && !primaries.isEmpty(),
                 fields.getOrDefault("role", List.of()).stream()
                         .anyMatch(role -> role.equals("slave") || role.equals("replica")),

@@ -4,21 +4,27 @@ import dev.keyspace.redis.internal.format.Generation;
 import dev.keyspace.redis.internal.link.FailureKind;
 import dev.keyspace.redis.internal.link.Link;
 import dev.keyspace.redis.internal.link.Waits;
+import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.LinkedHashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
 
 /** Applies a few hundred changes to Redis at once. A value that cannot be stored turns into the removal of the old one. */
 record ChangeBatch(RedisCacheClient remote, Link link) {
+    @SuppressWarnings("ArrayRecordComponent")
+    private record Fill(PendingChanges.Item item, byte[] bytes, CompletableFuture<Boolean> taken) {}
+
     /** Returns the keys under which Redis may still hold an old value, with the reason. */
     Map<String, FailureKind> apply(List<PendingChanges.Item> items) {
         List<PendingChanges.Item> left = items;
         if (items.stream().anyMatch(item -> item.change().bytes() != null)
                 && link.isWhole()
+                && !link.isSlow()
                 && !link.refusedCommands().refuses("EVAL")) {
             left = store(withTokens(items));
         }
@@ -62,41 +68,60 @@ record ChangeBatch(RedisCacheClient remote, Link link) {
                 .toList();
     }
 
-    /** Stores the values with the generation that was last seen, and again if that has passed. Returns what is left to remove. */
+    /**
+     * Stores each value in place of the header that Redis has just shown, and returns what is left to remove. So a
+     * command that is held up in the network cannot undo a later change.
+     */
     private List<PendingChanges.Item> store(List<PendingChanges.Item> items) {
-        ValueCommands commands = remote.commands(link);
-        Generation guess = remote.generations().last();
-        for (int tries = 0; tries < 3; tries++) {
-            CompletableFuture<byte[]> read = remote.generations().read(link);
-            Map<String, CompletableFuture<?>> stored = new LinkedHashMap<>();
-            for (PendingChanges.Item item : items) {
-                Outbox.Change change = item.change();
-                if (guess != null && change.bytes() != null) {
-                    stored.put(
-                            item.name(),
-                            change.replaces() == null
-                                    ? commands.set(item.name(), guess.stamp(change.bytes()), change.life())
-                                    : commands.replaceOrRemove(
-                                            item.name(), change.replaces(), change.bytes(), change.life()));
+        Set<String> stored = new HashSet<>();
+        List<PendingChanges.Item> open =
+                items.stream().filter(item -> item.change().bytes() != null).toList();
+        for (int tries = 0; tries < 3 && !open.isEmpty(); tries++) {
+            List<PendingChanges.Item> declined = new ArrayList<>();
+            for (Fill fill : send(open)) {
+                if (fill.taken.join()) {
+                    stored.add(fill.item.name());
+                    remote.ages()
+                            .onStored(
+                                    link,
+                                    fill.item.name(),
+                                    fill.bytes,
+                                    fill.item.change().life());
+                } else if (fill.item.change().replaces() == null) {
+                    declined.add(fill.item);
                 }
             }
-            Waits.forAll(
-                    Stream.<CompletableFuture<?>>concat(Stream.of(read), stored.values().stream())
-                            .toList(),
-                    Link.PATIENCE);
-            if (read.isCompletedExceptionally()) {
-                break;
-            }
-            Generation now = Generation.decode(read.join());
-            if (guess != null && now.mark() == guess.mark()) {
-                stored.values().removeIf(CompletableFuture::isCompletedExceptionally);
-                return items.stream()
-                        .filter(item -> !stored.containsKey(item.name()))
-                        .toList();
-            }
-            guess = now;
+            open = declined;
         }
-        return items;
+        return items.stream().filter(item -> !stored.contains(item.name())).toList();
+    }
+
+    /** Returns the fills that Redis has answered. */
+    private List<Fill> send(List<PendingChanges.Item> items) {
+        ValueCommands commands = remote.commands(link);
+        CompletableFuture<byte[]> generation = remote.generations().read(link);
+        List<CompletableFuture<byte[]>> headers = items.stream()
+                .map(item -> item.change().replaces() == null
+                        ? commands.header(item.name())
+                        : CompletableFuture.completedFuture(item.change().replaces()))
+                .toList();
+        // A header that comes late may belong to a value that is newer than this one.
+        Waits.forAll(Stream.concat(Stream.of(generation), headers.stream()).toList(), remote.timeout());
+        List<Fill> fills = new ArrayList<>();
+        for (int i = 0; i < items.size() && !generation.isCompletedExceptionally(); i++) {
+            PendingChanges.Item item = items.get(i);
+            Outbox.Change change = item.change();
+            if (change.bytes() != null && !headers.get(i).isCompletedExceptionally()) {
+                byte[] bytes = change.replaces() == null
+                        ? Generation.decode(generation.join()).stamp(change.bytes())
+                        : change.bytes();
+                fills.add(new Fill(
+                        item, bytes, commands.fill(item.name(), headers.get(i).join(), bytes, change.life())));
+            }
+        }
+        Waits.forAll(fills.stream().map(Fill::taken).toList(), Link.PATIENCE.plus(link.backlog()));
+        fills.removeIf(fill -> fill.taken.isCompletedExceptionally());
+        return fills;
     }
 
     private Map<String, FailureKind> remove(List<String> names) {

@@ -1,5 +1,6 @@
 package dev.keyspace.redis.internal.tier;
 
+import dev.keyspace.internal.log.Warnings;
 import dev.keyspace.redis.internal.format.Generation;
 import dev.keyspace.redis.internal.link.Link;
 import dev.keyspace.redis.internal.link.Waits;
@@ -8,7 +9,6 @@ import io.lettuce.core.SetArgs;
 import java.nio.charset.StandardCharsets;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
-import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** One cache's {@link Generation} in Redis. Every lookup reads it, so what a node remembers of it is only ever a guess. */
@@ -28,24 +28,34 @@ final class Generations {
             return 1""";
 
     private final String key;
-    private final BooleanSupplier serversChanged;
+    private final Warnings otherIds = new Warnings();
+
+    /** The servers on which the generation was last found to be good. */
+    private volatile Link.@Nullable Servers checkedOn;
+
     private volatile @Nullable Generation last;
     private volatile boolean begunByARead;
 
-    Generations(String key, BooleanSupplier serversChanged) {
+    Generations(String key) {
         this.key = key;
-        this.serversChanged = serversChanged;
     }
 
-    /** One command, which fails or times out as the result does. */
-    @SuppressWarnings("FutureReturnValueIgnored") // The callback only takes a note.
+    /**
+     * One command, which fails or times out as the result does. It looks at the servers that the generation names only
+     * once after each change of server, so that nodes which see different ids leave each other's generation alone.
+     */
+    @SuppressWarnings("FutureReturnValueIgnored") // The callback only takes notes.
     CompletableFuture<byte[]> read(Link link) {
+        Link.Servers servers = link.servers();
+        Link.Servers before = checkedOn;
+        boolean checked = before != null
+                && before.replacements() == servers.replacements()
+                && before.digest().isEmpty() == servers.digest().isEmpty();
         Generation known = last;
-        Generation afterOthers = Generation.fresh(false, link.servers());
+        Generation afterOthers = Generation.fresh(false, servers.digest());
         // A key that Redis has evicted for memory is put back as it was, so that the values stay good.
-        Generation ifNone = known != null && known.servers().equals(link.servers())
-                ? known
-                : serversChanged.getAsBoolean() ? afterOthers : afterOthers.asSwept();
+        Generation ifNone =
+                known != null && checked ? known : servers.replacements() > 0 ? afterOthers : afterOthers.asSwept();
         CompletableFuture<byte[]> reply = ValueCommands.eval(
                 link,
                 READ,
@@ -53,11 +63,26 @@ final class Generations {
                 key,
                 ifNone.encode(),
                 afterOthers.encode(),
-                link.servers().getBytes(StandardCharsets.US_ASCII));
+                (checked ? "" : servers.digest()).getBytes(StandardCharsets.US_ASCII));
         reply.thenApply(Generation::decode).thenAccept(now -> {
             last = now;
+            checkedOn = servers;
             if (now.equals(afterOthers)) {
                 begunByARead = true;
+            } else if (before != null
+                    && !before.equals(servers)
+                    && checked
+                    && now.servers().equals(before.digest())) {
+                // A shard has come or gone. A node that starts later must not take that for a restart.
+                swap(link, now, new Generation(now.mark(), now.swept(), servers.digest()));
+            } else if (!link.isClusterClient()
+                    && !servers.digest().isEmpty()
+                    && !now.servers().isEmpty()
+                    && !now.servers().equals(servers.digest())) {
+                otherIds.warn(
+                        () -> "Another node sees a different Redis server behind " + key
+                                + ". If that lasts, as with Active-Active, each node that starts empties the shared values once, and changes are only as prompt as the replication.",
+                        null);
             }
         });
         return reply;
@@ -83,7 +108,7 @@ final class Generations {
     /** Begins a new generation, with {@code onlyIfAny} only where there is one, and returns whether it did. */
     boolean begin(Link link, boolean swept, boolean onlyIfAny) throws ExecutionException {
         last = null;
-        byte[] next = Generation.fresh(swept, link.servers()).encode();
+        byte[] next = Generation.fresh(swept, link.servers().digest()).encode();
         return Waits.result(
                         link.send(
                                 "SET",
@@ -99,14 +124,10 @@ final class Generations {
     }
 
     void markSwept(Link link, Generation generation) throws ExecutionException {
-        Waits.result(
-                ValueCommands.eval(
-                        link,
-                        SWAP,
-                        ScriptOutputType.INTEGER,
-                        key,
-                        generation.encode(),
-                        generation.asSwept().encode()),
-                Link.PATIENCE);
+        Waits.result(swap(link, generation, generation.asSwept()), Link.PATIENCE);
+    }
+
+    private CompletableFuture<?> swap(Link link, Generation from, Generation to) {
+        return ValueCommands.eval(link, SWAP, ScriptOutputType.INTEGER, key, from.encode(), to.encode());
     }
 }

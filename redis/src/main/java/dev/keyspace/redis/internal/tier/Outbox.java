@@ -100,13 +100,13 @@ final class Outbox {
         return remote.link() != null ? clear.done : DONE;
     }
 
+    synchronized boolean isClearing() {
+        return waitingClear != null || sendingClear != null;
+    }
+
     /** Whether Redis may still hold a value that this node has replaced or removed. */
     synchronized boolean covers(String key) {
-        return waitingClear != null
-                || sendingClear != null
-                || pending.covers(key)
-                || sending.containsKey(key)
-                || sweeper.coversAll();
+        return isClearing() || pending.covers(key) || sending.containsKey(key) || sweeper.coversAll();
     }
 
     /** The changes that have not been sent, and with {@code sweeps} those whose old values are just being removed. */

@@ -2,6 +2,7 @@ package dev.keyspace.redis.internal.tier;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.keyspace.CacheSettings;
 import dev.keyspace.Codec;
 import dev.keyspace.internal.log.Text;
 import dev.keyspace.internal.log.Warnings;
@@ -13,6 +14,7 @@ import dev.keyspace.redis.internal.link.Link;
 import dev.keyspace.redis.internal.link.LinkSupervisor;
 import dev.keyspace.redis.internal.link.RefusedCommands;
 import dev.keyspace.redis.internal.link.Waits;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.List;
@@ -34,6 +36,8 @@ final class RedisCacheClient {
     private final String cache;
     private final String keyPrefix;
     private final Generations generations;
+    private final ValueAges ages;
+    private final Duration timeout;
     private final Map<TierCounter, LongAdder> counts = new EnumMap<>(TierCounter.class);
     private final RedisTier tier;
     private final KeyFormat keys;
@@ -43,11 +47,19 @@ final class RedisCacheClient {
     private final Warnings failures = new Warnings();
 
     /** {@code codec} is null for a cache that shares only invalidations. */
-    RedisCacheClient(RedisTier tier, String cache, TierSettings settings, KeyFormat keys, @Nullable Codec codec) {
+    RedisCacheClient(
+            RedisTier tier,
+            String cache,
+            CacheSettings own,
+            TierSettings settings,
+            KeyFormat keys,
+            @Nullable Codec codec) {
         this.tier = tier;
         this.cache = cache;
-        this.keyPrefix = settings.keyPrefix(cache);
-        this.generations = new Generations(settings.generationKey(cache), tier::hasSeenOtherServers);
+        this.keyPrefix = settings.keyPrefix("k1", cache);
+        this.generations = new Generations(settings.generationKey(cache));
+        this.ages = new ValueAges(cache, own, settings);
+        this.timeout = settings.timeout();
         this.keys = keys;
         this.codec = codec;
         for (TierCounter count : TierCounter.values()) {
@@ -65,6 +77,14 @@ final class RedisCacheClient {
 
     Generations generations() {
         return generations;
+    }
+
+    ValueAges ages() {
+        return ages;
+    }
+
+    Duration timeout() {
+        return timeout;
     }
 
     boolean mayHaveOldPeers() {
@@ -184,7 +204,8 @@ final class RedisCacheClient {
         count(TierCounter.FAILED_COMMANDS).increment();
         if (link() == link && FailureKind.of(failure) == FailureKind.SILENT) {
             failures.warn(
-                    () -> "A Redis command for cache " + Text.quote(cache) + " failed: " + FailureKind.reason(failure),
+                    () -> "A Redis command for cache " + Text.quote(cache) + " failed: " + FailureKind.reason(failure)
+                            + ". If Redis is only slow, raise keyspace.redis.timeout.",
                     null);
         }
     }

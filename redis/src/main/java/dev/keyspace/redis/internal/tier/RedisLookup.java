@@ -20,7 +20,6 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -29,7 +28,11 @@ import org.jspecify.annotations.Nullable;
  */
 @SuppressWarnings("FutureReturnValueIgnored") // Nobody waits for a lease's end, or for a fill that is made late.
 final class RedisLookup implements RemoteTier.Answer {
-    private static final byte[] NO_LEASE = {};
+    static final byte[] NO_LEASE = {};
+
+    /** Two nodes that work out the same deadline may differ by this much. */
+    private static final long SLACK_MILLIS = 1_000;
+
     private static final int BULK_EXTENSIONS = 40;
     private static final long FIRST_PAUSE_MILLIS = 5;
     private static final long LONGEST_PAUSE_MILLIS = 100;
@@ -93,6 +96,7 @@ final class RedisLookup implements RemoteTier.Answer {
                 || known == null
                 || !known.unique()
                 || !link.isWhole()
+                || link.isSlow()
                 || link.refusedCommands().refuses("EVAL")
                 || cache.outbox().covers(known.text())) {
             return CompletableFuture.completedFuture(null);
@@ -110,19 +114,23 @@ final class RedisLookup implements RemoteTier.Answer {
             }
             answer = stored == null ? null : new Reply(stored, Generation.decode(current), askedAt);
         });
-        return limit(link, askedAt, blocking, both, generation, read);
+        return limit(link, askedAt, blocking, both, () -> {
+            generation.cancel(false);
+            read.cancel(false);
+            giveBack(link, lease);
+        });
     }
 
-    /** Gives null after a failure or a timeout, which also cancels the commands. */
+    /** Gives null after a failure or a timeout, and then runs {@code undo}. */
     private <T> CompletableFuture<@Nullable T> limit(
-            Link link, long askedAt, boolean blocking, CompletableFuture<T> work, CompletableFuture<?>... commands) {
+            Link link, long askedAt, boolean blocking, CompletableFuture<T> work, Runnable undo) {
         if (blocking && !Waits.quietly(work, cache.settings().timeout())) {
             work.completeExceptionally(new TimeoutException());
         }
         timeOut(link, work, purpose == RemoteTier.Purpose.BULK_FILL ? BULK_EXTENSIONS : 0);
         return work.handle((result, failure) -> {
             if (failure != null) {
-                Stream.of(commands).forEach(command -> command.completeExceptionally(failure));
+                undo.run();
                 remote.failed(link, failure);
                 if (FailureKind.of(failure) == FailureKind.SILENT) {
                     link.onSilence(askedAt);
@@ -148,27 +156,37 @@ final class RedisLookup implements RemoteTier.Answer {
     private CompletableFuture<RedisLookup> settle(long pauseMillis) {
         Reply now = answer;
         Link link = remote.link();
-        boolean admitted = now != null && now.generation.admits(now.found.bytes());
-        if (now == null || link == null || !admitted || !RedisValue.isTagged(now.found.bytes())) {
-            return decide(now, admitted && now != null && !RedisValue.isTagged(now.found.bytes()), pauseMillis);
+        if (now == null
+                || link == null
+                || RedisValue.isLease(now.found.bytes())
+                || !now.generation.admits(now.found.bytes())) {
+            return decide(now, null, pauseMillis);
         }
         try {
             Map<String, String> tokens = RedisValue.tags(now.found.bytes());
-            return remote.tagOutbox().coversAny(tokens.keySet())
-                    ? decide(now, false, pauseMillis)
-                    : limit(link, System.nanoTime(), false, remote.tokens().areCurrent(link, tokens))
-                            .thenComposeAsync(
-                                    current -> decide(now, Boolean.TRUE.equals(current), pauseMillis),
-                                    remote::inBackground);
+            if (remote.tagOutbox().coversAny(tokens.keySet())) {
+                return decide(now, null, pauseMillis);
+            }
+            CompletableFuture<Long> age = remote.ages()
+                    .of(link, text(), now.found, purpose == RemoteTier.Purpose.REFRESH)
+                    .thenCombine(
+                            remote.tokens().areCurrent(link, tokens),
+                            (millis, current) -> current ? millis : ValueAges.UNUSABLE);
+            return age.isDone() && !age.isCompletedExceptionally()
+                    ? decide(now, age.join(), pauseMillis)
+                    : limit(link, System.nanoTime(), false, age, () -> {})
+                            .thenComposeAsync(millis -> decide(now, millis, pauseMillis), remote::inBackground);
         } catch (RuntimeException e) {
             remote.unreadable("value", e);
-            return decide(now, false, pauseMillis);
+            return decide(now, null, pauseMillis);
         }
     }
 
-    private CompletableFuture<RedisLookup> decide(@Nullable Reply now, boolean counts, long pauseMillis) {
-        if (now != null && counts) {
-            found = cache.localCopyOf(guard, now);
+    /** {@code age} is null unless the answer holds a value that may count. */
+    private CompletableFuture<RedisLookup> decide(@Nullable Reply now, @Nullable Long age, long pauseMillis) {
+        if (now != null && age != null && age != ValueAges.UNUSABLE) {
+            Write copy = cache.localCopyOf(guard, now);
+            found = copy == null ? null : copy.withAge(age);
         }
         Link link = remote.link();
         boolean sole = purpose == RemoteTier.Purpose.SOLE_LOAD
@@ -187,7 +205,7 @@ final class RedisLookup implements RemoteTier.Answer {
         // Redis holds nothing usable, and no node is known to be loading. The first to put a lease there loads.
         byte[] lease = RedisValue.lease(true);
         CompletableFuture<Boolean> swap = remote.commands(link).fill(text(), now.header(), lease, Leases.LIFE_MILLIS);
-        return limit(link, System.nanoTime(), false, swap)
+        return limit(link, System.nanoTime(), false, swap, () -> giveBack(link, lease))
                 .thenComposeAsync(
                         taken -> {
                             if (Boolean.FALSE.equals(taken)) {
@@ -239,6 +257,12 @@ final class RedisLookup implements RemoteTier.Answer {
     }
 
     @Override
+    public boolean outlives(long life) {
+        Reply now = answer;
+        return now != null && (now.found.millisLeft() < 0 || now.found.millisLeft() - SLACK_MILLIS > life);
+    }
+
+    @Override
     public void abandon() {
         Late coming = late;
         if (coming == null) {
@@ -256,6 +280,14 @@ final class RedisLookup implements RemoteTier.Answer {
         answer = null;
         if (now != null && cache.leases().remove(now.header()) && link != null) {
             remote.commands(link).removeIf(text(), 0, now.header());
+        }
+    }
+
+    /** A command that has failed may have left this lease in Redis, where other nodes would wait for it. */
+    private void giveBack(Link link, byte[] lease) {
+        if (RedisValue.isLease(lease)) {
+            cache.leases().remove(lease);
+            remote.commands(link).removeIf(text(), 0, lease);
         }
     }
 
@@ -287,35 +319,41 @@ final class RedisLookup implements RemoteTier.Answer {
         if (now == null || link == null) {
             return CompletableFuture.completedFuture(RemoteTier.Verdict.UNKNOWN);
         }
-        cache.leases().remove(now.header());
+        byte[] lease = cache.leases().remove(now.header()) ? now.header() : NO_LEASE;
+        byte[] stamped = now.generation.stamp(bytes);
         long bounded = TagTokens.life(life, tags);
         ValueCommands commands = remote.commands(link);
         CompletableFuture<Boolean> taken = tags.names().isEmpty()
-                ? commands.fill(text(), now.header(), now.generation.stamp(bytes), life)
+                ? commands.fill(text(), now.header(), stamped, life)
                 : remote.tokens()
-                        .attach(link, now.generation.stamp(bytes), tags, bounded)
+                        .attach(link, stamped, tags, bounded)
                         .thenComposeAsync(
                                 tagged -> tagged.isPresent()
                                         ? commands.fill(text(), now.header(), tagged.get(), bounded)
                                         : commands.removeIf(text(), 0, now.header())
                                                 .thenApply(removed -> false),
                                 remote::inBackground);
-        return limit(link, System.nanoTime(), false, taken).thenCompose(accepted -> {
-            if (Boolean.FALSE.equals(accepted)) {
-                // Another node's value has won, or the key has changed. The next call gets what Redis has.
-                return CompletableFuture.supplyAsync(
-                        () -> {
-                            cache.dropLocal(guard.key());
-                            return RemoteTier.Verdict.DECLINED;
-                        },
-                        remote::inBackground);
+        // Redis may take the value after the caller has stopped waiting.
+        taken.thenAccept(accepted -> {
+            if (accepted) {
+                remote.ages().onStored(link, text(), stamped, bounded);
             }
-            if (accepted != null) {
-                link.refusedCommands().onStored();
-            }
-            return CompletableFuture.completedFuture(
-                    accepted == null ? RemoteTier.Verdict.UNKNOWN : RemoteTier.Verdict.ACCEPTED);
         });
+        return limit(link, System.nanoTime(), false, taken.copy(), () -> giveBack(link, lease))
+                .thenCompose(accepted -> {
+                    if (Boolean.FALSE.equals(accepted)) {
+                        // Another node's value has won, or the key has changed. The next call gets what Redis has.
+                        return CompletableFuture.supplyAsync(
+                                () -> {
+                                    cache.dropLocal(guard.key());
+                                    return RemoteTier.Verdict.DECLINED;
+                                },
+                                remote::inBackground);
+                    }
+
+                    return CompletableFuture.completedFuture(
+                            accepted == null ? RemoteTier.Verdict.UNKNOWN : RemoteTier.Verdict.ACCEPTED);
+                });
     }
 
     /** The method may have read its source before the lease was taken, so an eviction's message may still be on its way. */

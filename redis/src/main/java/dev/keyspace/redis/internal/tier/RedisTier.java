@@ -70,9 +70,12 @@ public final class RedisTier
     private final RefusedCommands refusedCommands = new RefusedCommands();
     private final ApplicationContext context;
     private volatile boolean closing;
-    private volatile boolean otherServers;
-    /** Whether a reconnect may have led to another server without INFO to show it. */
-    private volatile boolean unverifiedReconnect;
+
+    /** Whether Redis's data has ever gone back, which also concerns the caches that are made later. */
+    private volatile boolean wentBack;
+
+    /** Whether the other nodes, which may not have noticed that, are still to be told. */
+    private volatile boolean othersUntold;
 
     private volatile @Nullable LinkSupervisor supervisor;
     private @Nullable KeyFormat keys;
@@ -95,10 +98,15 @@ public final class RedisTier
     @Override
     public RemoteTier share(KeyspaceCache<Object, Object> local, boolean withValues) {
         RedisCacheClient remote = new RedisCacheClient(
-                this, local.name(), settings, requireNonNull(keys), withValues ? requireNonNull(codec) : null);
+                this,
+                local.name(),
+                local.settings(),
+                settings,
+                requireNonNull(keys),
+                withValues ? requireNonNull(codec) : null);
         SharedCache shared = new SharedCache(local, remote, settings);
         caches.put(local.name(), shared);
-        if (unverifiedReconnect) {
+        if (wentBack) {
             shared.clearQuietly(Outbox.Cause.POSSIBLY_STALE);
         }
         observers.forEach(observer -> observer.accept(shared));
@@ -114,7 +122,8 @@ public final class RedisTier
         } finally {
             tagOutbox.send();
         }
-        if (link() != null && SharedCache.mayWait(reactive)) {
+        Link link = link();
+        if (link != null && !link.isSlow() && SharedCache.mayWait(reactive)) {
             Waits.quietly(sent, settings.timeout().multipliedBy(2));
         }
         warnIfStopped();
@@ -155,10 +164,6 @@ public final class RedisTier
     boolean supervisorSays(Predicate<LinkSupervisor> condition) {
         LinkSupervisor current = supervisor;
         return current != null && condition.test(current);
-    }
-
-    boolean hasSeenOtherServers() {
-        return otherServers;
     }
 
     void inBackground(Runnable task) {
@@ -206,18 +211,20 @@ public final class RedisTier
         flushes.increment();
     }
 
-    /** A generation names its servers, so where those are known, the first read of each cache finds out for itself. */
     @Override
-    public void onOtherServers(boolean certain) {
-        otherServers = true;
-        if (!certain) {
-            unverifiedReconnect = true;
-            caches.values().forEach(shared -> shared.clearQuietly(Outbox.Cause.POSSIBLY_STALE));
-        }
+    public void onDataGoneBack() {
+        wentBack = true;
+        caches.values().forEach(shared -> shared.clearQuietly(Outbox.Cause.POSSIBLY_STALE));
+        othersUntold = true;
     }
 
     @Override
     public void onHeartbeat(Link link) {
+        if (othersUntold
+                && caches.values().stream().noneMatch(shared -> shared.outbox().isClearing())) {
+            othersUntold = false;
+            link.skipNumber();
+        }
         tagOutbox.send();
         caches.values().forEach(shared -> shared.onHeartbeat(link));
     }
@@ -309,6 +316,8 @@ public final class RedisTier
         if (current != null && current.link() == null) {
             state.put("reason", current.whyDown());
         }
+        Link link = link();
+        state.put("slow", link != null && link.isSlow());
         state.put("refused", refusedCommands.describe());
         state.put("prefix", settings.prefix());
         state.put("timeout_ms", settings.timeout().toMillis());

@@ -329,7 +329,11 @@ final class SharedCache implements RemoteTier {
         if (remote.holdsValues()) {
             outbox.clear(cause);
         }
-        local.clear();
+        if (cause == Outbox.Cause.POSSIBLY_STALE) {
+            access.expireAll();
+        } else {
+            local.clear();
+        }
         outbox.send();
     }
 
@@ -337,7 +341,7 @@ final class SharedCache implements RemoteTier {
     void onPossibleStaleness() {
         outbox.onPossibleStaleness();
         remote.generations().forget();
-        local.clear();
+        access.expireAll();
     }
 
     /**
@@ -373,11 +377,12 @@ final class SharedCache implements RemoteTier {
                 .withLife(!isBoundedByLocalTtl() ? life : life == 0 ? localTtl : Math.min(life, localTtl));
     }
 
-    /** A change takes two commands, perhaps behind another batch's. */
+    /** A change takes two or three round trips, perhaps behind another batch's. */
     private void awaitChange(CompletableFuture<Void> sent, boolean reactive) {
         Link link = remote.link();
         long start = System.nanoTime();
         if (link != null
+                && !link.isSlow()
                 && !sent.isDone()
                 && mayWait(reactive)
                 && !Waits.quietly(sent, settings.timeout().multipliedBy(2))) {

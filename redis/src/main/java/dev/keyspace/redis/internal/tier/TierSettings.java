@@ -70,9 +70,9 @@ public record TierSettings(
         return context.getEnvironment().getProperty("spring.application.name", unnamed);
     }
 
-    /** What the keys of one cache's entries start with. */
-    String keyPrefix(String cache) {
-        return Escapes.escape(prefix) + ":k1:" + Escapes.escape(cache) + ":";
+    /** What one cache's keys of a kind start with. */
+    String keyPrefix(String kind, String cache) {
+        return Escapes.escape(prefix) + ":" + kind + ":" + Escapes.escape(cache) + ":";
     }
 
     String tagPrefix() {
@@ -86,6 +86,6 @@ public record TierSettings(
     /** Channels ignore the database, so its number is in the name. */
     LinkSupervisor.Settings supervision() {
         String name = Escapes.escape(prefix);
-        return new LinkSupervisor.Settings(name + ":events:" + connections.getDatabase(), name + ":epoch");
+        return new LinkSupervisor.Settings(name + ":events:" + connections.getDatabase(), name + ":c1:", timeout);
     }
 }

@@ -1,6 +1,7 @@
 package dev.keyspace.redis.internal.tier;
 
 import dev.keyspace.redis.internal.format.Generation;
+import dev.keyspace.redis.internal.format.RedisValue;
 import dev.keyspace.redis.internal.link.Link;
 import io.lettuce.core.ScriptOutputType;
 import io.lettuce.core.SetArgs;
@@ -11,12 +12,21 @@ import org.jspecify.annotations.Nullable;
 
 /** The commands on one cache's keys in Redis. Each touches one key, so a cluster takes it whatever the client believes it is. */
 record ValueCommands(Link link, String prefix) {
+    /** Long enough for a large value to arrive. No node waits for such a lease. */
+    private static final long PUT_LEASE_MILLIS = 30_000;
+
     /** A key of a wrong type is taken as absent. A server that is full gives no lease. */
     private static final String READ = """
             local cell = redis.pcall('GET', KEYS[1])
             if type(cell) == 'string' then return {cell, redis.call('PTTL', KEYS[1])} end
             if ARGV[1] == '' or redis.pcall('SET', KEYS[1], ARGV[1], 'PX', ARGV[2]).err then return {} end
             return {ARGV[1], 0}""";
+
+    private static final String HEADER = """
+            local head = redis.pcall('GETRANGE', KEYS[1], 0, 9)
+            if type(head) == 'string' and head ~= '' then return head end
+            redis.call('SET', KEYS[1], ARGV[1], 'PX', ARGV[2])
+            return ARGV[1]""";
 
     private static final String REMOVE = """
             local function remove()
@@ -31,10 +41,6 @@ record ValueCommands(Link link, String prefix) {
 
     private static final String FILL = """
             if redis.call('EXISTS', KEYS[1]) == 0 or redis.call('GETRANGE', KEYS[1], 0, 9) ~= ARGV[1] then return 0 end
-            """ + STORE;
-
-    private static final String REPLACE = REMOVE + """
-            if redis.pcall('GETRANGE', KEYS[1], 0, 9) ~= ARGV[1] then return remove() end
             """ + STORE;
 
     private static final String REMOVE_IF = REMOVE + """
@@ -64,14 +70,18 @@ record ValueCommands(Link link, String prefix) {
         return read.isEmpty() ? null : new Found((byte[]) read.get(0), (Long) read.get(1));
     }
 
-    /** Replaces the Redis value that has this header, and says whether it was still there. A life of 0 is none. */
-    CompletableFuture<Boolean> fill(String name, byte[] header, byte[] bytes, long life) {
-        return eval(link, FILL, ScriptOutputType.BOOLEAN, prefix + name, header, bytes, digits(life));
+    /** The header of the Redis value. If there is none, it stores a lease and returns that. */
+    CompletableFuture<byte[]> header(String name) {
+        return eval(
+                link, HEADER, ScriptOutputType.VALUE, prefix + name, RedisValue.lease(false), digits(PUT_LEASE_MILLIS));
     }
 
-    /** Replaces the Redis value that has this header, and removes any other. */
-    CompletableFuture<?> replaceOrRemove(String name, byte[] header, byte[] bytes, long life) {
-        return eval(link, REPLACE, ScriptOutputType.INTEGER, prefix + name, header, bytes, digits(life));
+    /** Replaces the Redis value that has this header, and says whether it was still there. A life of 0 is none. */
+    CompletableFuture<Boolean> fill(String name, byte[] header, byte[] bytes, long life) {
+        CompletableFuture<Boolean> taken =
+                eval(link, FILL, ScriptOutputType.BOOLEAN, prefix + name, header, bytes, digits(life));
+        link.onUpload(bytes.length);
+        return taken;
     }
 
     CompletableFuture<?> set(String name, byte[] bytes, long life) {

@@ -148,8 +148,8 @@ class OutageTest {
             for (int key = 0; key < 100; key++) {
                 assertThat(impatient.methods.values(key, () -> "works")).isEqualTo("works");
             }
-            assertThat(impatient.state("state")).isEqualTo("disconnected");
             assertThat((Long) impatient.state("errors")).isBetween(1L, 3L);
+            await(() -> impatient.state("state").equals("disconnected"));
             relay.mend();
         }
     }
