@@ -7,6 +7,9 @@ import dev.keyspace.redis.internal.tier.TierSettings;
 import dev.keyspace.spring.autoconfigure.KeyspaceAutoConfiguration;
 import dev.keyspace.spring.internal.spi.SharingProperties;
 import io.micrometer.core.instrument.binder.MeterBinder;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
 import org.springframework.boot.actuate.health.Health;
 import org.springframework.boot.actuate.health.HealthIndicator;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
@@ -14,10 +17,17 @@ import org.springframework.boot.autoconfigure.condition.ConditionalOnBean;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnProperty;
+import org.springframework.boot.context.properties.bind.Bindable;
+import org.springframework.boot.context.properties.bind.Binder;
+import org.springframework.boot.context.properties.bind.DefaultValue;
 import org.springframework.context.ApplicationContext;
 import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Condition;
+import org.springframework.context.annotation.ConditionContext;
+import org.springframework.context.annotation.Conditional;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.context.annotation.ImportRuntimeHints;
+import org.springframework.core.type.AnnotatedTypeMetadata;
 
 /** Adds the shared tier if any cache has the setting {@code shared}. */
 @AutoConfiguration(
@@ -33,7 +43,7 @@ import org.springframework.context.annotation.ImportRuntimeHints;
 public final class KeyspaceRedisAutoConfiguration {
     /**
      * Boot's indicator reports the whole application as down when Redis is, and backs off for a bean of this name. Ours
-     * takes the name unless the application has asked for Boot's.
+     * takes the name unless the application has asked for Boot's, by its switch or in a health group.
      */
     private static final String BOOTS_INDICATOR = "redisHealthIndicator";
 
@@ -54,12 +64,31 @@ public final class KeyspaceRedisAutoConfiguration {
         }
     }
 
+    /** Boot does not start if a health group includes or excludes an indicator that is not there. */
+    static final class NoGroupNamesRedis implements Condition {
+        record Group(
+                @DefaultValue List<String> include,
+                @DefaultValue List<String> exclude) {}
+
+        @Override
+        public boolean matches(ConditionContext context, AnnotatedTypeMetadata metadata) {
+            return Binder.get(context.getEnvironment())
+                    .bind("management.endpoint.health.group", Bindable.mapOf(String.class, Group.class))
+                    .orElse(Map.of())
+                    .values()
+                    .stream()
+                    .flatMap(group -> Stream.concat(group.include.stream(), group.exclude.stream()))
+                    .noneMatch(name -> name.equals("redis") || name.startsWith("redis/"));
+        }
+    }
+
     @Configuration(proxyBeanMethods = false)
     @ConditionalOnClass(name = "org.springframework.boot.actuate.health.HealthIndicator")
     static class Boot3Health {
         @Bean({OUR_INDICATOR, BOOTS_INDICATOR})
         @ConditionalOnProperty(name = BOOTS_SWITCH, havingValue = "false", matchIfMissing = true)
         @ConditionalOnMissingBean(name = BOOTS_INDICATOR)
+        @Conditional(NoGroupNamesRedis.class)
         HealthIndicator insteadOfBoots(RedisTier tier) {
             return besideBoots(tier);
         }
@@ -77,6 +106,7 @@ public final class KeyspaceRedisAutoConfiguration {
         @Bean({OUR_INDICATOR, BOOTS_INDICATOR})
         @ConditionalOnProperty(name = BOOTS_SWITCH, havingValue = "false", matchIfMissing = true)
         @ConditionalOnMissingBean(name = BOOTS_INDICATOR)
+        @Conditional(NoGroupNamesRedis.class)
         org.springframework.boot.health.contributor.HealthIndicator insteadOfBoots(RedisTier tier) {
             return besideBoots(tier);
         }

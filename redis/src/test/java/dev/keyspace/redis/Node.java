@@ -133,6 +133,7 @@ public final class Node implements AutoCloseable {
                         "spring.application.name=shop",
                         "spring.main.banner-mode=off",
                         "spring.data.redis.host=" + Server.HOST,
+                        "spring.data.redis.client-type=lettuce",
                         "spring.data.redis.repositories.enabled=false",
                         "management.endpoints.web.exposure.include=health",
                         "keyspace.redis.timeout=5s",

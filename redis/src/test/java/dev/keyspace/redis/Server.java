@@ -2,6 +2,7 @@ package dev.keyspace.redis;
 
 import io.lettuce.core.RedisClient;
 import io.lettuce.core.api.sync.RedisCommands;
+import java.io.File;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.InetAddress;
@@ -18,6 +19,8 @@ import redis.embedded.RedisServer;
 public final class Server implements AutoCloseable {
     public static final String HOST = "127.0.0.1";
     public static final String PASSWORD = "not-a-secret";
+    /** The path of a server to run instead of the Redis 6.2 that comes with the tests. */
+    private static final String PROGRAM = System.getProperty("redis.server");
 
     public final int port = freePort();
     public final Path folder = Files.createTempDirectory("redis");
@@ -25,8 +28,11 @@ public final class Server implements AutoCloseable {
     private final RedisClient client = RedisClient.create("redis://" + PASSWORD + "@" + HOST + ":" + port);
 
     public Server() throws IOException {
-        process = RedisServer.newRedisServer()
-                .bind(HOST)
+        var builder = RedisServer.newRedisServer();
+        if (PROGRAM != null) {
+            builder.executableProvider(() -> new File(PROGRAM));
+        }
+        process = builder.bind(HOST)
                 .port(port)
                 .setting("save \"\"")
                 .setting("dir " + folder)

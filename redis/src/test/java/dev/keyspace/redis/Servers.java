@@ -64,7 +64,7 @@ public abstract class Servers {
                         .directory(home(port).toFile())
                         .redirectOutput(home(port).resolve("log").toFile())
                         .start());
-        await(() -> cli(port, "ping").contains("PONG"));
+        await(() -> cli(port, "ping").matches("(?s)PONG|NOAUTH.*"));
     }
 
     public void kill(int port) throws InterruptedException {

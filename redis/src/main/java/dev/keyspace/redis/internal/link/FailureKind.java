@@ -2,6 +2,7 @@ package dev.keyspace.redis.internal.link;
 
 import dev.keyspace.internal.log.Text;
 import io.lettuce.core.RedisCommandExecutionException;
+import io.lettuce.core.cluster.PartitionException;
 import java.util.regex.Pattern;
 import org.springframework.core.NestedExceptionUtils;
 
@@ -18,18 +19,22 @@ public enum FailureKind {
     /** There was no reply. */
     SILENT;
 
+    /** In the words of Redis and of Dragonfly. */
+    private static final Pattern NO_MEMORY = Pattern.compile("OOM |Out of memory");
+
     private static final Pattern PASSING =
             Pattern.compile("\\b(LOADING|BUSY|TRYAGAIN|CLUSTERDOWN|MASTERDOWN|NOREPLICAS|MISCONF|ASK|MOVED) ");
 
     public static FailureKind of(Throwable failure) {
-        if (!(NestedExceptionUtils.getMostSpecificCause(failure) instanceof RedisCommandExecutionException reply)) {
-            return SILENT;
+        Throwable cause = NestedExceptionUtils.getMostSpecificCause(failure);
+        if (!(cause instanceof RedisCommandExecutionException reply)) {
+            return cause instanceof PartitionException ? LATER : SILENT;
         }
         // Redis 6 puts an error inside a script behind words of its own.
         String text = String.valueOf(reply.getMessage());
         return text.contains("READONLY ")
                 ? DEMOTED
-                : text.contains("OOM ") ? FULL : PASSING.matcher(text).find() ? LATER : REFUSED;
+                : NO_MEMORY.matcher(text).find() ? FULL : PASSING.matcher(text).find() ? LATER : REFUSED;
     }
 
     /** Whether the same command may succeed if it is sent again soon. */

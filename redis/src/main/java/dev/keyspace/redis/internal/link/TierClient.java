@@ -6,33 +6,46 @@ import dev.keyspace.internal.spi.Internals;
 import io.lettuce.core.AbstractRedisClient;
 import io.lettuce.core.ClientOptions;
 import io.lettuce.core.RedisClient;
+import io.lettuce.core.RedisCredentials;
+import io.lettuce.core.RedisCredentialsProvider;
 import io.lettuce.core.RedisURI;
+import io.lettuce.core.TimeoutOptions;
 import io.lettuce.core.api.StatefulConnection;
 import io.lettuce.core.api.StatefulRedisConnection;
 import io.lettuce.core.cluster.ClusterClientOptions;
+import io.lettuce.core.cluster.ClusterTopologyRefreshOptions;
 import io.lettuce.core.cluster.RedisClusterClient;
+import io.lettuce.core.cluster.SlotHash;
 import io.lettuce.core.cluster.api.StatefulRedisClusterConnection;
 import io.lettuce.core.cluster.api.async.RedisClusterAsyncCommands;
 import io.lettuce.core.codec.ByteArrayCodec;
 import io.lettuce.core.codec.RedisCodec;
 import io.lettuce.core.codec.StringCodec;
+import io.lettuce.core.metrics.CommandLatencyRecorder;
 import io.lettuce.core.pubsub.StatefulRedisPubSubConnection;
+import io.lettuce.core.resource.ClientResources;
 import java.lang.reflect.Method;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.aot.hint.ExecutableMode;
 import org.springframework.aot.hint.RuntimeHints;
 import org.springframework.aot.hint.RuntimeHintsRegistrar;
 import org.springframework.beans.DirectFieldAccessor;
+import org.springframework.data.redis.connection.RedisConfiguration;
+import org.springframework.data.redis.connection.RedisPassword;
 import org.springframework.data.redis.connection.RedisStaticMasterReplicaConfiguration;
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
 import org.springframework.util.ReflectionUtils;
+import org.springframework.util.StringUtils;
 
 /**
  * A Lettuce client with the settings of the application's connection factory. It is our own, because Spring shuts the factory's
@@ -42,18 +55,26 @@ public final class TierClient implements AutoCloseable {
     private static final RedisCodec<String, byte[]> CODEC = RedisCodec.of(StringCodec.UTF8, ByteArrayCodec.INSTANCE);
     private static final Duration CONNECTING = Duration.ofSeconds(10);
     private static final Duration REFRESHING = Duration.ofSeconds(2);
+    /** Whoever waits for a reply sets the limit. */
+    private static final TimeoutOptions NO_TIMEOUT =
+            TimeoutOptions.builder().timeoutCommands(false).build();
 
     private static final String CREATE_CLIENT = "createClient";
     private static final String CREATE_URI = "createRedisURIAndApplySettings";
     private static final String SEEDS = "getInitialUris";
     private static final String CONFIGURATION = "configuration";
+    private static final String URI = "redisURI";
+
+    /** What the factory would give the application. It never connects, but may own the event loops. */
+    private final AbstractRedisClient template;
 
     private final AbstractRedisClient client;
-    /** A primary and its replicas, of which any may be the primary by now. Empty unless the application lists them. */
-    private final List<RedisURI> nodes;
+    /** One server, the seeds of a cluster, or a primary and its replicas, of which any may be the primary by now. */
+    private final List<RedisURI> nodes = new ArrayList<>();
 
+    private final Future<?> slotCheck;
     private CompletableFuture<?> refresh = CompletableFuture.completedFuture(null);
-    private boolean knowsShards;
+    private volatile boolean knowsShards;
     private int nextNode;
 
     /** The two connections of a {@link Link}. {@code cluster} is the first one again, if it leads to a cluster. */
@@ -73,36 +94,94 @@ public final class TierClient implements AutoCloseable {
             hints.reflection().registerMethod(method(RedisClusterClient.class, SEEDS), ExecutableMode.INVOKE);
             hints.reflection()
                     .registerField(
-                            requireNonNull(ReflectionUtils.findField(LettuceConnectionFactory.class, CONFIGURATION)));
+                            requireNonNull(ReflectionUtils.findField(LettuceConnectionFactory.class, CONFIGURATION)))
+                    .registerField(requireNonNull(ReflectionUtils.findField(RedisClient.class, URI)));
         }
     }
 
     /** The factory has no public way to a second client, or to its list of nodes. */
     public TierClient(LettuceConnectionFactory factory) {
-        this.client = (AbstractRedisClient) call(LettuceConnectionFactory.class, factory, CREATE_CLIENT);
-        this.nodes = new DirectFieldAccessor(factory).getPropertyValue(CONFIGURATION)
-                        instanceof RedisStaticMasterReplicaConfiguration listed
-                ? listed.getNodes().stream()
-                        .map(node -> (RedisURI) call(
-                                LettuceConnectionFactory.class,
-                                factory,
-                                CREATE_URI,
-                                node.getHostName(),
-                                node.getPort()))
-                        .toList()
-                : List.of();
-        // A command that waited for a reconnect could overwrite what other nodes have done meanwhile.
-        if (client instanceof RedisClusterClient cluster
-                && cluster.getOptions() instanceof ClusterClientOptions options) {
-            // A node that hangs holds up each look at the topology for this long.
-            ((Iterable<?>) call(RedisClusterClient.class, cluster, SEEDS))
-                    .forEach(seed -> ((RedisURI) seed).setTimeout(REFRESHING));
-            cluster.setOptions(options.mutate()
-                    .disconnectedBehavior(ClientOptions.DisconnectedBehavior.REJECT_COMMANDS)
-                    .build());
-        } else if (client instanceof RedisClient single) {
-            single.setOptions(single.getOptions().mutate().autoReconnect(false).build());
+        template = (AbstractRedisClient) call(LettuceConnectionFactory.class, factory, CREATE_CLIENT);
+        RedisConfiguration configuration = (RedisConfiguration) field(factory, CONFIGURATION);
+        if (template instanceof RedisClusterClient) {
+            ((Iterable<?>) call(RedisClusterClient.class, template, SEEDS)).forEach(seed -> nodes.add((RedisURI) seed));
+        } else if (configuration instanceof RedisStaticMasterReplicaConfiguration listed) {
+            listed.getNodes()
+                    .forEach(node -> nodes.add((RedisURI) call(
+                            LettuceConnectionFactory.class, factory, CREATE_URI, node.getHostName(), node.getPort())));
+        } else {
+            nodes.add((RedisURI) field(template, URI));
         }
+        for (RedisURI node : nodes) {
+            // A cluster's node that hangs holds up each look at the topology for this long.
+            node.setTimeout(template instanceof RedisClusterClient ? REFRESHING : CONNECTING);
+            if (factory.getClientConfiguration()
+                    .getRedisCredentialsProviderFactory()
+                    .isEmpty()) {
+                node.setCredentialsProvider(RedisCredentialsProvider.from(() -> credentials(configuration)));
+            }
+        }
+        ClientResources resources = unobserved(template.getResources());
+        client = template instanceof RedisClusterClient
+                ? clusterClient(resources, nodes, (ClusterClientOptions) template.getOptions())
+                : singleClient(resources, template.getOptions());
+        slotCheck = resources
+                .eventExecutorGroup()
+                .scheduleWithFixedDelay(this::refreshIfSlotsAreMissing, 1, 1, TimeUnit.SECONDS);
+    }
+
+    /** Read for each connection, since the application may have changed its password. */
+    private static RedisCredentials credentials(RedisConfiguration configuration) {
+        String user = RedisConfiguration.getUsernameOrElse(configuration, () -> "");
+        return RedisCredentials.just(
+                StringUtils.hasText(user) ? user : null,
+                RedisConfiguration.getPasswordOrElse(configuration, RedisPassword::none)
+                        .toOptional()
+                        .orElse(null));
+    }
+
+    /** The same threads and network settings, without the tracing and metrics that would record every heartbeat. */
+    private static ClientResources unobserved(ClientResources theirs) {
+        return ClientResources.builder()
+                .eventLoopGroupProvider(theirs.eventLoopGroupProvider())
+                .eventExecutorGroup(theirs.eventExecutorGroup())
+                .timer(theirs.timer())
+                .nettyCustomizer(theirs.nettyCustomizer())
+                .addressResolverGroup(theirs.addressResolverGroup())
+                .socketAddressResolver(theirs.socketAddressResolver())
+                .reconnectDelay(theirs::reconnectDelay)
+                .commandLatencyRecorder(CommandLatencyRecorder.disabled())
+                .build();
+    }
+
+    /** A command that waited for a reconnect could overwrite what other nodes have done meanwhile. */
+    private static RedisClient singleClient(ClientResources resources, ClientOptions options) {
+        RedisClient single = RedisClient.create(resources);
+        single.setOptions(
+                options.mutate().autoReconnect(false).timeoutOptions(NO_TIMEOUT).build());
+        return single;
+    }
+
+    /** Here too no command waits for a reconnect. A redirect is followed even to a new shard, and refreshes the map. */
+    private static RedisClusterClient clusterClient(
+            ClientResources resources, List<RedisURI> seeds, ClusterClientOptions options) {
+        RedisClusterClient cluster = RedisClusterClient.create(resources, seeds);
+        cluster.setOptions(options.mutate()
+                .disconnectedBehavior(ClientOptions.DisconnectedBehavior.REJECT_COMMANDS)
+                .timeoutOptions(NO_TIMEOUT)
+                .validateClusterNodeMembership(false)
+                .topologyRefreshOptions(ClusterTopologyRefreshOptions.builder()
+                        .dynamicRefreshSources(
+                                options.getTopologyRefreshOptions().useDynamicRefreshSources())
+                        .enableAllAdaptiveRefreshTriggers()
+                        .adaptiveRefreshTriggersTimeout(Duration.ofSeconds(1))
+                        .build())
+                .build());
+        return cluster;
+    }
+
+    private static Object field(Object target, String name) {
+        return requireNonNull(new DirectFieldAccessor(target).getPropertyValue(name), name);
     }
 
     private static Method method(Class<?> type, String name) {
@@ -131,19 +210,14 @@ public final class TierClient implements AutoCloseable {
             return new Connections(main, main.async(), main, beside(main, () -> cluster.connectPubSub(CODEC)));
         }
         RedisClient single = (RedisClient) client;
-        RedisURI node = nodes.isEmpty() ? null : nodes.get(nextNode);
-        StatefulRedisConnection<String, byte[]> main =
-                open(() -> node == null ? single.connect(CODEC) : single.connect(CODEC, node));
-        return new Connections(
-                main,
-                main.async(),
-                null,
-                beside(main, () -> node == null ? single.connectPubSub(CODEC) : single.connectPubSub(CODEC, node)));
+        RedisURI node = nodes.get(nextNode);
+        StatefulRedisConnection<String, byte[]> main = open(() -> single.connect(CODEC, node));
+        return new Connections(main, main.async(), null, beside(main, () -> single.connectPubSub(CODEC, node)));
     }
 
     /** How many servers there are to try. */
     int candidates() {
-        return Math.max(1, nodes.size());
+        return client instanceof RedisClusterClient ? 1 : nodes.size();
     }
 
     void tryNextCandidate() {
@@ -151,11 +225,21 @@ public final class TierClient implements AutoCloseable {
     }
 
     /** Starts to ask which nodes of a cluster are its primaries, unless that is under way. */
-    CompletableFuture<?> refreshShards() {
+    synchronized CompletableFuture<?> refreshShards() {
         if (refresh.isDone() && client instanceof RedisClusterClient cluster) {
             refresh = cluster.refreshPartitionsAsync().toCompletableFuture();
         }
         return refresh.copy();
+    }
+
+    @SuppressWarnings("FutureReturnValueIgnored") // One that fails is made again a second later.
+    private void refreshIfSlotsAreMissing() {
+        if (knowsShards
+                && client instanceof RedisClusterClient cluster
+                && IntStream.range(0, SlotHash.SLOT_COUNT)
+                        .anyMatch(slot -> cluster.getPartitions().getMasterBySlot(slot) == null)) {
+            refreshShards();
+        }
     }
 
     private static <C extends StatefulConnection<?, ?>> C beside(StatefulConnection<?, ?> first, Supplier<C> second)
@@ -185,7 +269,15 @@ public final class TierClient implements AutoCloseable {
     }
 
     @Override
+    @SuppressWarnings("FutureReturnValueIgnored") // Our resources have no threads of their own to wait for.
     public void close() {
+        slotCheck.cancel(false);
+        shutDown(client);
+        client.getResources().shutdown();
+        shutDown(template);
+    }
+
+    private static void shutDown(AbstractRedisClient client) {
         Waits.quietly(client.shutdownAsync(0, REFRESHING.toMillis(), TimeUnit.MILLISECONDS), REFRESHING);
     }
 }

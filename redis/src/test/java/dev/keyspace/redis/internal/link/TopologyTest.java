@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.keyspace.redis.Node;
 import dev.keyspace.redis.Server;
 import dev.keyspace.redis.Servers;
+import io.lettuce.core.cluster.SlotHash;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -13,6 +14,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.springframework.boot.SpringBootVersion;
+import org.springframework.data.redis.connection.RedisClusterConfiguration;
 import org.springframework.data.redis.connection.RedisStaticMasterReplicaConfiguration;
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
 import org.springframework.data.redis.core.StringRedisTemplate;
@@ -72,6 +74,49 @@ class TopologyTest extends Servers {
     }
 
     @Test
+    void aRedirectToANewShardRefreshesTheMap() throws Exception {
+        List<Integer> ports = cluster(1);
+        int first = ports.get(0);
+        LettuceConnectionFactory factory =
+                new LettuceConnectionFactory(new RedisClusterConfiguration(List.of(addresses(ports))));
+        // A client without a supervisor, which would refresh the map in the end anyway.
+        TierClient.Connections connections =
+                closedLater(new TierClient(factory)).connect();
+        int added = clusterMember(ports);
+        String id = cli(added, "cluster myid");
+        await(() -> cli(added, "cluster info").contains("cluster_state:ok"));
+        int slot = SlotHash.getSlot("k");
+        for (int port : List.of(added, first)) {
+            await(() -> cli(port, "cluster setslot " + slot + " node " + id).equals("OK"));
+        }
+        // Lettuce 7 rejects a command while it first connects to a shard.
+        await(() -> connections
+                        .commands()
+                        .set("k", new byte[1])
+                        .handle((reply, failure) -> failure == null)
+                        .toCompletableFuture()
+                        .get()
+                && connections
+                        .cluster()
+                        .getPartitions()
+                        .getMasterBySlot(slot)
+                        .getNodeId()
+                        .equals(id));
+    }
+
+    @Test
+    void aMapWithMissingSlotsIsRefreshedUntilItIsWhole() throws Exception {
+        int port = cluster(1).get(0);
+        cli(port, "cluster delslots 0");
+        LettuceConnectionFactory factory =
+                new LettuceConnectionFactory(new RedisClusterConfiguration(List.of(addresses(List.of(port)))));
+        TierClient.Connections connections =
+                closedLater(new TierClient(factory)).connect();
+        cli(port, "cluster addslots 0");
+        await(() -> connections.cluster().getPartitions().getMasterBySlot(0) != null);
+    }
+
+    @Test
     void aClusterBehindHostAndPort() throws Exception {
         int port = cluster(1).get(0);
         share(node(port), node(port));
@@ -103,7 +148,7 @@ class TopologyTest extends Servers {
             "spring.data.redis.sentinel.master=main", "spring.data.redis.sentinel.nodes=127.0.0.1:" + sentinel
         };
         Node a = node(properties);
-        Node b = node(properties);
+        Node b = node(properties[0], properties[1], "spring.data.redis.client-type=jedis");
         share(a, b);
         a.cache("values").put("k", "old");
         await(() -> cli(replica, "exists shop:k1:values:s=k").startsWith("1"));
@@ -159,7 +204,7 @@ class TopologyTest extends Servers {
             "spring.ssl.bundle.pem.test.truststore.certificate=file:" + certificate
         };
         try (Node a = new Node(properties);
-                Node b = new Node(properties)) {
+                Node b = new Node(properties[0], properties[1], properties[2], "spring.data.redis.client-type=jedis")) {
             share(a, b);
         }
     }
