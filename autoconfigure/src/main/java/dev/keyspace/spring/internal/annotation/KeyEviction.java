@@ -12,6 +12,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import java.util.stream.StreamSupport;
 import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
@@ -19,7 +20,9 @@ import org.springframework.beans.factory.BeanFactory;
 import org.springframework.cache.Cache;
 import org.springframework.cache.interceptor.CacheEvictOperation;
 import org.springframework.cache.interceptor.CacheOperation;
+import org.springframework.core.KotlinDetector;
 import org.springframework.util.ObjectUtils;
+import org.springframework.util.ReflectionUtils;
 
 /** One method's {@code @CacheEvictKeys}, checked. */
 final class KeyEviction {
@@ -84,8 +87,20 @@ final class KeyEviction {
         }
         return StreamSupport.stream(each.spliterator(), false)
                 .filter(Objects::nonNull)
-                .<Object>map(key -> key)
+                .flatMap(KeyEviction::formsOf)
                 .distinct()
                 .toList();
+    }
+
+    /** Kotlin hands a method the content of a value class, so that is the key of most of its entries. */
+    private static Stream<Object> formsOf(Object key) {
+        Method unbox = KotlinDetector.isInlineClass(key.getClass())
+                ? ReflectionUtils.findMethod(key.getClass(), "unbox-impl")
+                : null;
+        if (unbox == null) {
+            return Stream.of(key);
+        }
+        ReflectionUtils.makeAccessible(unbox);
+        return Stream.concat(Stream.of(key), Stream.ofNullable(ReflectionUtils.invokeMethod(unbox, key)));
     }
 }

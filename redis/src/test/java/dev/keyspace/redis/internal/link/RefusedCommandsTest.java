@@ -116,7 +116,7 @@ class RefusedCommandsTest extends Servers {
     }
 
     @Test
-    void anEvictedEpochIsNoLossOfData() throws Exception {
+    void anEvictedCounterIsNoLossOfData() throws Exception {
         int port = server("maxmemory-policy allkeys-random", "maxmemory 3mb");
         Node a = node(port);
         Node b = node(port);
