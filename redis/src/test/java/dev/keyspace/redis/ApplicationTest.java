@@ -13,9 +13,12 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.boot.test.context.FilteredClassLoader;
+import org.springframework.boot.test.system.CapturedOutput;
+import org.springframework.boot.test.system.OutputCaptureExtension;
 import org.springframework.context.SmartLifecycle;
 import org.springframework.context.support.GenericApplicationContext;
 import org.springframework.core.env.MapPropertySource;
@@ -84,17 +87,20 @@ class ApplicationTest extends Servers {
     }
 
     @Test
-    void lettuceDoesNotTakeThePlaceOfJedisUnasked() throws Exception {
-        String port = "spring.data.redis.port=" + server();
-        assertThatThrownBy(() -> new Node(
-                        beans -> ((MapPropertySource) beans.getEnvironment()
-                                        .getPropertySources()
-                                        .get("defaultProperties"))
-                                .getSource()
-                                .remove("spring.data.redis.client-type"),
-                        port))
-                .rootCause()
-                .hasMessageContaining("spring.data.redis.client-type");
+    @ExtendWith(OutputCaptureExtension.class)
+    void startUpSaysIfLettuceMayHaveTakenThePlaceOfJedis(CapturedOutput output) throws Exception {
+        int port = server();
+        node(port);
+        assertThat(output).doesNotContain("Lettuce over Jedis");
+
+        closedLater(new Node(
+                beans -> ((MapPropertySource)
+                                beans.getEnvironment().getPropertySources().get("defaultProperties"))
+                        .getSource()
+                        .remove("spring.data.redis.client-type"),
+                "spring.data.redis.port=" + port));
+
+        assertThat(output).contains("Lettuce over Jedis", "spring.data.redis.client-type");
     }
 
     @ParameterizedTest

@@ -2,10 +2,8 @@ package dev.keyspace.redis.internal.tier;
 
 import dev.keyspace.spring.internal.spi.InvalidSettingException;
 import java.util.List;
-import java.util.stream.Stream;
 import org.springframework.aop.framework.Advised;
 import org.springframework.beans.factory.ObjectProvider;
-import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.context.ApplicationContext;
 import org.springframework.data.redis.connection.RedisConnectionFactory;
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
@@ -24,12 +22,7 @@ final class ConnectionSettings {
                             + " needs Lettuce for Keyspace's own connections. The application can keep its client.",
                     "Add io.lettuce:lettuce-core. If the application uses Jedis, also set " + CLIENT_TYPE + "=jedis.");
         }
-        if (mayHaveReplacedJedis(context)) {
-            throw new InvalidSettingException(
-                    "Spring Boot has chosen Lettuce over Jedis, perhaps only because keyspace-redis brings Lettuce.",
-                    "Set " + CLIENT_TYPE
-                            + " to jedis or lettuce, whichever the application is to use. Both can share caches.");
-        }
+
         // A bean that has not been made yet is found only by the type that it declares.
         ObjectProvider<RedisConnectionFactory> factories = context.getBeanProvider(RedisConnectionFactory.class);
         RedisConnectionFactory unique = factories.getIfUnique();
@@ -51,18 +44,6 @@ final class ConnectionSettings {
                             + " If there are several factories, mark one as @Primary.");
         }
         return OtherClients.asLettuce(target(unique), context);
-    }
-
-    /** Boot prefers Lettuce, and nothing shows whether the application would have it without us. */
-    private static boolean mayHaveReplacedJedis(ApplicationContext context) {
-        return ClassUtils.isPresent("redis.clients.jedis.Jedis", context.getClassLoader())
-                && !context.getEnvironment().containsProperty(CLIENT_TYPE)
-                && context.getAutowireCapableBeanFactory() instanceof ConfigurableListableBeanFactory beans
-                && Stream.of(beans.getBeanNamesForType(RedisConnectionFactory.class))
-                        .filter(beans::containsBeanDefinition)
-                        .map(name ->
-                                String.valueOf(beans.getBeanDefinition(name).getFactoryBeanName()))
-                        .anyMatch(maker -> maker.endsWith(".LettuceConnectionConfiguration"));
     }
 
     private static Object target(Object bean) {
