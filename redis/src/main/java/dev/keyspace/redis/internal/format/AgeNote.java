@@ -1,13 +1,14 @@
 package dev.keyspace.redis.internal.format;
 
 import java.nio.charset.StandardCharsets;
+import java.util.Arrays;
 import java.util.HexFormat;
 
 /**
  * What Redis holds beside a value whose age matters, under a key of its own that older releases never see. The age is
  * the note's life less the time that it has left, so no clock is compared with another.
  *
- * @param value the header of the value that this is about, in hex
+ * @param value the eight bytes that make the value unique, in hex
  * @param writer the node that stored the value
  * @param life the milliseconds for which the note was stored
  * @param ownTtl whether the value was meant to outlive its cache's TTL
@@ -15,7 +16,11 @@ import java.util.HexFormat;
 public record AgeNote(String value, String writer, long life, boolean ownTtl) {
 
     public static String nameOf(byte[] value) {
-        return HexFormat.of().formatHex(RedisValue.header(value));
+        return HexFormat.of()
+                .formatHex(
+                        Arrays.copyOf(value, RedisValue.HEADER_BYTES),
+                        RedisValue.SIGNATURE_AT,
+                        RedisValue.HEADER_BYTES);
     }
 
     public byte[] encode() {
