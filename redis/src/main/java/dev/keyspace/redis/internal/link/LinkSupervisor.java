@@ -191,18 +191,16 @@ public final class LinkSupervisor implements AutoCloseable {
     private boolean adopt(Link to, ServerInfo info, CompletableFuture<?> counted, boolean reconnected) {
         boolean replaced = history.add(info);
         RisingCounter.Loss loss = counter.takeLoss();
-        // A dump may be older than this node.
-        if (!replaced
-                && (loss == RisingCounter.Loss.WENT_BACK || (loss == RisingCounter.Loss.MISSING && reconnected))) {
+        boolean missing = loss == RisingCounter.Loss.MISSING && !history.isEvicting();
+        // A dump that is older than this node has no counter at all.
+        if (!replaced && (loss == RisingCounter.Loss.WENT_BACK || (missing && reconnected))) {
             listener.onDataGoneBack();
         }
         to.adopt(info, history.servers());
         if (counted.isDone() && !counted.isCompletedExceptionally()) {
             counter.cover(to);
         }
-        return replaced
-                || loss == RisingCounter.Loss.WENT_BACK
-                || (loss == RisingCounter.Loss.MISSING && !history.isEvicting());
+        return replaced || loss == RisingCounter.Loss.WENT_BACK || missing;
     }
 
     private void connect() throws ExecutionException {

@@ -76,7 +76,9 @@ record ChangeBatch(RedisCacheClient remote, Link link) {
         Set<String> stored = new HashSet<>();
         List<PendingChanges.Item> open =
                 items.stream().filter(item -> item.change().bytes() != null).toList();
-        for (int tries = 0; tries < 3 && !open.isEmpty(); tries++) {
+        // A later try could replace a change that was made after the put had returned.
+        long until = System.nanoTime() + remote.timeout().toNanos();
+        for (int tries = 0; !open.isEmpty() && (tries == 0 || (tries < 3 && System.nanoTime() - until < 0)); tries++) {
             List<PendingChanges.Item> declined = new ArrayList<>();
             for (Fill fill : send(open)) {
                 if (fill.taken.join()) {

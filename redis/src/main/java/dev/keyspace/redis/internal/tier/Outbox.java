@@ -100,6 +100,18 @@ final class Outbox {
         return remote.link() != null ? clear.done : DONE;
     }
 
+    /** Another node has changed a key, or with null all keys. A value that waits behind other changes may be the older one. */
+    synchronized void onChangedElsewhere(@Nullable String key) {
+        if (sending.isEmpty() && sendingClear == null) {
+            return;
+        }
+        if (key == null) {
+            pending.forgetValues();
+        } else {
+            pending.forgetValue(key);
+        }
+    }
+
     synchronized boolean isClearing() {
         return waitingClear != null || sendingClear != null;
     }

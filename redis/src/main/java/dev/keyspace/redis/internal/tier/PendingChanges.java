@@ -64,6 +64,13 @@ final class PendingChanges {
         valueBytes = 0;
     }
 
+    void forgetValue(String name) {
+        Item item = waiting.get(name);
+        if (item != null) {
+            put(waiting, item.asRemoval(item.announced));
+        }
+    }
+
     boolean isOverfull(boolean connected) {
         return keyBytes > MOST_BYTES || (!connected && size() > MOST_KEYS_OFFLINE);
     }

@@ -292,7 +292,6 @@ final class SharedCache implements RemoteTier {
     }
 
     void onMessage(Message message) {
-        remote.count(TierCounter.RECEIVED).add(Math.max(1, message.keys().size()));
         try {
             message.keys().forEach(name -> drop(name, message.isFromFirstRelease()));
         } catch (RuntimeException | LinkageError e) {
@@ -303,13 +302,16 @@ final class SharedCache implements RemoteTier {
         if (message.kind() == Message.Kind.CLEAR && message.isFromFirstRelease()) {
             clearQuietly(Outbox.Cause.OLD_PEER);
         } else if (message.kind() == Message.Kind.CLEAR) {
+            outbox.onChangedElsewhere(null);
             remote.generations().forget();
             local.clear();
         }
+        remote.count(TierCounter.RECEIVED).add(Math.max(1, message.keys().size()));
     }
 
     @SuppressWarnings("FutureReturnValueIgnored") // Nobody waits for these.
     private void drop(String name, boolean fromFirstRelease) {
+        outbox.onChangedElsewhere(name);
         Object key = remote.key(name);
         Link link = remote.link();
         KeyFormat.Name own = remote.holdsValues() && name.contains("object=") ? remote.name(key) : null;

@@ -7,6 +7,7 @@ import dev.keyspace.internal.spi.Internals;
 import dev.keyspace.redis.internal.format.AgeNote;
 import dev.keyspace.redis.internal.link.Link;
 import java.nio.charset.StandardCharsets;
+import java.time.Duration;
 import java.util.Arrays;
 import java.util.concurrent.CompletableFuture;
 
@@ -18,6 +19,9 @@ final class ValueAges {
 
     /** While another node refreshes a value, this one looks again after this long. */
     private static final long LOOK_AGAIN_MILLIS = 1_000;
+
+    /** A note needs a deadline to show an age, even if its value has none. */
+    private static final long ENDLESS_MILLIS = Duration.ofDays(36_500).toMillis();
 
     private final String node = TagTokens.newId();
     private final String notePrefix;
@@ -46,7 +50,7 @@ final class ValueAges {
         link.refusedCommands().onStored();
         boolean ownTtl = exceedsTtl(life);
         if (ownTtl || refreshAfter != 0) {
-            long noteLife = ownTtl || (life != 0 && life < refreshAfter) ? life : refreshAfter;
+            long noteLife = Math.min(life == 0 ? ENDLESS_MILLIS : life, ownTtl ? ENDLESS_MILLIS : refreshAfter);
             AgeNote note = new AgeNote(AgeNote.nameOf(value), node, noteLife, ownTtl);
             new ValueCommands(link, notePrefix).set(name, note.encode(), noteLife);
         }

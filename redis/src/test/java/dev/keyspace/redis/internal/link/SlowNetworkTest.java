@@ -53,6 +53,26 @@ class SlowNetworkTest extends Servers {
         assertThat(node(port).methods.values("k", () -> "new")).isEqualTo("new");
     }
 
+    @ParameterizedTest
+    @ValueSource(strings = {"held", "queued"})
+    void aPutThatIsLateOnALinkThatLastsUndoesNoLaterChange(String key) throws Exception {
+        Node a = node(relay.port(), IMPATIENT);
+        Node b = node(port);
+        relay.holdRequests(request -> request.contains("outdate"));
+        a.cache("values").put("held", "outdated");
+        a.cache("values").put("queued", "outdated");
+        long received = (Long) a.state("invalidations_received");
+        b.cache("values").evict(key);
+        b.methods.values(key, () -> "new");
+        await(() -> (Long) a.state("invalidations_received") > received
+                || !a.state("local_flushes").equals(1L));
+
+        relay.mend();
+        b.catchUpWith(a);
+
+        assertThat(b.methods.values(key, () -> "new")).isEqualTo("new");
+    }
+
     @Test
     void slowRepliesCostNoLocalCopyAndEvictionsGoOn() throws Exception {
         Node a = node(relay.port(), IMPATIENT);
