@@ -133,7 +133,7 @@ final class ColdStart {
             span.counts[cost / RANGE_WIDTH]++;
             span.micros += MissCost.micros(cost);
         }
-        if (loads % Math.max(1, Integer.highestOneBit(loads) / 8) == 0) {
+        if (loads > FEWEST_WARM_LOADS && loads % (Integer.highestOneBit(loads) / 8) == 0) {
             correction = correct();
         }
         if (loads == WATCHED_LOADS) {
