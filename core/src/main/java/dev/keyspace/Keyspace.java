@@ -182,6 +182,7 @@ public final class Keyspace implements AutoCloseable {
     /** Runs one background cycle on the calling thread. Tests that move a clock call this. */
     public void maintain() {
         maintenance.run(false);
+        engine.sizeChecks().runIfDue(Runnable::run);
     }
 
     /** Empties all caches without telling the listeners, and ends the threads. Closing again does nothing. */

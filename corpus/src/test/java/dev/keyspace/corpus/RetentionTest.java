@@ -17,7 +17,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 class RetentionTest {
     private static final long BUDGET = 3 << 20;
 
-    private static long heap() {
+    static long heap() {
         System.gc();
         return ManagementFactory.getMemoryPoolMXBeans().stream()
                 .filter(pool -> pool.getType() == java.lang.management.MemoryType.HEAP)

@@ -2,6 +2,7 @@ package dev.keyspace.internal.eviction;
 
 import dev.keyspace.EvictionPolicy;
 import dev.keyspace.KeyspaceSettings;
+import dev.keyspace.internal.table.Entry;
 import dev.keyspace.internal.time.AccessClock;
 import dev.keyspace.internal.time.Clock;
 import java.util.function.LongSupplier;
@@ -28,5 +29,10 @@ public record EvictionRule(EvictionPolicy policy, boolean expiringOnly, Scorer s
     /** Whether every entry may be evicted. */
     public boolean allowsAll() {
         return !expiringOnly && policy != EvictionPolicy.NOEVICTION;
+    }
+
+    /** Whether this entry may be evicted. */
+    public boolean allows(Entry entry) {
+        return expiringOnly ? entry.deadline() != Clock.NEVER : allowsAll();
     }
 }

@@ -13,8 +13,8 @@ import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The threads of a keyspace: its {@link ClockThread}, and the maintenance thread. That runs {@code hz} cycles a second,
- * and fast ones between them while work is left.
+ * The threads of a keyspace: its {@link ClockThread}, the one for {@link SizeChecks}, and the maintenance thread. That
+ * runs {@code hz} cycles a second, and fast ones between them while work is left.
  */
 public final class BackgroundThreads implements AutoCloseable {
     private static final long CLOSE_NANOS = TimeUnit.SECONDS.toNanos(2);
@@ -25,6 +25,7 @@ public final class BackgroundThreads implements AutoCloseable {
     private final Warnings shrinking = new Warnings();
     private final Thread thread = new MaintenanceThread(this::run);
     private final ClockThread clockThread;
+    private final Workers sizing = new Workers("keyspace-sizing", 1);
     private volatile @Nullable GcListener gcListener;
     private volatile boolean woken;
     private volatile boolean stopped;
@@ -116,7 +117,11 @@ public final class BackgroundThreads implements AutoCloseable {
 
     private boolean cycle(boolean fast) {
         try {
-            return maintenance.run(fast);
+            boolean behind = maintenance.run(fast);
+            if (!stopped) {
+                engine.sizeChecks().runIfDue(sizing);
+            }
+            return behind;
         } catch (Throwable failure) {
             try {
                 failures.warn(() -> "A background cycle failed; the next one will run as usual", failure);
@@ -137,6 +142,7 @@ public final class BackgroundThreads implements AutoCloseable {
         if (Thread.currentThread() != thread) {
             Workers.join(thread, CLOSE_NANOS);
         }
+        sizing.close();
         clockThread.close();
     }
 }

@@ -2,6 +2,8 @@ package dev.keyspace.internal.store;
 
 import dev.keyspace.internal.memory.sizing.DeepSizer;
 import dev.keyspace.internal.memory.sizing.ObjectGraph;
+import dev.keyspace.internal.table.Entry;
+import dev.keyspace.internal.table.Segment;
 import dev.keyspace.internal.table.WideEntry;
 import java.util.Arrays;
 import java.util.List;
@@ -52,6 +54,19 @@ final class CommonObjectSampler {
         public void release() {
             CommonGroup.release(groups);
         }
+
+        /** The entry may leave meanwhile, so this holds each group itself. */
+        void measureIfDue() {
+            for (CommonGroup group : groups) {
+                if (group.hold()) {
+                    try {
+                        group.onWrite();
+                    } finally {
+                        CommonGroup.release(List.of(group));
+                    }
+                }
+            }
+        }
     }
 
     /** An entry's own bytes, as from {@link DeepSizer#sizeOf}, and what it holds beside them. */
@@ -88,16 +103,20 @@ final class CommonObjectSampler {
         return due;
     }
 
+    /** Sizes a write, with a trace if one is due. */
     Sized size(Object key, @Nullable Object value, int hash, long largest) {
-        boolean trace = tracesLeft > 0;
-        ObjectGraph graph = walk(key, value, largest, trace);
-        if (!trace && shouldTrace(key, value, hash, graph.bytes())) {
-            return size(key, value, hash, largest);
-        }
-        if (!trace) {
-            return hold(graph, key, value, largest);
+        if (tracesLeft <= 0) {
+            ObjectGraph graph = walk(key, value, largest, DeepSizer.Purpose.SIZE);
+            if (!shouldTrace(key, value, hash, graph.bytes())) {
+                return hold(graph, key, value, largest);
+            }
         }
         tracesLeft--;
+        return trace(key, value, hash, largest);
+    }
+
+    Sized trace(Object key, @Nullable Object value, int hash, long largest) {
+        ObjectGraph graph = walk(key, value, largest, DeepSizer.Purpose.TRACE);
         lastSize = graph.bytes();
         int earlier = lastHash;
         lastHash = hash;
@@ -111,18 +130,41 @@ final class CommonObjectSampler {
             tracesLeft = TRACES_AFTER_A_FIND;
             if (earlier != hash) {
                 // The entry traced last is probably the other holder, and is still charged for the common objects.
-                store.engine().mutations().afterwards(() -> store.sizeAgain(earlier));
+                store.engine()
+                        .mutations()
+                        .afterwards(() -> store.sizeAgain(store.table().resolve(earlier, Segment.BY_HASH)));
             }
-            return hold(walk(key, value, largest, false), key, value, largest);
+            return hold(walk(key, value, largest, DeepSizer.Purpose.SIZE), key, value, largest);
         } finally {
             CommonGroup.release(List.of(group));
         }
     }
 
-    private ObjectGraph walk(Object key, @Nullable Object value, long largest, boolean trace) {
+    /**
+     * The bytes that a stored entry holds now beside its groups, or a negative result of {@link DeepSizer}. The groups
+     * count that as a write, so that they are measured again too.
+     */
+    long measureAgain(Entry entry, @Nullable Object value) {
+        Held held = WideEntry.commonHoldOf(entry) instanceof Held groups ? groups : null;
+        if (held != null) {
+            store.engine().mutations().runUnlessRepairing(held::measureIfDue);
+        }
+        Predicate<Object> isCommon = object -> held != null && registry.groupOf(object) != null;
+        try {
+            return sizer.graphOf(
+                            Arrays.asList(entry.key(), value),
+                            store.account().largest(),
+                            isCommon,
+                            DeepSizer.Purpose.CHECK)
+                    .bytes();
+        } catch (RuntimeException changedMeanwhile) {
+            return DeepSizer.CHANGING;
+        }
+    }
+
+    private ObjectGraph walk(Object key, @Nullable Object value, long largest, DeepSizer.Purpose purpose) {
         Predicate<Object> isCommon = registry.isEmpty() ? object -> false : object -> registry.groupOf(object) != null;
-        return sizer.graphOf(
-                Arrays.asList(key, value), largest, isCommon, trace ? DeepSizer.Purpose.TRACE : DeepSizer.Purpose.SIZE);
+        return sizer.graphOf(Arrays.asList(key, value), largest, isCommon, purpose);
     }
 
     private Sized hold(ObjectGraph graph, Object key, @Nullable Object value, long largest) {

@@ -42,6 +42,7 @@ public final class Engine {
     private final CommonObjects commonObjects = new CommonObjects();
     private final Reserves reserves;
     private final EntrySizes sizes;
+    private final SizeChecks sizeChecks;
     private final ExpireCycle expireCycle;
     private final List<Store> stores = new CopyOnWriteArrayList<>();
 
@@ -67,6 +68,7 @@ public final class Engine {
                 (table, entry, now) -> stores.get(table.id()).remover().expireInCycle(entry, now),
                 table -> stores.get(table.id()).expiry().staleIfError());
         this.sizes = new EntrySizes(ObjectLayout.current(), sizer);
+        this.sizeChecks = new SizeChecks(clock);
         configure(settings, Budget.limitOf(settings.maxmemory()));
     }
 
@@ -194,6 +196,10 @@ public final class Engine {
 
     Reserves reserves() {
         return reserves;
+    }
+
+    public SizeChecks sizeChecks() {
+        return sizeChecks;
     }
 
     EntrySizes sizes() {

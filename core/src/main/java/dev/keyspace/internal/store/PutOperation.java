@@ -39,6 +39,7 @@ public final class PutOperation implements Supplier<WriteOutcome>, Function<Segm
     private @Nullable Predicate<@Nullable Entry> condition;
     private boolean use = true;
     private boolean presized;
+    private boolean correction;
     private boolean mayHaveCommonObjects;
     private @Nullable Past past;
     private int size;
@@ -81,6 +82,12 @@ public final class PutOperation implements Supplier<WriteOutcome>, Function<Segm
     public PutOperation notAUse() {
         use = false;
         return this;
+    }
+
+    /** Only corrects the charge of a value that is stored already. What the value has gained may be common objects. */
+    PutOperation correction() {
+        correction = true;
+        return notAUse();
     }
 
     /** Gives a restored entry the time when it was written, and the deadline that max-idle has left it. */
@@ -188,7 +195,7 @@ public final class PutOperation implements Supplier<WriteOutcome>, Function<Segm
     private WriteOutcome.@Nullable Refused sizePlainly() {
         Object value = Nulls.unmask(stored);
         CommonObjectSampler commonSampler = store.commonSampler();
-        mayHaveCommonObjects = commonSampler.watches(key, value);
+        mayHaveCommonObjects = correction || commonSampler.watches(key, value);
         if (mayHaveCommonObjects) {
             return null;
         }
@@ -208,7 +215,9 @@ public final class PutOperation implements Supplier<WriteOutcome>, Function<Segm
         long largest = store.account().largest();
         CommonObjectSampler.Sized sized;
         try {
-            sized = store.commonSampler().size(key, Nulls.unmask(stored), hash, largest);
+            CommonObjectSampler sampler = store.commonSampler();
+            Object value = Nulls.unmask(stored);
+            sized = correction ? sampler.trace(key, value, hash, largest) : sampler.size(key, value, hash, largest);
         } catch (RuntimeException sizerFailed) {
             return new WriteOutcome.Refused(RefusalReason.UNSIZABLE, sizerFailed);
         }
@@ -221,17 +230,10 @@ public final class PutOperation implements Supplier<WriteOutcome>, Function<Segm
             boolean tooMany = payload == DeepSizer.TOO_MANY_OBJECTS;
             return new WriteOutcome.Refused(tooMany ? RefusalReason.TOO_MANY_OBJECTS : RefusalReason.UNSIZABLE, null);
         }
-        EntrySizes sizes = store.engine().sizes();
-        long overhead = commonHold instanceof CommonObjectSampler.Held held
-                ? sizes.commonOverhead(held.groups().size())
-                : sizes.overhead(store.expiry(), deadline);
-        overhead += tagNames.isEmpty() ? 0 : sizes.tags(tagNames, store.expiry(), deadline);
-        return limit(
-                payload
-                        + overhead
-                        + store.scorer().bytesPerEntry()
-                        + (store.table().overflows(hash) ? sizes.overflow() : 0),
-                largest);
+        long bytes = payload + store.overhead(hash, deadline, commonHold, tagNames);
+        boolean mayGrow = !correction && !store.engine().sizes().sizer().isLeaf(Nulls.unmask(stored));
+        long allowance = mayGrow && bytes <= largest ? store.growthAllowance().onWrite(hash, bytes, largest) : 0;
+        return limit(bytes + allowance, largest);
     }
 
     private WriteOutcome.@Nullable Refused limit(long bytes, long largest) {

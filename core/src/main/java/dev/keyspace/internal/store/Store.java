@@ -7,7 +7,6 @@ import dev.keyspace.internal.eviction.CostModel;
 import dev.keyspace.internal.eviction.Scorer;
 import dev.keyspace.internal.expiry.ExpirySettings;
 import dev.keyspace.internal.table.Entry;
-import dev.keyspace.internal.table.Segment;
 import dev.keyspace.internal.table.SegmentSamplers;
 import dev.keyspace.internal.table.Table;
 import dev.keyspace.internal.table.TimedEntry;
@@ -16,6 +15,7 @@ import dev.keyspace.internal.table.WideEntry;
 import dev.keyspace.internal.time.Clock;
 import dev.keyspace.internal.time.Stamp;
 import java.time.Duration;
+import java.util.List;
 import java.util.Optional;
 import java.util.function.BiConsumer;
 import java.util.function.BiPredicate;
@@ -45,6 +45,9 @@ public final class Store {
     private final @Nullable TrafficObserver observer;
     private final EntryRemover remover;
     private volatile boolean enabled = true;
+
+    /** Made at the first write of a value that can change. */
+    private volatile @Nullable SizeCheck sizeCheck;
 
     Store(Engine engine, String name, CacheSettings settings, @Nullable RemovalSink removals) {
         int id = engine.stores().size();
@@ -244,22 +247,52 @@ public final class Store {
         return WriteOutcome.Settled.UNMET;
     }
 
-    /** Charges an entry with this hash code what it would be charged now, and changes nothing else about it. */
-    void sizeAgain(int hash) {
-        Entry seen = table.resolve(hash, Segment.BY_HASH);
+    /** Charges an entry what it holds now, and changes nothing else about it. */
+    WriteOutcome sizeAgain(@Nullable Entry seen) {
         Object stored = seen == null ? null : seen.value();
         if (seen == null || stored == null) {
-            return;
+            return WriteOutcome.Settled.UNMET;
         }
         long deadline = seen.writeDeadline();
         PutOperation again = new PutOperation(this, seen.key(), stored, deadline)
                 .tagged(WideEntry.tagNamesOf(seen))
-                .onlyIf(now -> now == seen && seen.value() == stored && seen.writeDeadline() == deadline)
-                .notAUse();
+                .onlyIf(now -> now == seen
+                        && seen.value() == stored
+                        && seen.writeDeadline() == deadline
+                        // A refresh is dropped if it finds another entry in the place of the one that it set out from.
+                        && !(seen instanceof TrackedEntry tracked && tracked.isRefreshClaimed(clock.millis())))
+                .correction();
         if (seen instanceof TrackedEntry tracked) {
             again.restored(tracked.writtenAt(), tracked.deadline());
         }
-        again.run();
+        return again.run();
+    }
+
+    /** The bytes that an entry is charged beside the objects of its key and value. */
+    long overhead(int hash, long deadline, WideEntry.@Nullable CommonHold commonHold, List<String> tags) {
+        EntrySizes sizes = engine.sizes();
+        long bytes = commonHold instanceof CommonObjectSampler.Held held
+                ? sizes.commonOverhead(held.groups().size())
+                : sizes.overhead(expiry, deadline);
+        return bytes
+                + (tags.isEmpty() ? 0 : sizes.tags(tags, expiry, deadline))
+                + scorer().bytesPerEntry()
+                + (table.overflows(hash) ? sizes.overflow() : 0);
+    }
+
+    GrowthAllowance growthAllowance() {
+        SizeCheck check = sizeCheck;
+        return (check != null ? check : startSizeCheck()).allowance();
+    }
+
+    private synchronized SizeCheck startSizeCheck() {
+        SizeCheck check = sizeCheck;
+        if (check == null) {
+            check = new SizeCheck(this);
+            engine.sizeChecks().add(check);
+            sizeCheck = check;
+        }
+        return check;
     }
 
     /** Removes a key for the application, and returns whether it had an unexpired value. */

@@ -178,14 +178,19 @@ public final class Segment extends SlotGroups {
     /** All entries; the caller holds the lock. */
     List<Entry> entries() {
         List<Entry> entries = new ArrayList<>(Math.max(0, count()));
-        CollisionOverflow current = overflow;
-        for (int position = 0, end = slots() + (current == null ? 0 : current.size()); position < end; position++) {
+        for (int position = 0, end = positions(); position < end; position++) {
             Entry entry = at(position);
             if (entry != null) {
                 entries.add(entry);
             }
         }
         return entries;
+    }
+
+    /** The number of slots and places in the overflow. */
+    int positions() {
+        CollisionOverflow current = overflow;
+        return slots() + (current == null ? 0 : current.size());
     }
 
     /** The entry that is now at a position, if any. Takes no lock. */

@@ -43,6 +43,11 @@ public class TrackedEntry extends TimedEntry {
         return now >= until && REFRESH_QUEUED.compareAndSet(this, until, now + QUEUED_MILLIS);
     }
 
+    /** Whether a refresh is queued or running, or the next one has to wait. */
+    public boolean isRefreshClaimed(long now) {
+        return now < refreshQueuedUntil;
+    }
+
     /** Lets the next refresh be claimed from this time on. */
     public void releaseRefresh(long from) {
         refreshQueuedUntil = from;

@@ -69,6 +69,8 @@ public final class DeepSizer {
         SIZE,
         /** For an entry's size and its structure. */
         TRACE,
+        /** For the size of an entry that other threads may be using. It ends as CHANGING where reading is not safe. */
+        CHECK,
         /** For the size and structure of common objects. What cannot be seen there is not worth a warning. */
         COMMON
     }
@@ -78,7 +80,9 @@ public final class DeepSizer {
         GraphWalk walk = new GraphWalk(limit);
         List<Object> stops = new ArrayList<>(2);
         BitSet customSized = new BitSet(0);
-        if (purpose != Purpose.SIZE) {
+        if (purpose == Purpose.CHECK) {
+            walk.avoidUnsafeReads();
+        } else if (purpose != Purpose.SIZE) {
             walk.trace();
         }
         try {

@@ -24,6 +24,7 @@ final class GraphWalk {
     private long bytes;
     private long offered;
     private boolean closedObject;
+    private boolean avoidsUnsafeReads;
     private @Nullable Map<Class<?>, String> unseen;
 
     /** If the walk is traced: for each object, the place of the one that led to it, and its own bytes. */
@@ -51,6 +52,17 @@ final class GraphWalk {
     void trace() {
         parents = new int[objects.length];
         sizes = new long[objects.length];
+    }
+
+    void avoidUnsafeReads() {
+        avoidsUnsafeReads = true;
+    }
+
+    /** Called before an object is read in a way that may change it, which is unsafe while other threads use it. */
+    void beforeUnsafeRead() {
+        if (avoidsUnsafeReads) {
+            throw new Stop(DeepSizer.CHANGING);
+        }
     }
 
     void visit(@Nullable Object object) {
@@ -96,6 +108,7 @@ final class GraphWalk {
 
     /** Notes a type that holds more than could be seen, and what its user can do about that. */
     void unseen(Class<?> type, String advice) {
+        beforeUnsafeRead();
         if (unseen == null) {
             unseen = new LinkedHashMap<>();
         }

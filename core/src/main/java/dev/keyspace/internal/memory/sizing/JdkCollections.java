@@ -7,6 +7,7 @@ import java.util.Collection;
 import java.util.Iterator;
 import java.util.Map;
 import java.util.Set;
+import java.util.WeakHashMap;
 import java.util.function.BiConsumer;
 import java.util.function.IntToLongFunction;
 import org.jspecify.annotations.Nullable;
@@ -108,6 +109,10 @@ final class JdkCollections {
 
     private static SizingPlan plan(IntToLongFunction inside, int perElement, Size size, Elements elements) {
         return (collection, walk) -> {
+            if (collection instanceof WeakHashMap) {
+                // Reading it removes the entries whose keys have been collected.
+                walk.beforeUnsafeRead();
+            }
             for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
                 long before = walk.offered();
                 boolean whole = tryVisit(elements, collection, walk);
