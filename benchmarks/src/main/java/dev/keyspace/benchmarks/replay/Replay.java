@@ -147,7 +147,8 @@ final class Replay {
     private Contender contender(Keyspace keyspace, boolean grouped) {
         EvictionPolicy policy = keyspace.settings().policy();
         long overhead = overhead(policy);
-        List<KeyspaceCache<Long, Payload>> caches = IntStream.range(0, grouped ? Integer.SIZE : 1)
+        int lastGroup = grouped ? Arrays.stream(trace.groups()).max().orElse(0) : 0;
+        List<KeyspaceCache<Long, Payload>> caches = IntStream.rangeClosed(0, lastGroup)
                 .mapToObj(group -> keyspace.<Long, Payload>cache("cache " + group))
                 .toList();
         return (object, micros) -> {

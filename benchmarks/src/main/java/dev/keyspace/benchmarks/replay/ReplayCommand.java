@@ -20,6 +20,7 @@ import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
@@ -35,11 +36,16 @@ public final class ReplayCommand implements Callable<Integer> {
     /** Held so that its level lasts. Refusals are expected here, under noeviction and for oversized objects. */
     private final java.util.logging.Logger engineLog = java.util.logging.Logger.getLogger("dev.keyspace");
 
-    @Parameters(description = "Trace files or folders of them; synthetic workloads if there are none.")
+    @Parameters(
+            description =
+                    "Spring TRACE logs, CSV files, traces or folders of them; synthetic workloads if there are none.")
     List<Path> paths = new ArrayList<>();
 
     @Option(names = "--capacity", split = ",", description = "Entries, or bytes for a trace with sizes.")
     List<Long> capacities = new ArrayList<>();
+
+    @Mixin
+    LogOptions logOptions = new LogOptions();
 
     @Option(names = "--volatile", description = "Also runs the volatile policies, with one TTL on every entry.")
     boolean withVolatile;
@@ -70,7 +76,9 @@ public final class ReplayCommand implements Callable<Integer> {
         for (Path path : paths) {
             for (Path file : TraceFiles.list(path)) {
                 System.err.println("Reading " + file);
-                traces.add(TraceFiles.read(file));
+                List<String> notes = new ArrayList<>();
+                traces.add(TraceFiles.read(file, logOptions, notes));
+                notes.forEach(note -> System.err.println("  " + note));
             }
         }
         traces.replaceAll(this::resized);
@@ -197,7 +205,7 @@ public final class ReplayCommand implements Callable<Integer> {
         for (Trace trace :
                 traces.stream().filter(each -> each.groups().length > 0).toList()) {
             report.table(
-                    trace.name() + " with a cache for each entity type",
+                    trace.name() + " with its caches kept apart",
                     List.of("Capacity", "Keyspace, one cache", "Keyspace, one budget", "Caffeine, split evenly"));
             for (long capacity : trace.capacities()) {
                 Replay replay = new Replay(trace, capacity);

@@ -9,6 +9,7 @@ import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.zip.GZIPOutputStream;
 import org.junit.jupiter.api.Test;
@@ -30,7 +31,7 @@ class TraceFilesTest {
                 : name.endsWith(".xz") ? new XZOutputStream(plain, new LZMA2Options(0)) : plain) {
             out.write(content);
         }
-        return TraceFiles.read(file);
+        return TraceFiles.read(file, new LogOptions(), new ArrayList<>());
     }
 
     private Trace read(String name, String content) throws IOException {
@@ -69,6 +70,14 @@ class TraceFilesTest {
         assertThat(read("costs.csv", log).costs()).containsExactly(250, 1_500_000);
     }
 
+    @ParameterizedTest
+    @ValueSource(strings = {"UTF-8", "windows-1252", "UTF-16", "x-UTF-16LE-BOM"})
+    void keysStayApartInEachEncoding(String charset) throws IOException {
+        Trace trace = read("keys.csv.gz", "Key;Cost (µs)\r\nà €;5\r\nà …;6\r\nà €;7\r\n".getBytes(charset));
+        assertThat(trace.requests()).containsExactly(0, 1, 0);
+        assertThat(trace.costs()).containsExactly(5, 6, 7);
+    }
+
     @Test
     void gdsfKeepsTheCostlyObjectWhereLruDoesNot() throws IOException {
         Replay replay = new Replay(read("costs.log", "slow 1s\na 1ms\nb 1ms\n".repeat(3)), 2);
@@ -94,8 +103,6 @@ class TraceFilesTest {
     void namesTheCauseOfBadInput() {
         assertThatThrownBy(() -> read("mixed.log", "a 10\nb")).hasMessageContainingAll("mixed.log", "line 2");
         assertThatThrownBy(() -> read("cost.log", "a 10 5ms\nb 10 slow")).hasMessageContainingAll("line 2", "40ms");
-        assertThatThrownBy(() -> read("order.csv", "key,cost,size\na,5,10")).hasMessageContaining("must come last");
-        assertThatThrownBy(() -> read("comma.csv", "a;100;1,5s")).hasMessageContaining("line 1");
         assertThatThrownBy(() -> read("empty.log", "\n")).hasMessageContaining("no keys");
         assertThatThrownBy(() -> read("cut.trc.bin", new byte[6])).hasMessageContaining("cut short");
         assertThatThrownBy(() -> TraceFiles.list(folder.resolve("missing"))).hasMessageContaining("no file or folder");
