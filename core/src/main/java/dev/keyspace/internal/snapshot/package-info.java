@@ -1,4 +1,4 @@
-/** Saves and loads the snapshot file, whose format is in docs/snapshots.md. */
+/** Saves and loads the snapshot file, whose format is in docs/formats.md. */
 @NullMarked
 package dev.keyspace.internal.snapshot;
 

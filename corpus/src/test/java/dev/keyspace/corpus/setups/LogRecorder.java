@@ -9,7 +9,7 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import org.slf4j.LoggerFactory;
 
 /** Records what a logger and those below it log at a level or above, until it is closed. */
-final class LogRecorder implements AutoCloseable {
+public final class LogRecorder implements AutoCloseable {
     private final List<String> messages = new CopyOnWriteArrayList<>();
     private final Logger logger;
     private final Level levelBefore;
@@ -28,11 +28,11 @@ final class LogRecorder implements AutoCloseable {
         logger.addAppender(appender);
     }
 
-    static LogRecorder ofKeyspaceWarnings() {
+    public static LogRecorder ofKeyspaceWarnings() {
         return new LogRecorder("dev.keyspace", Level.WARN);
     }
 
-    List<String> messages() {
+    public List<String> messages() {
         return List.copyOf(messages);
     }
 

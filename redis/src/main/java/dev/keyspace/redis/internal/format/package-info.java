@@ -1,4 +1,4 @@
-/** The key and message formats, as docs/shared-tier.md gives them. */
+/** The key and message formats, as docs/formats.md gives them. */
 @NullMarked
 package dev.keyspace.redis.internal.format;
 
