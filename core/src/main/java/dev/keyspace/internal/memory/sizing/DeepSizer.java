@@ -57,7 +57,7 @@ public final class DeepSizer {
                 }
                 walk.add(bytes >= 0 ? bytes : plans.of(object.getClass()).measure(object, walk));
             }
-            return opaqueObjects.settle(walk, limit);
+            return opaqueObjects.settle(walk, value, limit);
         } catch (GraphWalk.Stop stop) {
             return stop.result;
         }
@@ -100,7 +100,11 @@ public final class DeepSizer {
                 walk.add(bytes >= 0 ? bytes : plans.of(object.getClass()).measure(object, walk));
             }
             return walk.graph(
-                    purpose == Purpose.COMMON ? walk.bytes() : opaqueObjects.settle(walk, limit), stops, customSized);
+                    purpose == Purpose.COMMON
+                            ? walk.bytes()
+                            : opaqueObjects.settle(walk, roots.get(roots.size() - 1), limit),
+                    stops,
+                    customSized);
         } catch (GraphWalk.Stop stop) {
             return new ObjectGraph(stop.result, List.of(), 0, new Object[0], null, null, customSized);
         }

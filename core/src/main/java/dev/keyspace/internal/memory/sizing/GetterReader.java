@@ -14,8 +14,9 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Sees into a closed object through the public getters that are named after its fields. Other methods are left alone,
- * since they may compute or wait; so are getters that declare an exception, which mostly do I/O.
+ * Sees into a closed object through the fields that it exposes and the public getters that are named after its other
+ * fields. Other methods are left alone, since they may compute or wait; so are getters that declare an exception, which
+ * mostly do I/O.
  */
 final class GetterReader implements SizingPlan {
     private static final MethodType GETTER = MethodType.methodType(Object.class, Object.class);
@@ -34,7 +35,10 @@ final class GetterReader implements SizingPlan {
                 // A backtrace is the JVM's form of the stack trace, and is counted with that.
                 if (PlanCache.isReference(field)
                         && !(level == Throwable.class && field.getName().equals("backtrace"))) {
-                    MethodHandle getter = find(type, subclass, ALIASES.getOrDefault(field.getName(), field.getName()));
+                    MethodHandle getter = reader(field, subclass);
+                    if (getter == null) {
+                        getter = find(type, subclass, ALIASES.getOrDefault(field.getName(), field.getName()));
+                    }
                     if (getter == null) {
                         missing++;
                     } else {
@@ -45,14 +49,29 @@ final class GetterReader implements SizingPlan {
         }
     }
 
-    /** The reference fields that have no getter. */
+    /** The reference fields that are neither exposed nor have a getter. */
     int missing() {
         return missing;
     }
 
+    /** A public field is open to all, and a protected one, such as the source of a filtering stream, to a subclass. */
+    private static @Nullable MethodHandle reader(Field field, @Nullable Class<?> subclass) {
+        try {
+            return subclass == null
+                    ? MethodHandles.publicLookup().unreflectGetter(field)
+                    : MethodHandles.privateLookupIn(subclass, MethodHandles.lookup())
+                            .unreflectGetter(field);
+        } catch (IllegalAccessException closed) {
+            return null;
+        }
+    }
+
     private static @Nullable MethodHandle find(Class<?> type, @Nullable Class<?> subclass, String field) {
+        // Elsewhere in the JDK a method with a field's bare name may change the object, as an iterator's next does.
+        boolean bareNames =
+                type.isRecord() || "java.net.http".equals(type.getModule().getName());
         for (Method method : type.getMethods()) {
-            boolean named = type.isRecord()
+            boolean named = bareNames
                     ? method.getName().equals(field)
                     : method.getName().equalsIgnoreCase("get" + field);
             if (named

@@ -52,6 +52,9 @@ final class JdkValues {
     /** The digits that a BigDecimal keeps in a long instead of a BigInteger. */
     private static final int COMPACT_DIGITS = 18;
 
+    /** The guess for the array of a stream that has been read to its end, such as the body of a request. */
+    private static final int READ_BUFFER = 1 << 10;
+
     private final List<Map.Entry<Class<?>, SizingPlan>> models = new ArrayList<>();
     private final ObjectLayout layout;
 
@@ -151,7 +154,9 @@ final class JdkValues {
         model(StringJoiner.class, (text, walk) -> 2 * layout.array(text.length(), 1));
         model(StringWriter.class, (writer, walk) -> visit(walk, writer.getBuffer(), null));
         model(ByteArrayOutputStream.class, (out, walk) -> layout.array(Math.max(32, out.size() * 3L / 2), 1));
-        model(ByteArrayInputStream.class, (in, walk) -> layout.array(in.available(), 1));
+        model(
+                ByteArrayInputStream.class,
+                (in, walk) -> layout.array(in.available() > 0 ? in.available() : READ_BUFFER, 1));
         // A direct buffer's memory is off the heap, but the entry holds it all the same.
         model(
                 Buffer.class,

@@ -7,6 +7,7 @@ import java.util.Arrays;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicInteger;
+import org.jspecify.annotations.Nullable;
 
 /** Makes up for what walks could not see: it warns once for each type, and estimates objects of closed modules. */
 final class OpaqueObjects {
@@ -27,24 +28,28 @@ final class OpaqueObjects {
     private final ThreadLocal<long[]> allocation = ThreadLocal.withInitial(() -> new long[2 + RECENT]);
 
     /** The bytes to charge for a finished walk. */
-    long settle(GraphWalk walk, long limit) {
+    long settle(GraphWalk walk, @Nullable Object value, long limit) {
         if (walk.unseen().isEmpty()) {
             return walk.bytes();
         }
-        walk.unseen().forEach((type, advice) -> report(type, advice, walk.isSmall() || !PlanCache.isJdk(type)));
+        walk.unseen().forEach((type, advice) -> report(type, value, advice, walk.isSmall() || !PlanCache.isJdk(type)));
         return walk.hasClosedObject()
                 ? Math.max(walk.bytes(), Math.min(allocatedForOneWrite(), limit / LIMIT_SHARE))
                 : walk.bytes();
     }
 
-    private void report(Class<?> type, String advice, boolean atOnce) {
+    private void report(Class<?> type, @Nullable Object value, String advice, boolean atOnce) {
         int before = writes.computeIfAbsent(type.getName(), name -> new AtomicInteger())
                 .getAndUpdate(count -> atOnce ? WRITES_BEFORE_WARNING : Math.min(WRITES_BEFORE_WARNING, count + 1));
         if (before < WRITES_BEFORE_WARNING && (atOnce || before + 1 == WRITES_BEFORE_WARNING)) {
+            // A user knows the class of the value, but may never have heard of one deep inside it.
+            String entry = value == null || value.getClass() == type
+                    ? ""
+                    : " (in an entry whose value is a " + value.getClass().getName() + ")";
             Warnings.LOG.log(
                     Level.WARNING,
-                    "Keyspace cannot see all that a " + type.getName() + " holds, so its size is an estimate. "
-                            + advice);
+                    "Keyspace cannot see all that a " + type.getName() + " holds" + entry
+                            + ", so its size is an estimate. " + advice);
         }
     }
 

@@ -1,5 +1,6 @@
 package dev.keyspace.internal.memory.sizing;
 
+import java.io.InputStream;
 import java.lang.reflect.Array;
 import java.lang.reflect.Field;
 import java.lang.reflect.Method;
@@ -28,6 +29,9 @@ final class PlanCache {
 
     /** The guess for what a field holds that cannot be read. */
     private static final long UNSEEN_FIELD = 64;
+
+    /** The guess for the buffer or the connection that a closed stream reads from. */
+    private static final long UNSEEN_SOURCE = 4 << 10;
 
     /** The JVM keeps a stack trace in chunks of 32 frames, the last of which is half empty on average. */
     private static final long BACKTRACE = 350;
@@ -90,7 +94,7 @@ final class PlanCache {
             });
         }
         try {
-            return isJdk(type) ? jdk(type) : application(type);
+            return isJdk(type) ? JdkConstants.uncharged(type, jdk(type)) : application(type);
         } catch (LinkageError missingFieldType) {
             long guess = layout.object(8, 0);
             return partly((object, walk) -> guess, type, 0, COPY_OR_SIZER);
@@ -135,13 +139,19 @@ final class PlanCache {
         if (Throwable.class.isAssignableFrom(type)) {
             return (object, walk) -> getters.measure(object, walk) + BACKTRACE + getters.missing() * UNSEEN_FIELD;
         }
+        if (InputStream.class.isAssignableFrom(type) && getters.missing() > 0) {
+            return partly(
+                    getters, type, UNSEEN_SOURCE, "Cache a record with the data, without the stream it came from.");
+        }
         // The pixels are all that is large in an image, and its getters lead to them.
         boolean image = jdkClass.getPackageName().endsWith(".awt.image")
                 || jdkClass.getPackageName().equals("java.awt.color");
         if (!image && SerialForm.canOpen(type) && (known || getters.missing() > 0)) {
             return known ? SerialForm::visitParts : partly(SerialForm::visitParts, type, 0, COPY_OR_SIZER);
         }
-        return getters.missing() == 0 || image ? getters : partly(getters, type, getters.missing(), COPY_OR_SIZER);
+        return getters.missing() == 0 || image
+                ? getters
+                : partly(getters, type, getters.missing() * UNSEEN_FIELD, COPY_OR_SIZER);
     }
 
     /** The defaults of a {@link Properties} are not among its entries. */
@@ -160,10 +170,10 @@ final class PlanCache {
         };
     }
 
-    private static SizingPlan partly(SizingPlan seen, Class<?> type, int unseenFields, String advice) {
+    private static SizingPlan partly(SizingPlan seen, Class<?> type, long guess, String advice) {
         return (object, walk) -> {
             walk.unseen(type, advice);
-            return seen.measure(object, walk) + unseenFields * UNSEEN_FIELD;
+            return seen.measure(object, walk) + guess;
         };
     }
 
@@ -227,7 +237,7 @@ final class PlanCache {
         };
         return SerialForm.canOpen(type)
                 ? partly(SerialForm::visitParts, type, 0, advice)
-                : partly(nothing, type, 1, advice);
+                : partly(nothing, type, UNSEEN_FIELD, advice);
     }
 
     private static boolean hasReferences(Class<?> type) {

@@ -2,13 +2,26 @@ package dev.keyspace.internal.memory.sizing;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.sun.net.httpserver.HttpServer;
 import dev.keyspace.EngineFixture;
 import dev.keyspace.EvictionPolicy;
 import dev.keyspace.KeyspaceCache;
 import dev.keyspace.Logs;
 import dev.keyspace.RefusalReason;
 import dev.keyspace.Sizer;
+import java.io.BufferedInputStream;
+import java.io.ByteArrayInputStream;
+import java.io.FilterInputStream;
+import java.io.InputStream;
 import java.io.StringReader;
+import java.math.BigDecimal;
+import java.net.InetSocketAddress;
+import java.net.StandardSocketOptions;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse.BodyHandlers;
+import java.nio.ByteOrder;
 import java.time.LocalDate;
 import java.util.AbstractList;
 import java.util.ArrayDeque;
@@ -25,6 +38,7 @@ import java.util.TreeSet;
 import java.util.UUID;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BiConsumer;
+import java.util.logging.Level;
 import java.util.stream.Stream;
 import org.hibernate.Hibernate;
 import org.hibernate.Session;
@@ -91,6 +105,61 @@ class SizingTest extends EngineFixture {
             TimeUnit.DAYS, String.class, getClass().getClassLoader(), Thread.currentThread(), threads, keyspace, cache
         };
         assertThat(size(cache, common)).isEqualTo(size(cache, new Object[common.length]));
+    }
+
+    @Test
+    void jdkConstantsCostNothing() {
+        KeyspaceCache<Long, Object> cache = open(unlimited());
+        Object[] constants = {
+            ByteOrder.BIG_ENDIAN, Level.INFO, BigDecimal.TEN, StandardSocketOptions.SO_LINGER, Collections.emptyMap()
+        };
+        assertThat(Logs.during(
+                        () -> assertThat(size(cache, constants)).isEqualTo(size(cache, new Object[constants.length]))))
+                .isEmpty();
+        assertThat(size(cache, new BigDecimal("10"))).isPositive();
+    }
+
+    @Test
+    void aFilteringStreamIsCountedWithItsSource() {
+        KeyspaceCache<Long, Object> cache = open(unlimited());
+        InputStream filter = new FilterInputStream(new ByteArrayInputStream(new byte[10_000])) {};
+        assertThat(Logs.during(() -> assertThat(size(cache, filter)).isBetween(10_000L, 11_000L)))
+                .isEmpty();
+    }
+
+    @Test
+    void aStreamThatHasBeenReadStillCountsABuffer() {
+        ByteArrayInputStream stream = new ByteArrayInputStream(new byte[1_000]);
+        stream.readAllBytes();
+        assertThat(size(open(unlimited()), stream)).isGreaterThan(1_000);
+    }
+
+    @Test
+    void aClosedStreamIsReportedWithTheValueThatHoldsIt() {
+        KeyspaceCache<Long, Object> cache = open(unlimited());
+        Node response = new Node();
+        response.next = new BufferedInputStream(InputStream.nullInputStream());
+        assertThat(Logs.during(() -> assertThat(size(cache, response)).isGreaterThan(4_000)))
+                .singleElement()
+                .asString()
+                .contains("java.io.BufferedInputStream", Node.class.getName(), "without the stream");
+    }
+
+    @Test
+    void aResponseOfTheJdksHttpClientIsCountedWithItsBody() throws Exception {
+        HttpServer server = HttpServer.create(new InetSocketAddress("127.0.0.1", 0), 0);
+        server.createContext("/", exchange -> exchange.sendResponseHeaders(200, -1));
+        server.start();
+        try {
+            URI uri = URI.create("http://127.0.0.1:" + server.getAddress().getPort());
+            Object response = HttpClient.newBuilder()
+                    .proxy(HttpClient.Builder.NO_PROXY)
+                    .build()
+                    .send(HttpRequest.newBuilder(uri).build(), BodyHandlers.replacing(new byte[100_000]));
+            assertThat(size(open(unlimited()), response)).isBetween(100_000L, 105_000L);
+        } finally {
+            server.stop(0);
+        }
     }
 
     @Test
