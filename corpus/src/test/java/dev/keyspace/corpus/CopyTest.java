@@ -25,25 +25,50 @@ import org.springframework.data.domain.Pageable;
 import org.springframework.data.domain.Sort;
 import org.springframework.security.core.authority.SimpleGrantedAuthority;
 
-/** Each value of the corpus comes back equal or is refused at the write, with no more allowed than the application. */
+/** Each value of the corpus comes back equal or is refused at the write. */
 class CopyTest {
     private static final AllowedClasses ALLOWED =
             new AllowedClasses(List.of("dev.keyspace.corpus", "com.google.protobuf"), CopyTest.class.getClassLoader());
+    private static final AllowedClasses LIBRARIES = new AllowedClasses(
+            List.of(
+                    "com.google.gson",
+                    "com.nimbusds",
+                    "com.samskivert.mustache",
+                    "io.vavr",
+                    "okhttp3",
+                    "org.apache.avro",
+                    "org.bson",
+                    "org.eclipse.collections",
+                    "org.joda.time",
+                    "org.jooq",
+                    "org.jsoup",
+                    "org.locationtech.jts"),
+            CopyTest.class.getClassLoader());
 
     static final Codec WRITER = new KryoCodec(ALLOWED);
     static final Codec READER = new KryoCodec(ALLOWED);
 
     @ParameterizedTest
-    @MethodSource("dev.keyspace.corpus.Sample#all")
+    @MethodSource("dev.keyspace.corpus.Sample#builtIn")
     void comesBackEqualOrIsRefusedWithAdvice(Sample sample) {
+        check(sample, WRITER, READER);
+    }
+
+    @ParameterizedTest
+    @MethodSource("dev.keyspace.corpus.Sample#needingPackages")
+    void comesBackEqualOrIsRefusedOnceItsLibraryIsAllowed(Sample sample) {
+        check(sample, new KryoCodec(LIBRARIES), new KryoCodec(LIBRARIES));
+    }
+
+    private static void check(Sample sample, Codec writer, Codec reader) {
         Object value = sample.make().apply(7);
         long statements = DatabaseSamples.statements();
         if (sample.view() == null) {
-            assertThatThrownBy(() -> WRITER.encode(value))
+            assertThatThrownBy(() -> writer.encode(value))
                     .isInstanceOf(IllegalArgumentException.class)
                     .hasMessageContaining(value instanceof Properties ? "defaults" : "Cache a record");
         } else {
-            Object copy = READER.decode(WRITER.encode(value));
+            Object copy = reader.decode(writer.encode(value));
             assertThat(copy).isNotSameAs(value);
             assertThat(sample.view().apply(copy)).isEqualTo(sample.view().apply(value));
         }

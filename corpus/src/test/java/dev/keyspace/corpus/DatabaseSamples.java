@@ -40,7 +40,7 @@ import org.springframework.orm.jpa.SharedEntityManagerCreator;
 
 /** Values that Hibernate, Spring Data JPA and JdbcTemplate read from H2. */
 final class DatabaseSamples {
-    private static final JdbcConnectionPool POOL = JdbcConnectionPool.create("jdbc:h2:mem:corpus", "", "");
+    static final JdbcConnectionPool POOL = JdbcConnectionPool.create("jdbc:h2:mem:corpus", "", "");
     private static final SessionFactory SESSIONS = start();
     private static final Owners OWNERS = new JpaRepositoryFactory(
                     SharedEntityManagerCreator.createSharedEntityManager(SESSIONS))

@@ -75,7 +75,7 @@ class FuzzTest {
     }
 
     static Stream<Sample> values() {
-        return Sample.all().stream()
+        return Sample.builtIn().stream()
                 .filter(sample -> sample.view() != null
                         && !sample.make().apply(7).getClass().getName().contains("protobuf"));
     }

@@ -48,7 +48,7 @@ import org.springframework.util.function.ThrowingSupplier;
 
 /** Values of the JDK, and an application's subclasses and proxies of its types. */
 final class JdkSamples {
-    private static final KeyPair RSA = ThrowingSupplier.of(
+    static final KeyPair RSA = ThrowingSupplier.of(
                     () -> KeyPairGenerator.getInstance("RSA").generateKeyPair())
             .get();
     private static final byte[] CERTIFICATE =

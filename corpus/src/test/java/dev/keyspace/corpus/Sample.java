@@ -26,10 +26,20 @@ record Sample(String name, IntFunction<Object> make, Function<Object, Object> vi
         return new Sample(name, make, null);
     }
 
-    /** All values, of the JDK, of libraries and from a database. */
     static List<Sample> all() {
+        return Stream.concat(builtIn().stream(), needingPackages().stream()).toList();
+    }
+
+    /** Values of the JDK, of the libraries that the codec knows, and from a database. */
+    static List<Sample> builtIn() {
         return Stream.of(JdkSamples.all(), LibrarySamples.all(), DatabaseSamples.all())
                 .flatMap(List::stream)
+                .toList();
+    }
+
+    /** Values of libraries whose packages an application must allow before they can be copied. */
+    static List<Sample> needingPackages() {
+        return Stream.concat(ClientSamples.all().stream(), DataSamples.all().stream())
                 .toList();
     }
 
