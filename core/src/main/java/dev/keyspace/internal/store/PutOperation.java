@@ -203,7 +203,8 @@ public final class PutOperation implements Supplier<WriteOutcome>, Function<Segm
         long largest = store.account().largest();
         long payload;
         try {
-            payload = store.engine().sizes().sizer().sizeOf(key, value, largest);
+            payload = store.sizer()
+                    .sizeOf(key, value, largest, (int) (store.table().spread(hash) >>> Short.SIZE));
         } catch (RuntimeException sizerFailed) {
             return new WriteOutcome.Refused(RefusalReason.UNSIZABLE, sizerFailed);
         }

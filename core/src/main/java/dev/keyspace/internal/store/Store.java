@@ -6,6 +6,7 @@ import dev.keyspace.internal.eviction.CacheScoring;
 import dev.keyspace.internal.eviction.CostModel;
 import dev.keyspace.internal.eviction.Scorer;
 import dev.keyspace.internal.expiry.ExpirySettings;
+import dev.keyspace.internal.memory.sizing.TreeSizer;
 import dev.keyspace.internal.table.Entry;
 import dev.keyspace.internal.table.SegmentSamplers;
 import dev.keyspace.internal.table.Table;
@@ -39,6 +40,7 @@ public final class Store {
     private final Table table;
     private final CacheScoring scoring;
     private final CostModel costs;
+    private final TreeSizer sizer;
     private final CommonObjectSampler commonSampler;
     private final MemoryAccount account;
     private final CacheCounters counters;
@@ -70,6 +72,7 @@ public final class Store {
                 this,
                 caps == null ? engine.commonObjects() : new CommonObjects(),
                 engine.sizes().sizer());
+        this.sizer = new TreeSizer(engine.sizes().sizer());
         this.costs = new CostModel(
                 settings.cost(),
                 () -> scoring().now(),
@@ -402,6 +405,10 @@ public final class Store {
 
     Engine engine() {
         return engine;
+    }
+
+    TreeSizer sizer() {
+        return sizer;
     }
 
     CommonObjectSampler commonSampler() {

@@ -33,7 +33,15 @@ public final class DeepSizer {
     public long sizeOf(Object key, @Nullable Object value, long limit) {
         long keyBytes = leaves.sizeOf(key);
         long valueBytes = value == null || value == key ? 0 : leaves.sizeOf(value);
-        return keyBytes >= 0 && valueBytes >= 0 ? keyBytes + valueBytes : walk(key, value, limit);
+        return keyBytes >= 0 && valueBytes >= 0 ? keyBytes + valueBytes : walk(key, value, new GraphWalk(limit));
+    }
+
+    /** Like {@link #sizeOf}, but it counts an object each time that it is reached, and gives up at any estimate. */
+    long sizeAsTree(Object key, @Nullable Object value, long limit) {
+        GraphWalk walk = new GraphWalk(limit);
+        walk.assumeTree();
+        walk.avoidUnsafeReads();
+        return walk(key, value, walk);
     }
 
     /** Whether there is nothing to walk, and so nothing that entries could have in common. */
@@ -45,8 +53,7 @@ public final class DeepSizer {
                 || object instanceof Integer;
     }
 
-    private long walk(Object key, @Nullable Object value, long limit) {
-        GraphWalk walk = new GraphWalk(limit);
+    private long walk(Object key, @Nullable Object value, GraphWalk walk) {
         try {
             walk.visit(key);
             walk.visit(value);
@@ -57,7 +64,7 @@ public final class DeepSizer {
                 }
                 walk.add(bytes >= 0 ? bytes : plans.of(object.getClass()).measure(object, walk));
             }
-            return opaqueObjects.settle(walk, value, limit);
+            return opaqueObjects.settle(walk, value);
         } catch (GraphWalk.Stop stop) {
             return stop.result;
         }
@@ -102,7 +109,7 @@ public final class DeepSizer {
             return walk.graph(
                     purpose == Purpose.COMMON
                             ? walk.bytes()
-                            : opaqueObjects.settle(walk, roots.get(roots.size() - 1), limit),
+                            : opaqueObjects.settle(walk, roots.get(roots.size() - 1)),
                     stops,
                     customSized);
         } catch (GraphWalk.Stop stop) {

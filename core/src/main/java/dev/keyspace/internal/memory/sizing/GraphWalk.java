@@ -25,6 +25,7 @@ final class GraphWalk {
     private long offered;
     private boolean closedObject;
     private boolean avoidsUnsafeReads;
+    private boolean tree;
     private @Nullable Map<Class<?>, String> unseen;
 
     /** If the walk is traced: for each object, the place of the one that led to it, and its own bytes. */
@@ -54,6 +55,10 @@ final class GraphWalk {
         sizes = new long[objects.length];
     }
 
+    void assumeTree() {
+        tree = true;
+    }
+
     void avoidUnsafeReads() {
         avoidsUnsafeReads = true;
     }
@@ -67,7 +72,7 @@ final class GraphWalk {
 
     void visit(@Nullable Object object) {
         offered++;
-        if (object == null || !(count < SEARCHED ? isNewBySearch(object) : isNewByHash(object))) {
+        if (object == null || !(tree || (count < SEARCHED ? isNewBySearch(object) : isNewByHash(object)))) {
             return;
         }
         if (count == objects.length) {
@@ -139,6 +144,10 @@ final class GraphWalk {
 
     ObjectGraph graph(long result, List<Object> stops, BitSet customSized) {
         return new ObjectGraph(result, stops, count, objects, parents, sizes, customSized);
+    }
+
+    long limit() {
+        return limit;
     }
 
     long bytes() {

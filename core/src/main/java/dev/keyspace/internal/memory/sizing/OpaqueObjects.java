@@ -28,13 +28,13 @@ final class OpaqueObjects {
     private final ThreadLocal<long[]> allocation = ThreadLocal.withInitial(() -> new long[2 + RECENT]);
 
     /** The bytes to charge for a finished walk. */
-    long settle(GraphWalk walk, @Nullable Object value, long limit) {
+    long settle(GraphWalk walk, @Nullable Object value) {
         if (walk.unseen().isEmpty()) {
             return walk.bytes();
         }
         walk.unseen().forEach((type, advice) -> report(type, value, advice, walk.isSmall() || !PlanCache.isJdk(type)));
         return walk.hasClosedObject()
-                ? Math.max(walk.bytes(), Math.min(allocatedForOneWrite(), limit / LIMIT_SHARE))
+                ? Math.max(walk.bytes(), Math.min(allocatedForOneWrite(), walk.limit() / LIMIT_SHARE))
                 : walk.bytes();
     }
 
