@@ -39,11 +39,18 @@ import org.springframework.expression.spel.standard.SpelExpressionParser;
 import org.springframework.expression.spel.support.StandardEvaluationContext;
 
 /**
- * A key or a condition that needs nothing but a call's arguments, such as {@code 'u:' + #user.name} or {@code #id > 0}, for a
+ * A key or a condition that needs nothing but a call's arguments and its method's name and class, such as {@code 'u:' + #user.name} or {@code #id > 0}, for a
  * {@link FastHit}.
  */
 final class ArgumentExpression {
+    private static final String ROOT = "root";
+
+    /** The properties of Spring's root object that {@link Root} has too. */
+    private static final Set<String> OF_ROOT = Set.of("args", "methodName", "targetClass");
+
     private final SpelExpression expression;
+    private final Method method;
+    private final Class<?> targetClass;
     private final Map<String, Integer> positions;
 
     /** The argument that is the result as it stands, or -1. */
@@ -54,8 +61,15 @@ final class ArgumentExpression {
     /** Its accessors and resolvers remember what they have found, so all evaluations share them. */
     private final StandardEvaluationContext standard = calls.newContext();
 
-    private ArgumentExpression(SpelExpression expression, Map<String, Integer> positions) {
+    /** Public, so that SpEL may read it. */
+    @SuppressWarnings("ArrayRecordComponent") // It is never compared.
+    public record Root(@Nullable Object[] args, String methodName, Class<?> targetClass) {}
+
+    private ArgumentExpression(
+            SpelExpression expression, Map<String, Integer> positions, Method method, Class<?> targetClass) {
         this.expression = expression;
+        this.method = method;
+        this.targetClass = targetClass;
         this.positions = positions;
         this.whole = expression.getAST() instanceof VariableReference variable
                 ? requireNonNull(positions.get(nameOf(variable)))
@@ -63,7 +77,7 @@ final class ArgumentExpression {
     }
 
     /** Null for any other expression, which is left to Spring. */
-    static @Nullable ArgumentExpression of(String text, Method method) {
+    static @Nullable ArgumentExpression of(String text, Method method, Class<?> targetClass) {
         String[] names = new DefaultParameterNameDiscoverer().getParameterNames(method);
         Map<String, Integer> positions = new HashMap<>();
         for (int i = 0; i < method.getParameterCount(); i++) {
@@ -71,28 +85,37 @@ final class ArgumentExpression {
             positions.put("p" + i, i);
             positions.put(names == null ? "p" + i : names[i], i);
         }
-        positions.keySet().removeAll(List.of("root", "this", "result"));
+        positions.keySet().removeAll(List.of(ROOT, "this", "result"));
         try {
             SpelExpression expression = new SpelExpressionParser().parseRaw(text);
             return isSimple(expression.getAST(), false, positions.keySet())
-                    ? new ArgumentExpression(expression, positions)
+                    ? new ArgumentExpression(expression, positions, method, targetClass)
                     : null;
         } catch (RuntimeException forSpringToReport) {
             return null;
         }
     }
 
-    /** A property, a method or an index must follow something, or else it would be the root object's. */
+    /** A property, a method or an index that follows nothing is the root object's. */
     private static boolean isSimple(SpelNode node, boolean follows, Set<String> variables) {
         boolean chain = node instanceof CompoundExpression;
         boolean known = follows
                 ? node instanceof PropertyOrFieldReference || node instanceof MethodReference || node instanceof Indexer
                 : chain
                         || onlyComputes(node)
+                        || isPropertyOfRoot(node)
                         || (node instanceof VariableReference variable && variables.contains(nameOf(variable)));
+        boolean namesRoot = chain
+                && node.getChild(0) instanceof VariableReference variable
+                && nameOf(variable).equals(ROOT)
+                && isPropertyOfRoot(node.getChild(1));
         return known
-                && IntStream.range(0, node.getChildCount())
+                && IntStream.range(namesRoot ? 1 : 0, node.getChildCount())
                         .allMatch(i -> isSimple(node.getChild(i), chain && i > 0, variables));
+    }
+
+    private static boolean isPropertyOfRoot(SpelNode node) {
+        return node instanceof PropertyOrFieldReference property && OF_ROOT.contains(property.getName());
     }
 
     private static boolean onlyComputes(SpelNode node) {
@@ -139,7 +162,7 @@ final class ArgumentExpression {
 
         @Override
         public TypedValue getRootObject() {
-            return TypedValue.NULL;
+            return new TypedValue(new Root(arguments, method.getName(), targetClass));
         }
 
         @Override

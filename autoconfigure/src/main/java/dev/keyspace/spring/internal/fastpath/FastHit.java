@@ -13,6 +13,7 @@ import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.aop.SpringProxy;
+import org.springframework.aop.framework.AopProxyUtils;
 import org.springframework.aop.support.AopUtils;
 import org.springframework.cache.Cache;
 import org.springframework.cache.CacheManager;
@@ -55,7 +56,8 @@ record FastHit(
         Method named = Proxy.isProxyClass(target.getClass())
                 ? method
                 : AopUtils.getMostSpecificMethod(method, target.getClass());
-        Function<@Nullable Object[], @Nullable Object> keys = keysOf(only, named, wired.interceptor());
+        Function<@Nullable Object[], @Nullable Object> keys =
+                keysOf(only, named, AopProxyUtils.ultimateTargetClass(target), wired.interceptor());
         CacheManager manager = wired.resolver().manager();
         // A proxy or a subclass of the manager must see each call.
         boolean direct = manager != null && manager.getClass().getSuperclass() == ManagerFacade.class;
@@ -75,11 +77,12 @@ record FastHit(
     }
 
     private static @Nullable Function<@Nullable Object[], @Nullable Object> keysOf(
-            CacheableOperation operation, Method method, CacheAspectSupport interceptor) {
+            CacheableOperation operation, Method method, Class<?> targetClass, CacheAspectSupport interceptor) {
         boolean generated = operation.getKey().isEmpty();
         boolean conditional = !operation.getCondition().isEmpty();
-        ArgumentExpression key = generated ? null : ArgumentExpression.of(operation.getKey(), method);
-        ArgumentExpression condition = conditional ? ArgumentExpression.of(operation.getCondition(), method) : null;
+        ArgumentExpression key = generated ? null : ArgumentExpression.of(operation.getKey(), method, targetClass);
+        ArgumentExpression condition =
+                conditional ? ArgumentExpression.of(operation.getCondition(), method, targetClass) : null;
         if ((generated ? interceptor.getKeyGenerator().getClass() != SimpleKeyGenerator.class : key == null)
                 || (conditional && condition == null)) {
             return null;

@@ -76,6 +76,7 @@ final class PureCalls {
         return switch (method) {
             case "toString", "hashCode" -> true;
             case "size", "isEmpty" -> Collection.class.isAssignableFrom(type) || Map.class.isAssignableFrom(type);
+            case "getName", "getSimpleName" -> type == Class.class || isAccessor(type, method);
             default -> isAccessor(type, method);
         };
     }

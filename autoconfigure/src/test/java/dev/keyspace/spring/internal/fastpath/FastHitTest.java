@@ -91,6 +91,16 @@ class FastHitTest {
             return runs.incrementAndGet();
         }
 
+        @Cacheable(cacheNames = "c", key = "{targetClass.simpleName, methodName, #root.args[0], #root.caches[0].name}")
+        public Object withTheCaches(int id) {
+            return runs.incrementAndGet();
+        }
+
+        @Cacheable(cacheNames = "c", key = "{#root.targetClass.name, #root.methodName, #root.args[0]}")
+        public Object named(Object id) {
+            return runs.incrementAndGet();
+        }
+
         @Cacheable(cacheNames = "c", key = "#lines.next()")
         public Object consumedByAMethod(Iterator<Integer> lines) {
             return runs.incrementAndGet() + " " + lines.next();
@@ -136,6 +146,8 @@ class FastHitTest {
                     methods.consumedByAProperty(List.of(id, id + 1, id + 2).iterator()),
             (methods, id) -> methods.counted(new AtomicInteger(id), new Semaphore(3)),
             Methods::rooted,
+            Methods::withTheCaches,
+            Methods::named,
             Methods::evict);
 
     private static List<Object> outcomes(ApplicationContext context) {
@@ -192,6 +204,18 @@ class FastHitTest {
             Witness witness = new Witness(new HashSet<>());
 
             assertThat(methods.read(Query.of(1), witness)).isEqualTo(1);
+            assertThat(witness.intercepted()).containsOnly(false);
+        });
+    }
+
+    @Test
+    void theRootsArgumentsAndNamesKeepTheFastHit() {
+        Contexts.runner().withBean(Methods.class).run(context -> {
+            Methods methods = context.getBean(Methods.class);
+            methods.named(new Witness(new HashSet<>()));
+            Witness witness = new Witness(new HashSet<>());
+
+            assertThat(methods.named(witness)).isEqualTo(1);
             assertThat(witness.intercepted()).containsOnly(false);
         });
     }
