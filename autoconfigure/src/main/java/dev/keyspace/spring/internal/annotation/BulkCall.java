@@ -7,13 +7,13 @@ import static java.util.concurrent.CompletableFuture.failedFuture;
 import dev.keyspace.internal.spi.BulkLoad;
 import dev.keyspace.internal.spi.LoadGroup;
 import dev.keyspace.internal.spi.Lookup;
+import dev.keyspace.spring.internal.cache.LoadObservations;
 import dev.keyspace.spring.internal.cache.SpringLoad;
 import dev.keyspace.spring.internal.intercept.BulkItem;
 import dev.keyspace.spring.internal.intercept.CallAdvice;
 import dev.keyspace.spring.internal.intercept.MethodResults;
 import dev.keyspace.spring.internal.intercept.OperationContext;
 import dev.keyspace.spring.internal.intercept.WiredInterceptor;
-import io.micrometer.observation.Observation;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -112,13 +112,12 @@ final class BulkCall implements BulkLoad.Source<@Nullable Object> {
                 .toList();
         boolean refresh = loads.stream().allMatch(SpringLoad::isRefresh);
         try {
-            Object result = MethodResults.observed(
-                    () -> loads.isEmpty()
-                            ? Observation.NOOP
-                            : loads.get(0).times().newObservation(refresh),
-                    method.shape() == BulkMethod.Shape.MONO,
-                    () -> CallAdvice.proceedAnywhere(
-                            invocation.invocableClone(method.with(ids, invocation.getArguments()))));
+            LoadObservations.Step<Throwable> call = () ->
+                    CallAdvice.proceedAnywhere(invocation.invocableClone(method.with(ids, invocation.getArguments())));
+            Object result = loads.isEmpty()
+                    ? call.run()
+                    : MethodResults.observed(
+                            loads.get(0).times(), refresh, method.shape() == BulkMethod.Shape.MONO, call);
             return result == null
                     ? completedFuture(null)
                     : toFuture.apply(result).thenApply(loaded -> method.byId(loaded, ids, invocation));

@@ -4,14 +4,19 @@ import dev.keyspace.internal.spi.Internals;
 import io.micrometer.observation.Observation;
 import io.micrometer.observation.ObservationRegistry;
 import java.util.concurrent.CompletionStage;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.BeanFactory;
 import org.springframework.cache.interceptor.CacheOperationInvoker;
+import org.springframework.util.ClassUtils;
 
 /** Makes each load and refresh a Micrometer observation, if the application has a registry. */
 public final class LoadObservations {
 
-    private static final String NAME = "keyspace.load";
+    static final String NAME = "keyspace.load";
+
+    private static final boolean METERS =
+            ClassUtils.isPresent("io.micrometer.core.instrument.Timer", LoadObservations.class.getClassLoader());
 
     private volatile ObservationRegistry registry = ObservationRegistry.NOOP;
 
@@ -39,34 +44,52 @@ public final class LoadObservations {
                 .lowCardinalityKeyValue("kind", refresh ? "refresh" : "load");
     }
 
-    /** Observes a method until it returns, or until the future that it returns has completed. */
-    @SuppressWarnings("FutureReturnValueIgnored") // Nothing follows the callback.
-    public static <E extends Throwable> @Nullable Object around(Observation observation, Step<E> method) throws E {
+    @Nullable
+    DirectTimers directTimers(String cache) {
+        return METERS && !registry.isNoop() ? DirectTimers.find(registry, cache) : null;
+    }
+
+    static <E extends Throwable> @Nullable Object around(Observation observation, Step<E> method) throws E {
         if (observation == Observation.NOOP) {
             return method.run();
         }
         observation.start();
+        return LoadObservations.<E>whenDone(
+                () -> {
+                    try (Observation.Scope unused = observation.openScope()) {
+                        return method.run();
+                    }
+                },
+                failure -> stop(observation, failure));
+    }
+
+    /** Runs a method, and gives {@code end} its failure or null once it has returned and its future has completed. */
+    @SuppressWarnings("FutureReturnValueIgnored") // Nothing follows the callback.
+    static <E extends Throwable> @Nullable Object whenDone(Step<E> method, Consumer<@Nullable Throwable> end) throws E {
         Object result;
-        try (Observation.Scope unused = observation.openScope()) {
+        try {
             result = method.run();
         } catch (Throwable failure) {
-            stop(observation, failure);
+            end.accept(failure);
             throw failure;
         }
         if (result instanceof CompletionStage<?> future) {
-            future.whenComplete((value, failure) -> stop(observation, failure));
+            future.whenComplete((value, failure) -> end.accept(failure));
         } else {
-            stop(observation, null);
+            end.accept(null);
         }
         return result;
     }
 
     public static void stop(Observation observation, @Nullable Throwable failure) {
         if (failure != null) {
-            Throwable cause = Internals.unwrap(failure);
-            observation.error(
-                    cause instanceof CacheOperationInvoker.ThrowableWrapper wrapper ? wrapper.getOriginal() : cause);
+            observation.error(causeOf(failure));
         }
         observation.stop();
+    }
+
+    static Throwable causeOf(Throwable failure) {
+        Throwable cause = Internals.unwrap(failure);
+        return cause instanceof CacheOperationInvoker.ThrowableWrapper wrapper ? wrapper.getOriginal() : cause;
     }
 }

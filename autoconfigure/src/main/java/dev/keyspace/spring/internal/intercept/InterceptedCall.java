@@ -87,8 +87,7 @@ final class InterceptedCall {
         if (load == null) {
             return rest.run();
         }
-        Object result =
-                MethodResults.observed(() -> load.times().newObservation(isRefreshing()), method.isPublisher(), rest);
+        Object result = MethodResults.observed(load.times(), isRefreshing(), method.isPublisher(), rest);
         return asksRemoteLate() && loads.stream().anyMatch(SpringLoad::isShared)
                 ? MethodResults.unlessFound(result, this::askRemoteTiers)
                 : result;

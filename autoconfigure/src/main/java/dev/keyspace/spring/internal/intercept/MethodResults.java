@@ -6,6 +6,7 @@ import static java.util.concurrent.CompletableFuture.failedFuture;
 import dev.keyspace.internal.spi.Internals;
 import dev.keyspace.internal.spi.Lookup;
 import dev.keyspace.spring.internal.cache.LoadObservations;
+import dev.keyspace.spring.internal.cache.LoadTimes;
 import io.micrometer.observation.Observation;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -84,14 +85,16 @@ public final class MethodResults {
 
     /** Runs a method as an observation. A publisher is observed from each subscription on. */
     public static @Nullable Object observed(
-            Supplier<Observation> observations, boolean publisher, LoadObservations.Step<Throwable> method)
+            LoadTimes times, boolean refresh, boolean publisher, LoadObservations.Step<Throwable> method)
             throws Throwable {
         if (!publisher) {
-            return LoadObservations.around(observations.get(), method);
+            return times.observe(refresh, method);
         }
         Object result = method.run();
         ReactiveAdapter adapter = result == null ? null : adapter(result.getClass());
-        return result == null || adapter == null ? result : Publishers.observed(result, adapter, observations);
+        return result == null || adapter == null
+                ? result
+                : Publishers.observed(result, adapter, () -> times.newObservation(refresh));
     }
 
     /** What is told of a method's success. */

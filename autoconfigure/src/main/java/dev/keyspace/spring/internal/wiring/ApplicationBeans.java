@@ -5,9 +5,9 @@ import dev.keyspace.RemovalListener;
 import dev.keyspace.Sizer;
 import dev.keyspace.TtlFunction;
 import java.time.Duration;
-import java.util.List;
 import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.IntFunction;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -29,21 +29,21 @@ final class ApplicationBeans {
     }
 
     void connect(KeyspaceBuilder builder) {
-        Supplier<List<Sizer>> sizers = all(Sizer.class);
+        Supplier<Sizer[]> sizers = all(Sizer.class, Sizer[]::new);
         builder.sizer(object -> {
             long bytes = Sizer.UNKNOWN;
-            List<Sizer> asked = sizers.get();
-            for (int i = 0; i < asked.size() && bytes < 0; i++) {
-                bytes = asked.get(i).sizeOf(object);
+            Sizer[] asked = sizers.get();
+            for (int i = 0; i < asked.length && bytes < 0; i++) {
+                bytes = asked[i].sizeOf(object);
             }
             return bytes;
         });
-        Supplier<List<RemovalListener>> listeners = all(RemovalListener.class);
+        Supplier<RemovalListener[]> listeners = all(RemovalListener.class, RemovalListener[]::new);
         IntStream.range(0, names(RemovalListener.class).length)
                 .forEach(i -> builder.removalListener(
-                        (cache, key, value, cause) -> listeners.get().get(i).onRemoval(cache, key, value, cause)));
+                        (cache, key, value, cause) -> listeners.get()[i].onRemoval(cache, key, value, cause)));
         if (names(TtlFunction.class).length > 0) {
-            Supplier<List<TtlFunction>> functions = all(TtlFunction.class);
+            Supplier<TtlFunction[]> functions = all(TtlFunction.class, TtlFunction[]::new);
             builder.ttlFunction((cache, key, value) -> firstTtl(functions.get(), cache, key, value));
         }
         String[] executors = beans.containsBean(APPLICATION_EXECUTOR)
@@ -56,7 +56,7 @@ final class ApplicationBeans {
     }
 
     private static @Nullable Duration firstTtl(
-            List<TtlFunction> functions, String cache, Object key, @Nullable Object value) {
+            TtlFunction[] functions, String cache, Object key, @Nullable Object value) {
         for (TtlFunction function : functions) {
             Duration ttl = function.ttl(cache, key, value);
             if (ttl != null) {
@@ -71,12 +71,12 @@ final class ApplicationBeans {
     }
 
     /** Takes no lock, since fetching a bean may wait for the thread that is starting the context. */
-    private <T> Supplier<List<T>> all(Class<T> type) {
-        AtomicReference<@Nullable List<T>> fetched = new AtomicReference<>();
+    private <T> Supplier<T[]> all(Class<T> type, IntFunction<T[]> newArray) {
+        AtomicReference<T @Nullable []> fetched = new AtomicReference<>();
         return () -> {
-            List<T> found = fetched.get();
+            T[] found = fetched.get();
             if (found == null) {
-                found = beans.getBeanProvider(type).orderedStream().toList();
+                found = beans.getBeanProvider(type).orderedStream().toArray(newArray);
                 fetched.set(found);
             }
             return found;
