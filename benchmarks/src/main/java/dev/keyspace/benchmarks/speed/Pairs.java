@@ -4,6 +4,7 @@ import static dev.keyspace.benchmarks.report.Report.number;
 
 import dev.keyspace.benchmarks.report.Report;
 import java.util.List;
+import java.util.function.Supplier;
 
 /** The comparisons of one thing with one other. */
 final class Pairs {
@@ -23,6 +24,38 @@ final class Pairs {
         besideCaffeine(report, "With a condition", "hitWithCondition");
         besideCaffeine(report, "With #root in its key", "hitWithRoot");
         call(report, "Plain", plain, "hit", "REDIS");
+    }
+
+    static void misses(Report report) {
+        report.table("A whole miss", List.of("Call", "Nanoseconds", "Caffeine's", "Times as fast"));
+        wholeMiss(report, "A miss that evicts", "miss", false);
+        wholeMiss(report, "The same with sync", "syncMiss", false);
+        wholeMiss(report, "A list of 100 orders", "listMiss", true);
+        wholeMiss(report, "@CacheEvict of an absent key", "evictAbsent", false);
+        for (int entries : new int[] {6_000, 500}) {
+            inTurns(
+                    report,
+                    "Get and put through Cache, " + number(entries, 0) + " entries",
+                    () -> JMH.run(Churn.class, "getOrPut", "entries", entries, "orders", true),
+                    () -> JMH.run(
+                            Churn.class, "getOrPut", "entries", entries, "orders", true, "peer", Peer.CAFFEINE_INLINE));
+        }
+    }
+
+    private static void wholeMiss(Report report, String what, String method, boolean lists) {
+        inTurns(
+                report,
+                what,
+                () -> PATIENT.run(Misses.class, method, "lists", lists),
+                () -> PATIENT.run(Misses.class, method, "lists", lists, "provider", "CAFFEINE"));
+    }
+
+    private static void inTurns(Report report, String what, Supplier<Score> keyspace, Supplier<Score> caffeine) {
+        Score ours = keyspace.get();
+        Score theirs = caffeine.get();
+        ours = ours.and(keyspace.get());
+        theirs = theirs.and(caffeine.get());
+        report.row(List.of(what, ours.nanos(), theirs.nanos(), ours.over(theirs)));
     }
 
     private static void besideCaffeine(Report report, String what, String method) {

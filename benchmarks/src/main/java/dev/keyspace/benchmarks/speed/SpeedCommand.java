@@ -25,7 +25,7 @@ public final class SpeedCommand implements Callable<Integer> {
     @Option(
             names = "--only",
             split = ",",
-            description = "Some of: throughput, calls, pairs, footprint, tails, storage, shared.")
+            description = "Some of: throughput, calls, misses, pairs, footprint, tails, storage, shared.")
     List<String> only = new ArrayList<>();
 
     @Option(
@@ -43,6 +43,7 @@ public final class SpeedCommand implements Callable<Integer> {
         Map<String, Callable<?>> parts = new LinkedHashMap<>();
         parts.put("throughput", Executors.callable(() -> new Throughput(brief, java21).run(report)));
         parts.put("calls", Executors.callable(() -> Pairs.calls(report)));
+        parts.put("misses", Executors.callable(() -> Pairs.misses(report)));
         parts.put("pairs", Executors.callable(() -> Pairs.run(report)));
         parts.put("footprint", () -> {
             report.table(
@@ -62,7 +63,7 @@ public final class SpeedCommand implements Callable<Integer> {
             throw new IOException("--only takes some of " + parts.keySet());
         }
         for (Map.Entry<String, Callable<?>> part : parts.entrySet()) {
-            List<String> chosen = only.isEmpty() && brief ? List.of("throughput", "calls") : only;
+            List<String> chosen = only.isEmpty() && brief ? List.of("throughput", "calls", "misses") : only;
             if (chosen.isEmpty() || chosen.contains(part.getKey())) {
                 part.getValue().call();
             }
