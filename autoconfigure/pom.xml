@@ -11,6 +11,7 @@
 
   <artifactId>keyspace-spring-boot-autoconfigure</artifactId>
   <name>Keyspace auto-configuration</name>
+  <description>Keyspace's cache manager, properties, meters and endpoint for Spring Boot</description>
 
   <properties>
     <module.name>keyspace.spring.boot.autoconfigure</module.name>

@@ -11,6 +11,7 @@
 
   <artifactId>keyspace-core</artifactId>
   <name>Keyspace core</name>
+  <description>Named caches under one budget in bytes, without Spring</description>
 
   <properties>
     <module.name>keyspace.core</module.name>

@@ -11,6 +11,7 @@
 
   <artifactId>keyspace-redis</artifactId>
   <name>Keyspace shared tier on Redis</name>
+  <description>Keeps the caches of an application's instances in step through Redis</description>
 
   <properties>
     <module.name>keyspace.redis</module.name>

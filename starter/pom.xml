@@ -11,6 +11,7 @@
 
   <artifactId>keyspace-spring-boot-starter</artifactId>
   <name>Keyspace starter</name>
+  <description>The one dependency that makes Keyspace the cache provider of a Spring Boot application</description>
 
   <properties>
     <module.name>keyspace.spring.boot.starter</module.name>
@@ -28,4 +29,35 @@
       <artifactId>spring-boot-starter-cache</artifactId>
     </dependency>
   </dependencies>
+
+  <build>
+    <plugins>
+      <plugin>
+        <!-- Maven Central asks for these two jars even where there is no code. -->
+        <artifactId>maven-jar-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>sources</id>
+            <goals>
+              <goal>jar</goal>
+            </goals>
+            <configuration>
+              <classifier>sources</classifier>
+              <classesDirectory>src/doc</classesDirectory>
+            </configuration>
+          </execution>
+          <execution>
+            <id>javadoc</id>
+            <goals>
+              <goal>jar</goal>
+            </goals>
+            <configuration>
+              <classifier>javadoc</classifier>
+              <classesDirectory>src/doc</classesDirectory>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+    </plugins>
+  </build>
 </project>

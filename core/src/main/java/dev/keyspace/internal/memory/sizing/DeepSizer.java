@@ -107,9 +107,7 @@ public final class DeepSizer {
                 walk.add(bytes >= 0 ? bytes : plans.of(object.getClass()).measure(object, walk));
             }
             return walk.graph(
-                    purpose == Purpose.COMMON
-                            ? walk.bytes()
-                            : opaqueObjects.settle(walk, roots.get(roots.size() - 1)),
+                    purpose == Purpose.COMMON ? walk.bytes() : opaqueObjects.settle(walk, roots.get(roots.size() - 1)),
                     stops,
                     customSized);
         } catch (GraphWalk.Stop stop) {

@@ -1,6 +1,6 @@
 # For "promtool test rules". Each alert fires for the instance "sick", and none for "well".
 rule_files:
-  - ../docs/alerts.yml
+  - ../../docs/alerts.yml
 evaluation_interval: 1m
 tests:
   - interval: 1m
