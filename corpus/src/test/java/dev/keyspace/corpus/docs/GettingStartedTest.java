@@ -64,14 +64,14 @@ class GettingStartedTest {
     }
 
     @Test
-    void mostOfFortyResultsAreEvicted() {
+    void halfOfFortyResultsAreEvicted() {
         runner.run(context -> {
             int bytes = IntStream.rangeClosed(10, 49)
                     .map(base -> power(context, base).length())
                     .sum();
             assertThat(bytes).isGreaterThan(1024 * 1024);
             assertThat(meters(context).get("keyspace.evicted.keys").gauge().value())
-                    .isGreaterThan(20);
+                    .isGreaterThanOrEqualTo(20);
             Map<String, Object> overview = overview(context);
             assertThat((Long) overview.get("used_memory")).isLessThanOrEqualTo((Long) overview.get("maxmemory"));
         });

@@ -17,7 +17,7 @@ public final class RefusedCommands {
             "EVAL",
             "No values are shared, only invalidations.",
             "SCAN",
-            "A clear works, but its old values stay in Redis until their TTL, and nodes of the first release still read them.",
+            "A clear works, but its old values stay in Redis until their TTL, and nodes of protocol version 1 still read them.",
             "INFO",
             "If Redis loads an old dump while no node is running, evicted values can come back.",
             "UNLINK",
