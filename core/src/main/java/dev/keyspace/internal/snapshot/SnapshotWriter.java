@@ -15,6 +15,7 @@ import dev.keyspace.internal.time.Stamp;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.lang.System.Logger.Level;
+import java.net.URL;
 import java.nio.channels.WritableByteChannel;
 import java.security.SecureRandom;
 import java.util.Arrays;
@@ -105,6 +106,10 @@ public final class SnapshotWriter {
 
     /** A key that does not equal its copy could never be hit after a restart. */
     public static byte[] encodeKey(Codec codec, Object key) {
+        if (key instanceof URL) {
+            throw new IllegalArgumentException(
+                    "restoring a key of java.net.URL would look up its host. Use a java.net.URI as the key.");
+        }
         byte[] bytes = codec.encode(key);
         if (!(key instanceof String || key instanceof Long || key instanceof Integer)) {
             Object copy = codec.decode(bytes);

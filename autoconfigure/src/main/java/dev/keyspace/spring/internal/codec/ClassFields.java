@@ -116,10 +116,7 @@ public final class ClassFields implements KeyClasses.Fields {
         return fingerprintInVersion1;
     }
 
-    /**
-     * Throws {@link IllegalArgumentException} if an object made from this one's fields would differ from it. Both have
-     * the very same objects in their fields, so comparing them reads nothing lazily that equals itself by identity.
-     */
+    /** Throws {@link IllegalArgumentException} if an object made from this one's fields would differ from it. */
     void checkCopyOf(Object object) {
         for (Field hash : hashes) {
             if (fields.stream()
@@ -133,18 +130,28 @@ public final class ClassFields implements KeyClasses.Fields {
         if (canonical != null && constructorChecks > 0) {
             build(field -> get(object, field));
             constructorChecks--;
-        } else if (!transients.isEmpty()
+        }
+    }
+
+    boolean mayCompareTransients() {
+        return !transients.isEmpty()
                 && traits.hasEquals()
                 && !BuiltInAllowList.isLazy(type)
-                && !BuiltInAllowList.includes(type.getName())) {
-            Object copy = build(field -> get(object, field));
-            if (transients.stream().anyMatch(field -> !Objects.equals(get(object, field), get(copy, field)))
-                    && !traits.hasReadResolve()
-                    && !object.equals(copy)) {
-                throw new IllegalArgumentException(
-                        "the equals of " + type.getName() + " reads a transient field, which a copy would lack."
-                                + " Remove the modifier, or restore the field in readObject");
-            }
+                && !BuiltInAllowList.includes(type.getName());
+    }
+
+    /**
+     * Throws {@link IllegalArgumentException} if a copy without the transient fields would not equal this object. Both have
+     * the very same objects in their fields, so comparing them reads nothing lazily that equals itself by identity.
+     */
+    void checkTransientsOf(Object object) {
+        Object copy = build(field -> get(object, field));
+        if (transients.stream().anyMatch(field -> !Objects.equals(get(object, field), get(copy, field)))
+                && !traits.hasReadResolve()
+                && !object.equals(copy)) {
+            throw new IllegalArgumentException(
+                    "the equals of " + type.getName() + " reads a transient field, which a copy would lack."
+                            + " Remove the modifier, or restore the field in readObject");
         }
     }
 

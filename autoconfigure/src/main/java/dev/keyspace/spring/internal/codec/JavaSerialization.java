@@ -7,7 +7,6 @@ import com.esotericsoftware.kryo.Serializer;
 import com.esotericsoftware.kryo.io.Input;
 import com.esotericsoftware.kryo.io.Output;
 import java.io.ByteArrayInputStream;
-import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.InvalidClassException;
 import java.io.ObjectInputFilter;
@@ -60,7 +59,7 @@ final class JavaSerialization extends Serializer<Object> {
         WriteReplacements.Serial serial = (WriteReplacements.Serial) standIn;
         List<Class<?>> classes = new ArrayList<>();
         List<Object> parts = new ArrayList<>();
-        ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+        Output bytes = SizeLimit.newBuffer();
         try (Writer writer = new Writer(bytes, classes, parts, serial.builtLast())) {
             writer.writeObject(serial.object());
         } catch (IOException e) {
@@ -69,8 +68,8 @@ final class JavaSerialization extends Serializer<Object> {
         }
         out.writeVarInt(classes.size(), true);
         classes.forEach(type -> types.writeType(out, type));
-        out.writeVarInt(bytes.size(), true);
-        out.writeBytes(bytes.toByteArray());
+        out.writeVarInt(bytes.position(), true);
+        out.writeBytes(bytes.getBuffer(), 0, bytes.position());
         references.enter(serial, serial.builtLast());
         references.noteSerial(serial.object());
         out.writeVarInt(parts.size(), true);

@@ -210,7 +210,7 @@ final class JdkTypes {
                 parts -> ((Instant) parts.get(0)).atZone((ZoneId) parts.get(1)));
         of(URI.class, uri -> List.of(uri.toString()), parts -> URI.create((String) parts.get(0)));
         of(Locale.class, JdkTypes::languageTag, parts -> Locale.forLanguageTag((String) parts.get(0)));
-        of(BitSet.class, bits -> List.of(bits.toByteArray()), parts -> BitSet.valueOf((byte[]) parts.get(0)));
+        of(BitSet.class, JdkTypes::bytesOf, parts -> BitSet.valueOf((byte[]) parts.get(0)));
         of(AtomicInteger.class, number -> List.of(number.get()), parts -> new AtomicInteger((Integer) parts.get(0)));
         of(AtomicLong.class, number -> List.of(number.get()), parts -> new AtomicLong((Long) parts.get(0)));
         of(
@@ -251,7 +251,7 @@ final class JdkTypes {
     /** A view that comes back over its own kind of set or map, which decides how keys are compared. */
     private void wrapper(UnaryOperator<Object> wrap, Object example) {
         Function<Object, Object> copy =
-                view -> view instanceof Map<?, ?> map ? new LinkedHashMap<>(map) : new LinkedHashSet<>((Set<?>) view);
+                view -> view instanceof Map<?, ?> map ? new Uncopied.AsMap<>(map) : new Uncopied.AsSet<>((Set<?>) view);
         containers.put(
                 wrap.apply(example).getClass(),
                 new ContainerType(
@@ -305,10 +305,16 @@ final class JdkTypes {
                     && !properties.keySet().containsAll(properties.stringPropertyNames())) {
                 throw new IllegalArgumentException("a java.util.Properties does not show its defaults");
             }
+            SizeLimit.check(2L * map.size());
             List<Object> pairs = new ArrayList<>(2 * map.size());
             map.forEach((key, value) -> Collections.addAll(pairs, key, value));
             return pairs;
         }
-        return (Collection<?>) object;
+        return SizeLimit.checked((Collection<?>) object);
+    }
+
+    private static Collection<?> bytesOf(BitSet bits) {
+        SizeLimit.check(bits.length() / Byte.SIZE);
+        return List.of(bits.toByteArray());
     }
 }

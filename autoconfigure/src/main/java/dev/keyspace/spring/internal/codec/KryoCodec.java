@@ -5,22 +5,33 @@ import com.esotericsoftware.kryo.io.Input;
 import com.esotericsoftware.kryo.io.Output;
 import com.esotericsoftware.kryo.util.Pool;
 import dev.keyspace.Codec;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
+import org.springframework.core.NestedExceptionUtils;
 
 /**
  * The default codec. Its bytes start with a format version, and describe themselves. A value that needs nothing of
  * version 2 is written as version 1, which every release reads.
+ *
+ * <p>Writing and reading recurse, also through a class's own methods, and a reader may have less stack than the writer
+ * had. So a deep value is read on a thread with a large stack. It is always written on the caller's thread, which may
+ * hold locks that the value's methods take.
  */
 public final class KryoCodec implements Codec {
-    static final int MAX_BYTES = 16 << 20;
-    static final int MAX_DEPTH = 2_000;
+    private static final int MAX_DEPTH = 2_000;
 
-    private static final int BUFFER_BYTES = 512;
+    /** In the interpreter, a level of Java serialization takes about 2.5 KB of stack. */
+    private static final int CALLER_DEPTH = 100;
+
+    private static final int LARGE_STACK_BYTES = 16 << 20;
     private static final int MOST_COMPARED = 16;
 
     private final Map<Class<?>, ContainerType> containers = JdkTypes.containers();
@@ -30,11 +41,19 @@ public final class KryoCodec implements Codec {
 
     private final Pool<Session> pool;
 
+    /** Stops a read before the stack really ends, which could strike in a class's initializer and break that class. */
+    private static final class TooDeep extends StackOverflowError {
+        private static final long serialVersionUID = 1;
+    }
+
     /** A Kryo that writes stand-ins, and the state of one value. */
     static final class Session extends Kryo {
         private final TypeResolver types;
         private final BackReferences references;
         private final WriteReplacements replacements;
+        private final UrlSerializer urls = new UrlSerializer();
+        private final List<Runnable> comparisons = new ArrayList<>();
+        private int readDepth;
 
         Session(TypeResolver types, BackReferences references) {
             super(types, references);
@@ -54,10 +73,25 @@ public final class KryoCodec implements Codec {
                     out, type.isPrimitive() || type == String.class ? value : replacements.of(value, type));
         }
 
+        /** Runs a check that calls equals once the value is written, unless it turns out to hold a URL. */
+        void compareLater(Runnable comparison) {
+            comparisons.add(comparison);
+        }
+
+        @Override
+        public @Nullable Object readClassAndObject(Input in) {
+            if (getDepth() >= readDepth) {
+                throw new TooDeep();
+            }
+            return super.readClassAndObject(in);
+        }
+
         @Override
         public void reset() {
             super.reset();
             replacements.reset();
+            urls.reset();
+            comparisons.clear();
         }
     }
 
@@ -71,7 +105,7 @@ public final class KryoCodec implements Codec {
                 session.setRegistrationRequired(false);
                 session.setMaxDepth(MAX_DEPTH);
                 session.setAutoReset(false);
-                session.types.registerJdkTypes(containers);
+                session.types.registerJdkTypes(containers, session.urls);
                 return session;
             }
         };
@@ -91,20 +125,24 @@ public final class KryoCodec implements Codec {
     private byte[] write(@Nullable Object value, boolean compare) {
         Session session = pool.obtain();
         byte[] bytes;
-        try (Output out = new Output(BUFFER_BYTES, MAX_BYTES)) {
+        try (Output out = SizeLimit.newBuffer()) {
             out.writeByte(1);
             session.writeClassAndObject(out, value);
             bytes = out.toBytes();
         }
-        bytes[0] = (byte) (session.types.isVersion2() ? 2 : 1);
+        boolean holdsUrl = session.urls.hasSeenUrl();
+        bytes[0] = (byte) (session.types.isVersion2() || holdsUrl ? 2 : 1);
+        // Comparing a URL would look up its host.
+        if (!holdsUrl) {
+            session.comparisons.forEach(Runnable::run);
+        }
         // What would fail at each read is refused now.
-        if (session.references.isCyclic() || !proven.containsAll(session.references.serialClasses())) {
+        if (holdsUrl || session.references.isCyclic() || !proven.containsAll(session.references.serialClasses())) {
             readBack(bytes, session.references.isCyclic());
             proven.addAll(session.references.serialClasses());
         }
-        List<Object> needingComparison = compare ? session.replacements.needingComparison() : List.of();
-        session.reset();
-        pool.free(session);
+        List<Object> needingComparison = compare && !holdsUrl ? session.replacements.needingComparison() : List.of();
+        release(session);
         for (int i = 0; i < Math.min(needingComparison.size(), MOST_COMPARED); i++) {
             checkCopyOf(needingComparison.get(i));
         }
@@ -115,7 +153,7 @@ public final class KryoCodec implements Codec {
         try {
             decode(bytes);
         } catch (RuntimeException e) {
-            throw cyclic && !String.valueOf(e.getMessage()).contains("Use a HashSet")
+            throw cyclic && !String.valueOf(e.getMessage()).contains(". Use a ")
                     ? new IllegalArgumentException(
                             "it has a cycle, and reading it back failed (" + e.getMessage()
                                     + "). Use a HashSet or a HashMap for the sets and maps in the cycle",
@@ -137,35 +175,74 @@ public final class KryoCodec implements Codec {
 
     @Override
     public @Nullable Object decode(byte[] bytes) {
-        if (bytes.length == 0 || bytes.length > MAX_BYTES || bytes[0] < 1 || bytes[0] > 2) {
+        if (bytes.length == 0 || bytes.length > SizeLimit.MAX_BYTES || bytes[0] < 1 || bytes[0] > 2) {
             throw new IllegalArgumentException("these bytes are not in a format that this codec reads");
         }
+        try {
+            return read(bytes, CALLER_DEPTH, false);
+        } catch (RuntimeException | StackOverflowError e) {
+            if (NestedExceptionUtils.getMostSpecificCause(e) instanceof StackOverflowError) {
+                return readOnLargeStack(bytes);
+            }
+            throw e;
+        }
+    }
+
+    private @Nullable Object readOnLargeStack(byte[] bytes) {
+        Executor newThread = task -> new Thread(null, task, "keyspace-decode", LARGE_STACK_BYTES).start();
+        try {
+            return CompletableFuture.supplyAsync(() -> read(bytes, MAX_DEPTH, false), newThread)
+                    .join();
+        } catch (CompletionException e) {
+            if (e.getCause() instanceof StackOverflowError) {
+                throw new IllegalArgumentException("a collection contains itself, or the value is too deep", e);
+            }
+            if (e.getCause() instanceof Error error) {
+                throw error;
+            }
+            throw e.getCause() instanceof RuntimeException failure ? failure : e;
+        }
+    }
+
+    private @Nullable Object read(byte[] bytes, int depth, boolean realUrls) {
         Session session = pool.obtain();
+        session.readDepth = depth;
         if (bytes[0] == 2) {
             session.types.noteVersion2();
+        }
+        if (realUrls) {
+            session.urls.readRealUrls();
         }
         // Kryo marks the bytes of a string in place while it reads it, and other threads read the same array.
         try (Input in = new BoundedInput(bytes.clone(), 1)) {
             Object value = session.readClassAndObject(in);
             session.references.complete();
-            session.reset();
             if (!in.end()) {
                 throw new IllegalArgumentException("bytes are left over");
             }
-            pool.free(session);
-            return value;
-        } catch (StackOverflowError e) {
-            throw new IllegalArgumentException(
-                    "a collection contains itself, or the value is too deep for this thread's stack", e);
+            boolean holdsInertUrl = !realUrls && session.urls.hasSeenUrl();
+            release(session);
+            if (!holdsInertUrl) {
+                return value;
+            }
+        } catch (TooDeep e) {
+            release(session);
+            throw e;
         } catch (AssertionError | InternalError fromReadObject) {
             throw new IllegalArgumentException("a serialized object is invalid", fromReadObject);
         }
+        return read(bytes, depth, true);
+    }
+
+    private void release(Session session) {
+        session.reset();
+        pool.free(session);
     }
 
     private static String reason(Throwable failure) {
         String message = String.valueOf(failure.getMessage());
-        if (message.startsWith("Buffer overflow")) {
-            return "it takes more than " + (MAX_BYTES >> 20) + " MB";
+        if (SizeLimit.caused(failure)) {
+            return "it takes more than " + (SizeLimit.MAX_BYTES >> 20) + " MB";
         }
         if (failure instanceof StackOverflowError || message.startsWith("Max depth")) {
             return "a path through it is longer than " + MAX_DEPTH

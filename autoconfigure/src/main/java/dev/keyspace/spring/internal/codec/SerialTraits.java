@@ -38,6 +38,7 @@ final class SerialTraits {
     private final Class<?> type;
     private final @Nullable Method writeReplace;
     private final @Nullable Method readResolve;
+    private final LazyLoading lazyLoading;
     private final boolean hasEquals;
     private final StringBuilder versions = new StringBuilder();
     private final Supplier<Map<Object, Field>> constants;
@@ -53,7 +54,10 @@ final class SerialTraits {
                 level = level.getSuperclass()) {
             inspect(level);
         }
-        this.writeReplace = Serializable.class.isAssignableFrom(type) ? method("writeReplace") : null;
+        this.lazyLoading = new LazyLoading(type);
+        this.writeReplace = Serializable.class.isAssignableFrom(type) || LazyLoading.isMyBatisProxy(type)
+                ? method("writeReplace")
+                : null;
         this.readResolve = method("readResolve");
         this.hasEquals = !type.isInterface()
                 && ClassUtils.getMethod(type, "equals", Object.class).getDeclaringClass() != Object.class;
@@ -118,6 +122,10 @@ final class SerialTraits {
     /** Whether a copy of the fields alone would lack state that the class's serial form carries. */
     boolean rebuildsTransients() {
         return readsOwnStream || (transients && (Externalizable.class.isAssignableFrom(type) || writeReplace != null));
+    }
+
+    LazyLoading lazyLoading() {
+        return lazyLoading;
     }
 
     boolean hasTransients() {

@@ -127,10 +127,14 @@ final class Serializers {
 
         @Override
         public void write(Kryo kryo, Output out, Object object) {
+            KryoCodec.Session session = (KryoCodec.Session) kryo;
             layout.checkCopyOf(object);
+            if (layout.mayCompareTransients()) {
+                session.compareLater(() -> layout.checkTransientsOf(object));
+            }
             references.enter(object, object instanceof Record || layout.traits().hasReadResolve());
             for (Field field : layout.fields()) {
-                ((KryoCodec.Session) kryo).writeField(out, layout.get(object, field), field.getType());
+                session.writeField(out, layout.get(object, field), field.getType());
             }
             references.leave();
         }

@@ -5,8 +5,11 @@ import com.esotericsoftware.kryo.Serializer;
 import com.esotericsoftware.kryo.io.Input;
 import com.esotericsoftware.kryo.io.Output;
 import com.esotericsoftware.kryo.util.DefaultClassResolver;
+import java.net.URL;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import org.springframework.util.ClassUtils;
@@ -35,7 +38,7 @@ final class TypeResolver extends DefaultClassResolver {
         this.references = references;
     }
 
-    void registerJdkTypes(Map<Class<?>, ContainerType> containers) {
+    void registerJdkTypes(Map<Class<?>, ContainerType> containers, UrlSerializer urls) {
         int tag = FIRST_VALUE;
         for (Class<?> type : JdkTypes.VALUES) {
             kryo.register(type, tag++);
@@ -52,11 +55,24 @@ final class TypeResolver extends DefaultClassResolver {
         for (Map.Entry<Class<?>, ContainerType> container : containers.entrySet()) {
             kryo.register(container.getKey(), new Serializers.OfContainer(container.getValue(), references), tag++);
         }
+        writeAs(Uncopied.AsSet.class, LinkedHashSet.class);
+        writeAs(Uncopied.AsMap.class, LinkedHashMap.class);
         tag = FIRST_STAND_IN;
         kryo.register(WriteReplacements.Serial.class, new JavaSerialization(this, references), tag++);
         for (Class<?> type : List.of(WriteReplacements.Constant.class, WriteReplacements.Named.class, Class.class)) {
             kryo.register(type, new Serializers.OfName(this, allowed), tag++);
         }
+        // An application that allows java.net keeps its URLs in Java serialization, which its older nodes read.
+        if (!allowed.allows(URL.class.getName())) {
+            kryo.register(URL.class, urls, tag);
+        }
+    }
+
+    /** Gives a type the tag and the serializer of another, and leaves that tag to be read as the other. */
+    private void writeAs(Class<?> type, Class<?> other) {
+        Registration registration = getRegistration(other);
+        register(new Registration(type, registration.getSerializer(), registration.getId()));
+        register(registration);
     }
 
     boolean hasFixedTag(Class<?> type) {

@@ -9,8 +9,6 @@ import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.IdentityHashMap;
-import java.util.LinkedHashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -49,6 +47,10 @@ final class WriteReplacements {
 
     @Nullable
     Object of(@Nullable Object object) {
+        // Both are copied whole before they are written.
+        if (object instanceof StringBuilder || object instanceof StringBuffer) {
+            SizeLimit.check(((CharSequence) object).length());
+        }
         SerialTraits own = object == null ? null : traitsOf(object.getClass());
         if (object == null || own == null) {
             return object;
@@ -100,6 +102,7 @@ final class WriteReplacements {
         if (!own.hasWriteReplace() && !own.isClosed() && !own.needsSerialization() && !own.hasTransients()) {
             return object;
         }
+        own.lazyLoading().checkLoaded(object);
         lazy |= BuiltInAllowList.isLazy(type);
         if (BuiltInAllowList.isKeptByFields(type)) {
             return object;
@@ -139,10 +142,10 @@ final class WriteReplacements {
     private Object likeness(Object object, SerialTraits own) {
         if (BuiltInAllowList.isKeptAsView(object.getClass())) {
             return object instanceof Map<?, ?> map
-                    ? Collections.unmodifiableMap(new LinkedHashMap<>(map))
+                    ? Collections.unmodifiableMap(new Uncopied.AsMap<>(map))
                     : object instanceof Set<?> set
-                            ? Collections.unmodifiableSet(new LinkedHashSet<>(set))
-                            : Collections.unmodifiableList(new ArrayList<>((Collection<?>) object));
+                            ? Collections.unmodifiableSet(new Uncopied.AsSet<>(set))
+                            : Collections.unmodifiableList(listOf((Collection<?>) object));
         }
         if (object instanceof Charset charset) {
             return new Named(false, charset.name());
@@ -152,25 +155,29 @@ final class WriteReplacements {
         }
         boolean jdk = object.getClass().getName().startsWith("java.util.");
         if (jdk && object instanceof SortedSet<?> sorted) {
-            return new TreeSet<>(sorted);
+            return new TreeSet<>(SizeLimit.checked(sorted));
         }
         if (jdk && object instanceof List<?> list) {
-            return new ArrayList<>(list);
+            return listOf(list);
         }
         if (jdk
                 && object instanceof Set<?> set
                 && !object.getClass().getName().contains("Entry")
                 && !object.getClass().getName().contains("Identity")) {
-            return new LinkedHashSet<>(set);
+            return new Uncopied.AsSet<>(set);
         }
         if (jdk
                 && object instanceof Collection<?> values
                 && object.getClass().getName().contains("Value")) {
-            return new ArrayList<>(values);
+            return listOf(values);
         }
         throw new IllegalArgumentException(
                 "class " + object.getClass().getName() + " keeps state in " + own.closedClass()
                         + ", which is closed to reflection, and is not Serializable. Cache a record with its data instead, or define a Codec bean");
+    }
+
+    private static List<?> listOf(Collection<?> elements) {
+        return new ArrayList<>(SizeLimit.checked(elements));
     }
 
     /** The objects of the value just written whose serial form may have lost what their equals reads. */

@@ -2,12 +2,17 @@ package dev.keyspace.spring.internal.cache;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.keyspace.Codec;
 import dev.keyspace.RemovalListener;
 import dev.keyspace.spring.Contexts;
+import dev.keyspace.spring.internal.codec.AllowedClasses;
+import dev.keyspace.spring.internal.codec.KryoCodec;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -38,7 +43,8 @@ class EventLoopTest {
                 .start();
         try {
             assertThat(process.waitFor(2, TimeUnit.MINUTES)).isTrue();
-            assertThat(Files.readString(log)).contains("sleep is caught: true", "calls: 160000");
+            assertThat(Files.readString(log))
+                    .contains("sleep is caught: true", "deep value is read: true", "calls: 160000");
         } finally {
             process.destroyForcibly();
         }
@@ -70,6 +76,14 @@ class EventLoopTest {
             System.out.println("sleep is caught: "
                     + sleep.subscribeOn(loops)
                             .onErrorReturn(BlockingOperationError.class, true)
+                            .block());
+            Codec codec = new KryoCodec(new AllowedClasses(List.of(), Calls.class.getClassLoader()));
+            Object deep =
+                    Stream.<Object>iterate(1, List::of).skip(150).findFirst().orElseThrow();
+            byte[] bytes = codec.encode(deep);
+            System.out.println("deep value is read: "
+                    + Mono.fromCallable(() -> deep.equals(codec.decode(bytes)))
+                            .subscribeOn(loops)
                             .block());
             Contexts.runner()
                     .withPropertyValues("keyspace.maxmemory=64kb", "keyspace.defaults.ttl=50ms")
