@@ -71,7 +71,7 @@ final class ClientSamples {
             String body = """
                     {"Item": {"id": {"N": "#"}, "name": {"S": "%s"}, "tags": {"SS": ["a#", "b#"]},
                       "image": {"B": "AAECAwQFBgc="}, "maker": {"M": {"city": {"S": "city #"}}}}}
-                    """.formatted("item #".repeat(100)).replace("#", id);
+                    """.formatted("item #".repeat(600)).replace("#", id);
             CRC32 checksum = new CRC32();
             checksum.update(body.getBytes(UTF_8));
             String head = "HTTP/1.1 200 OK\r\nx-amzn-RequestId: %s\r\nx-amz-crc32: %d\r\nContent-Length: %d\r\n\r\n"
@@ -131,6 +131,8 @@ final class ClientSamples {
     }
 
     static List<Sample> all() {
+        // The SDK's first call loads its classes, which must not count towards a test's time limit.
+        item(0);
         return List.of(
                 refused("DynamoDB's GetItemResponse", ClientSamples::item),
                 alike("SignedJWT", ClientSamples::token, SignedJWT::serialize),
