@@ -42,7 +42,8 @@ class CopyTest {
                     "org.joda.time",
                     "org.jooq",
                     "org.jsoup",
-                    "org.locationtech.jts"),
+                    "org.locationtech.jts",
+                    "software.amazon.awssdk"),
             CopyTest.class.getClassLoader());
 
     static final Codec WRITER = new KryoCodec(ALLOWED);

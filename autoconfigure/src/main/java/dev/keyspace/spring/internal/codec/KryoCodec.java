@@ -169,7 +169,8 @@ public final class KryoCodec implements Codec {
         if (!object.equals(copy) && Objects.equals(copy, decode(bytes))) {
             throw new IllegalArgumentException(
                     "the serial form of " + object.getClass().getName()
-                            + " does not give back an equal object. Make it write all that equals reads");
+                            + " does not give back an equal object. Cache a record with its data instead;"
+                            + " or if the class is yours, make it write all that equals reads");
         }
     }
 
