@@ -3,6 +3,7 @@ package dev.keyspace;
 import dev.keyspace.internal.snapshot.SnapshotFile;
 import dev.keyspace.internal.snapshot.SnapshotReader;
 import dev.keyspace.internal.snapshot.SnapshotWriter;
+import dev.keyspace.internal.spi.LocalValue;
 import dev.keyspace.internal.store.Store;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -36,7 +37,7 @@ public final class Snapshot {
                 .filter(cache -> caches.test(cache.name()))
                 .map(KeyspaceCache::store)
                 .toList();
-        SnapshotWriter writer = new SnapshotWriter(keyspace.engine(), codec);
+        SnapshotWriter writer = new SnapshotWriter(keyspace.engine(), codec, LocalValue.class::isInstance);
         return new SnapshotResult(file.replace(out -> writer.save(stores, out, wallMillis.getAsLong())));
     }
 

@@ -123,7 +123,7 @@ public final class LocalCache implements CacheAccess {
         return found == null ? absent : found.value();
     }
 
-    /** The value without counting a hit or a miss. */
+    @Override
     public Lookup.@Nullable Hit peek(Object key) {
         return read(key, store.peek(key));
     }

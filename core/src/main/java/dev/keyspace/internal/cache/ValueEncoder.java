@@ -4,6 +4,7 @@ import dev.keyspace.Codec;
 import dev.keyspace.internal.log.Text;
 import dev.keyspace.internal.log.Warnings;
 import dev.keyspace.internal.snapshot.EncodingCheck;
+import dev.keyspace.internal.spi.LocalValue;
 import dev.keyspace.internal.spi.Lookup;
 import dev.keyspace.internal.store.Nulls;
 import dev.keyspace.internal.time.Clock;
@@ -28,6 +29,9 @@ final class ValueEncoder {
 
     /** Throws what the codec throws. */
     Object encode(Object key, @Nullable Object value) {
+        if (value instanceof LocalValue) {
+            return value;
+        }
         EncodingCheck early = check;
         if (early != null) {
             early.onWrite(key, value);
@@ -39,7 +43,7 @@ final class ValueEncoder {
     Lookup.@Nullable Hit decode(Object stored) {
         try {
             return new Lookup.Hit(
-                    codec == null || stored == Nulls.NULL ? Nulls.unmask(stored) : codec.decode((byte[]) stored));
+                    codec != null && stored instanceof byte[] bytes ? codec.decode(bytes) : Nulls.unmask(stored));
         } catch (RuntimeException | LinkageError e) {
             unreadable.increment();
             warnings.warn(

@@ -20,6 +20,7 @@ import java.nio.channels.WritableByteChannel;
 import java.security.SecureRandom;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.Predicate;
 import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
@@ -30,9 +31,12 @@ public final class SnapshotWriter {
 
     private final Engine engine;
     private final Codec codec;
+    private final Predicate<Object> passedOver;
     private long skipped;
 
-    public SnapshotWriter(Engine engine, Codec codec) {
+    /** The values that {@code passedOver} accepts are left out, and do not count as skipped. */
+    public SnapshotWriter(Engine engine, Codec codec, Predicate<Object> passedOver) {
+        this.passedOver = passedOver;
         this.engine = engine;
         this.codec = codec;
     }
@@ -69,6 +73,9 @@ public final class SnapshotWriter {
     }
 
     private @Nullable FileEntry describe(Store store, Entry entry, Object value, long[] scores, long origin) {
+        if (passedOver.test(value)) {
+            return null;
+        }
         long now = store.scoring().now();
         long writeDeadline = entry.writeDeadline();
         if (entry.value() != value) {

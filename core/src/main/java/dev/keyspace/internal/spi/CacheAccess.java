@@ -19,6 +19,9 @@ public interface CacheAccess {
     @Nullable
     Object hit(Object key, @Nullable Object absent);
 
+    /** Returns the value, or null if there is none. It counts as neither a read nor a use. */
+    Lookup.@Nullable Hit peek(Object key);
+
     /** While this is false, the cache is empty, stores nothing, and issues only guards that are overtaken. */
     boolean isEnabled();
 
