@@ -28,14 +28,17 @@ public final class LostExpiry {
 
     private final TakenOverExpiry takenOver;
     private final KeyspaceProperties properties;
+    private final Set<String> regions;
     private final Consumer<String> warn;
 
     /** Code can make caches without end, such as one for each tenant, so each cause is told of only once more. */
     private final Set<String> toldLater = ConcurrentHashMap.newKeySet();
 
-    public LostExpiry(TakenOverExpiry takenOver, KeyspaceProperties properties, Consumer<String> warn) {
+    public LostExpiry(
+            TakenOverExpiry takenOver, KeyspaceProperties properties, Set<String> regions, Consumer<String> warn) {
         this.takenOver = takenOver;
         this.properties = properties;
+        this.regions = regions;
         this.warn = warn;
     }
 
@@ -88,6 +91,12 @@ public final class LostExpiry {
 
     /** The start of the warning about a cache, or empty if there is nothing to say. */
     private String cause(Keyspace keyspace, String name, Set<String> annotated) {
+        if (regions.contains(name)
+                && !annotated.contains(name)
+                && !takenOver.names().contains(name)) {
+            // The other provider's settings for Spring's caches did not reach Hibernate's regions.
+            return "";
+        }
         String sources = takenOver.unreadSources(name);
         if (TTL_IN_NAME.matcher(name).find()
                 || (annotated.contains(name) && NUMBER_IN_NAME.matcher(name).find())) {

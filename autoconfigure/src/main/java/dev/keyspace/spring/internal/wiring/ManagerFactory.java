@@ -19,11 +19,14 @@ import dev.keyspace.spring.internal.config.SettingsDisplay;
 import dev.keyspace.spring.internal.config.Sharing;
 import dev.keyspace.spring.internal.config.StartupSettings;
 import dev.keyspace.spring.internal.spi.InvalidSettingException;
+import dev.keyspace.spring.internal.spi.RegionHost;
 import dev.keyspace.spring.internal.spi.SharedTier;
 import dev.keyspace.spring.internal.swap.TakenOverExpiry;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
 import org.apache.commons.logging.Log;
 import org.apache.commons.logging.LogFactory;
@@ -32,12 +35,13 @@ import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.context.ApplicationContext;
 
 /** Builds the manager from the properties and the application's beans, and says what it built. */
-public final class ManagerFactory implements AutoCloseable {
+public final class ManagerFactory implements RegionHost, AutoCloseable {
     private static final Log LOG = LogFactory.getLog(KeyspaceCacheManager.class);
 
     private final KeyspaceProperties properties;
     private final SnapshotLifecycle snapshots;
     private final ApplicationContext context;
+    private final Set<String> regions = ConcurrentHashMap.newKeySet();
     private volatile @Nullable Keyspace made;
     private volatile @Nullable TakenOverExpiry takenOver;
 
@@ -47,9 +51,23 @@ public final class ManagerFactory implements AutoCloseable {
         this.context = context;
     }
 
-    /** Empty until the manager is made. */
+    @Override
     public Optional<Keyspace> keyspace() {
         return Optional.ofNullable(made);
+    }
+
+    @Override
+    public void addRegion(String name) {
+        if (regions.add(name) && properties.sharing(name) != Sharing.NONE) {
+            LOG.warn("shared: " + properties.sharing(name) + " does not apply to Hibernate's region " + Text.quote(name)
+                    + ", which will not see other nodes' changes. Set keyspace.caches[" + Text.line(name)
+                    + "].shared: none, and a ttl if other nodes write its tables.");
+        }
+    }
+
+    /** The names of Hibernate's regions, including those that are added later. */
+    Set<String> regions() {
+        return regions;
     }
 
     /** Empty until the manager is made. */

@@ -15,7 +15,8 @@ import org.springframework.core.annotation.Order;
 @Order(Ordered.HIGHEST_PRECEDENCE)
 final class MissingManagerAnalyzer extends AbstractFailureAnalyzer<NoSuchBeanDefinitionException> {
     private static final String JCACHE = """
-            If Hibernate's second-level cache needs it, define it yourself. @Cacheable stays with Keyspace:
+            If Hibernate's second-level cache needs it, add dev.keyspace:keyspace-hibernate and remove the bean that
+            hands it to Hibernate. Or define it yourself. @Cacheable stays with Keyspace:
 
                 @Bean
                 javax.cache.CacheManager jCacheManager(ObjectProvider<JCacheManagerCustomizer> customizers,

@@ -51,13 +51,14 @@ public final class StartupWarnings implements SmartInitializingSingleton {
             }
             TakenOverExpiry takenOver = factory.takenOver().orElseThrow();
             takenOver.warnings().forEach(this::warn);
-            new LostExpiry(takenOver, properties, this::warn)
+            new LostExpiry(takenOver, properties, factory.regions(), this::warn)
                     .watch(keyspace, annotated, cache -> timed.getOrDefault(cache, false));
         });
     }
 
     private void checkNames(Keyspace keyspace, Set<String> annotated) {
         Predicate<Predicate<String>> anyUsed = test -> annotated.stream().anyMatch(test)
+                || factory.regions().stream().anyMatch(test)
                 || keyspace.caches().stream()
                         .anyMatch(cache -> test.test(cache.name())
                                 && cache.stats().misses() + cache.stats().puts() > 0);
