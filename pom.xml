@@ -22,6 +22,7 @@
     <module>autoconfigure</module>
     <module>starter</module>
     <module>redis</module>
+    <module>hibernate</module>
     <module>bom</module>
     <module>sample-app</module>
     <module>benchmarks</module>

@@ -36,6 +36,11 @@
         <artifactId>keyspace-redis</artifactId>
         <version>${project.version}</version>
       </dependency>
+      <dependency>
+        <groupId>dev.keyspace</groupId>
+        <artifactId>keyspace-hibernate</artifactId>
+        <version>${project.version}</version>
+      </dependency>
     </dependencies>
   </dependencyManagement>
 
