@@ -1,6 +1,7 @@
 package dev.keyspace.benchmarks;
 
 import dev.keyspace.benchmarks.database.DatabaseCommand;
+import dev.keyspace.benchmarks.hibernate.HibernateCommand;
 import dev.keyspace.benchmarks.replay.ReplayCommand;
 import dev.keyspace.benchmarks.speed.SpeedCommand;
 import java.io.IOException;
@@ -11,7 +12,7 @@ import picocli.CommandLine.Command;
 @Command(
         name = "benchmarks",
         mixinStandardHelpOptions = true,
-        subcommands = {DatabaseCommand.class, SpeedCommand.class, ReplayCommand.class})
+        subcommands = {DatabaseCommand.class, HibernateCommand.class, SpeedCommand.class, ReplayCommand.class})
 public final class Benchmarks {
     private Benchmarks() {}
 

@@ -31,6 +31,9 @@ class SpringLogTest {
     private String logOfApplication(String... arguments) throws Exception {
         String classPath = Stream.of(System.getProperty("java.class.path").split(File.pathSeparator))
                 .filter(entry -> !entry.contains("slf4j-nop"))
+                // Boot would set up what only the Hibernate benchmark needs.
+                .filter(entry ->
+                        Stream.of("cache-api", "h2database", "spring-orm").noneMatch(entry::contains))
                 .collect(joining(File.pathSeparator));
         List<String> command = new ArrayList<>(List.of(
                 Path.of(System.getProperty("java.home"), "bin", "java").toString(),
