@@ -68,6 +68,7 @@ public final class HibernateCommand implements Callable<Integer> {
                         "-Xmx512m",
                         "-XX:+UseSerialGC",
                         NO_DEAD_OBJECTS,
+                        "-Dh2.objectCache=false",
                         "-cp",
                         System.getProperty("java.class.path"),
                         "dev.keyspace.benchmarks.Benchmarks",
