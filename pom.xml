@@ -283,6 +283,8 @@
                 <excludes>
                   <exclude>dev.keyspace.internal</exclude>
                   <exclude>dev.keyspace.*.internal</exclude>
+                  <!-- It has a default, so it breaks nobody, but japicmp takes it for a new abstract method. -->
+                  <exclude>dev.keyspace.spring.CacheableAll#idOf()</exclude>
                 </excludes>
                 <ignoreMissingClassesByRegularExpressions>
                   <ignoreMissingClassesByRegularExpression>dev\.keyspace\.(.*\.)?internal\..*</ignoreMissingClassesByRegularExpression>
