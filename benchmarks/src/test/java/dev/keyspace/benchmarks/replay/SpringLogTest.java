@@ -27,7 +27,7 @@ class SpringLogTest {
         return TraceFiles.read(Files.writeString(folder.resolve("cache.log"), log), new LogOptions(), notes);
     }
 
-    /** Takes the steps of docs/policies.md. The benchmarks silence logging, which an application does not. */
+    /** Takes the steps of docs/replay.md. The benchmarks silence logging, which an application does not. */
     private String logOfApplication(String... arguments) throws Exception {
         String classPath = Stream.of(System.getProperty("java.class.path").split(File.pathSeparator))
                 .filter(entry -> !entry.contains("slf4j-nop"))
