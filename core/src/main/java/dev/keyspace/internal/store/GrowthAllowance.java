@@ -19,9 +19,12 @@ final class GrowthAllowance {
     private static final double KEPT = 1 - 1.0 / 64;
 
     /** A note counts as at most this many times its size, so that one odd entry cannot empty the cache. */
-    private static final int MOST_GROWTH = 32;
+    private static final int MOST_GROWTH = 256;
 
     private static final double LEAST_SHARE = 0.05;
+
+    /** An allowance is at most so many times the mean growth, since a large value may be of another kind than those that grew. */
+    private static final int MOST_MEANS = 4;
 
     /** An allowance takes at most this part of the room that the entry leaves. */
     private static final int ROOM_SHARE = 16;
@@ -32,7 +35,9 @@ final class GrowthAllowance {
     private long grownAt;
     private double written;
     private double grown;
+    private double samples;
     private volatile float share;
+    private volatile long most;
 
     /** Notes a write of this size, and returns the bytes to add to it. */
     long onWrite(int hash, long size, long largest) {
@@ -41,7 +46,7 @@ final class GrowthAllowance {
             notes[place] = (long) hash << Integer.SIZE | size;
             noted = place + 1;
         }
-        return Math.min((long) (size * share), (largest - size) / ROOM_SHARE);
+        return Math.min((long) (size * share), Math.min(most, (largest - size) / ROOM_SHARE));
     }
 
     /** Learns from the notes that are old enough. {@code sizeNow} gives an entry's size, or a negative number. */
@@ -53,11 +58,13 @@ final class GrowthAllowance {
             long before = (int) note;
             long after = sizeNow.applyAsLong((int) (note >>> Integer.SIZE));
             if (after >= 0) {
+                samples = samples * KEPT + 1;
                 written = written * KEPT + before;
                 grown = grown * KEPT + Math.min(after, MOST_GROWTH * before);
             }
         }
         share = grown > written * (1 + LEAST_SHARE) ? (float) (grown / written - 1) : 0;
+        most = share == 0 ? 0 : (long) (MOST_MEANS * (grown - written) / samples);
         growing = Arrays.copyOf(notes, noted);
         noted = 0;
         grownAt = now + GROWING_MILLIS;

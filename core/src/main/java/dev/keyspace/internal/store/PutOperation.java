@@ -158,7 +158,7 @@ public final class PutOperation implements Supplier<WriteOutcome>, Function<Segm
     public WriteOutcome get() {
         try {
             WriteOutcome outcome = mayHaveCommonObjects ? sizeWithCommonObjects() : null;
-            tags = outcome == null && !tagNames.isEmpty()
+            tags = outcome == null && !keepsListing() && !tagNames.isEmpty()
                     ? store.engine().tags().add(store, key, tagNames)
                     : null;
 
@@ -305,8 +305,13 @@ public final class PutOperation implements Supplier<WriteOutcome>, Function<Segm
         } else {
             store.table().replace(locked, present, newEntry());
             commonHold = presized ? null : WideEntry.commonHoldOf(present);
-            tags = presized ? null : WideEntry.tagsOf(present);
+            tags = keepsListing() ? null : WideEntry.tagsOf(present);
         }
+    }
+
+    /** The same value must keep its place in the index of tags, or an eviction of a tag that is under way would miss it. */
+    private boolean keepsListing() {
+        return presized || correction;
     }
 
     /** The smallest type of entry that serves. */
@@ -314,7 +319,7 @@ public final class PutOperation implements Supplier<WriteOutcome>, Function<Segm
         Entry entry;
         // An entry whose size is given has the same value as the old one, and takes over what that holds.
         WideEntry.CommonHold held = presized ? WideEntry.commonHoldOf(old) : commonHold;
-        WideEntry.Tags listed = presized ? WideEntry.tagsOf(old) : tags;
+        WideEntry.Tags listed = keepsListing() ? WideEntry.tagsOf(old) : tags;
         boolean wide = size >= Entry.LARGE || held != null || listed != null;
         if (store.expiry().isTracked() || wide) {
             long now = store.engine().clock().millis();
@@ -322,7 +327,9 @@ public final class PutOperation implements Supplier<WriteOutcome>, Function<Segm
             TrackedEntry tracked = wide
                     ? new WideEntry(key, hash, stored, size, deadline, held, listed)
                     : new TrackedEntry(key, hash, stored, size, deadline);
-            long idleDeadline = Clock.deadline(now, store.expiry().maxIdle());
+            long idleDeadline = correction && old != null
+                    ? old.deadline()
+                    : Clock.deadline(now, store.expiry().maxIdle());
             tracked.setTimes(
                     past == null ? writtenAt : past.writtenAt,
                     past == null ? idleDeadline : Math.min(idleDeadline, past.idleDeadline));

@@ -14,7 +14,6 @@ import java.util.function.BooleanSupplier;
  */
 public final class SizeChecks {
     private static final long RUN_NANOS = 5_000_000;
-    private static final int STORES_PER_RUN = 8;
 
     /** The time from the start of one run to that of the next is at least so many times what the run took. */
     private static final int CORRECTING_PERIOD = 20;
@@ -69,15 +68,12 @@ public final class SizeChecks {
     private boolean takeTurns(BooleanSupplier hasTime) {
         boolean correcting = false;
         SizeCheck first = checks.peek();
-        for (int turn = 0; turn < STORES_PER_RUN && hasTime.getAsBoolean(); turn++) {
+        do {
             SizeCheck check = checks.element();
-            if (turn > 0 && check == first) {
-                break;
-            }
             checks.add(check);
             checks.remove();
             correcting |= check.takeTurn(hasTime);
-        }
+        } while (checks.peek() != first && hasTime.getAsBoolean());
         return correcting;
     }
 }

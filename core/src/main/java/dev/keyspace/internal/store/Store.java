@@ -257,18 +257,15 @@ public final class Store {
             return WriteOutcome.Settled.UNMET;
         }
         long deadline = seen.writeDeadline();
-        PutOperation again = new PutOperation(this, seen.key(), stored, deadline)
+        return new PutOperation(this, seen.key(), stored, deadline)
                 .tagged(WideEntry.tagNamesOf(seen))
                 .onlyIf(now -> now == seen
                         && seen.value() == stored
                         && seen.writeDeadline() == deadline
                         // A refresh is dropped if it finds another entry in the place of the one that it set out from.
                         && !(seen instanceof TrackedEntry tracked && tracked.isRefreshClaimed(clock.millis())))
-                .correction();
-        if (seen instanceof TrackedEntry tracked) {
-            again.restored(tracked.writtenAt(), tracked.deadline());
-        }
-        return again.run();
+                .correction()
+                .run();
     }
 
     /** The bytes that an entry is charged beside the objects of its key and value. */

@@ -8,6 +8,9 @@ import dev.keyspace.EngineFixture;
 import dev.keyspace.EvictionPolicy;
 import dev.keyspace.KeyspaceCache;
 import dev.keyspace.Sizer;
+import dev.keyspace.TestAccess;
+import dev.keyspace.internal.spi.Write;
+import dev.keyspace.internal.spi.WriteTags;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -21,6 +24,7 @@ import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Future;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.AtomicReference;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -141,6 +145,62 @@ class SizeCheckTest extends EngineFixture {
         assertThat(removals).isEmpty();
         clock.advance(Duration.ofSeconds(2));
         assertThat(cache.containsKey(FIRST)).isFalse();
+    }
+
+    @Test
+    void aHitDuringACorrectionRestartsMaxIdle() {
+        AtomicReference<Runnable> whileSizing = new AtomicReference<>(() -> {});
+        KeyspaceCache<Long, Parent> cache = open(unlimited()
+                .cacheSettings(name -> CacheSettings.defaults().withMaxIdle(Duration.ofSeconds(10)))
+                .sizer(object -> {
+                    whileSizing.get().run();
+                    return Sizer.UNKNOWN;
+                }));
+        putAndGrow(cache, FIRST, 900);
+        whileSizing.set(() -> {
+            clock.advance(Duration.ofSeconds(1));
+            cache.get(FIRST);
+        });
+        cycles(1);
+        assertThat(charge(cache, FIRST)).isGreaterThan(900);
+        assertThat(cache.ttl(FIRST)).contains(Duration.ofSeconds(10));
+    }
+
+    @Test
+    void evictingATagRemovesEntriesThatAreCorrectedMeanwhile() {
+        KeyspaceCache<Long, Parent> cache = open(unlimited());
+        for (long key = FIRST; key < FIRST + 10; key++) {
+            Parent parent = new Parent();
+            TestAccess.local(cache)
+                    .write(Write.put(key, parent).withTags(WriteTags.of(List.of("tag"), System.nanoTime())));
+            parent.children = new byte[900];
+        }
+        TestAccess.local(cache).evictTags(List.of("tag"), name -> {
+            cycles(1);
+            return true;
+        });
+        assertThat(cache.stats().keys()).isZero();
+    }
+
+    @Test
+    void manyCachesAreAllCorrectedAtOnce() {
+        open(unlimited());
+        for (int name = 0; name < 300; name++) {
+            putAndGrow(keyspace.cache("cache" + name), FIRST, 900);
+        }
+        cycles(1);
+        assertThat(keyspace.stats().usedMemory()).isGreaterThan(300 * 1_000);
+    }
+
+    @Test
+    void aLargeValueIsNotChargedForTheGrowthOfSmallOnes() {
+        KeyspaceCache<Long, Parent> cache = open(unlimited());
+        putAndGrow(cache, FIRST, 900);
+        cycles(5);
+        Parent large = new Parent();
+        large.children = new byte[100_000];
+        cache.put(FIRST + 1, large);
+        assertThat(charge(cache, FIRST + 1)).isCloseTo(100_000, withinPercentage(5));
     }
 
     @Test

@@ -11,7 +11,6 @@ import io.micrometer.observation.ObservationHandler;
 import io.micrometer.observation.ObservationRegistry;
 import java.util.Collection;
 import java.util.List;
-import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.DirectFieldAccessor;
@@ -99,13 +98,14 @@ final class DirectTimers {
     }
 
     <E extends Throwable> @Nullable Object around(LoadObservations.Step<E> method) throws E {
-        if (active == null) {
-            Timer.Sample sample = Timer.start(meters);
-            return LoadObservations.whenDone(method, failure -> sample.stop(timerFor(failure)));
-        }
-        LongTaskTimer.Sample task = active.start();
-        return LoadObservations.whenDone(
-                method, failure -> timerFor(failure).record(task.stop(), TimeUnit.NANOSECONDS));
+        LongTaskTimer.Sample task = active == null ? null : active.start();
+        Timer.Sample sample = Timer.start(meters);
+        return LoadObservations.whenDone(method, failure -> {
+            sample.stop(timerFor(failure));
+            if (task != null) {
+                task.stop();
+            }
+        });
     }
 
     private Timer timerFor(@Nullable Throwable failure) {

@@ -5,10 +5,15 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.keyspace.spring.Contexts;
 import io.micrometer.core.instrument.MeterRegistry;
+import io.micrometer.core.instrument.MockClock;
+import io.micrometer.core.instrument.Timer;
+import io.micrometer.core.instrument.simple.SimpleConfig;
+import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import io.micrometer.observation.Observation;
 import io.micrometer.observation.ObservationHandler;
 import io.micrometer.observation.ObservationRegistry;
 import java.util.List;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
@@ -90,6 +95,24 @@ class DirectTimersTest {
             assertThat(load(context, context.getBean(ObservationRegistry.class)::getCurrentObservation))
                     .isNull();
         });
+    }
+
+    @Test
+    void aLoadKeepsItsTimeIfTheActiveTimerIsDeniedInSeveralRegistries() {
+        MockClock clock = new MockClock();
+        actuator()
+                .withPropertyValues("management.metrics.enable.keyspace.load.active=false")
+                .withBean(MockClock.class, () -> clock)
+                .withBean("one", MeterRegistry.class, () -> new SimpleMeterRegistry(SimpleConfig.DEFAULT, clock))
+                .withBean("two", MeterRegistry.class, () -> new SimpleMeterRegistry(SimpleConfig.DEFAULT, clock))
+                .run(context -> {
+                    loadMany(context);
+                    load(context, () -> clock.addSeconds(3));
+                    Timer timer = context.getBean("one", MeterRegistry.class)
+                            .get("keyspace.load")
+                            .timer();
+                    assertThat(timer.totalTime(TimeUnit.SECONDS)).isEqualTo(3);
+                });
     }
 
     @Test
