@@ -15,7 +15,9 @@ import dev.keyspace.spring.internal.spi.RemoteTier;
 import dev.keyspace.spring.internal.spi.SharedTier;
 import io.micrometer.core.instrument.MeterRegistry;
 import jakarta.persistence.EntityManagerFactory;
+import java.io.IOException;
 import java.lang.reflect.Proxy;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
@@ -252,13 +254,54 @@ class AutoConfigurationTest {
     void standsBack(String property, String regionFactory) {
         plain.withPropertyValues(property).run(context -> {
             assertThat(context).doesNotHaveBean(KeyspaceCacheManager.class);
-            assertThat(sessions(context)
-                            .unwrap(SessionFactoryImplementor.class)
-                            .getCache()
-                            .getRegionFactory()
-                            .getClass()
-                            .getSimpleName())
-                    .isEqualTo(regionFactory);
+            assertThat(regionFactoryOf(context)).isEqualTo(regionFactory);
         });
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "region.factory_class, jcache, JCacheRegionFactory",
+        "use_second_level_cache, false, NoCachingRegionFactory",
+        "use_second_level_cache, true, KeyspaceRegionFactory"
+    })
+    void persistenceXmlHasItsSay(
+            String property, String value, String regionFactory, @TempDir Path folder, CapturedOutput output)
+            throws IOException {
+        Path file = Files.writeString(folder.resolve("persistence.xml"), """
+                <persistence xmlns="https://jakarta.ee/xml/ns/persistence" version="3.0">
+                  <persistence-unit name="bank">
+                    <class>%s</class>
+                    <exclude-unlisted-classes/>
+                    <properties>
+                      <property name="hibernate.cache.%s" value="%s"/>
+                      <property name="hibernate.javax.cache.uri" value="%s"/>
+                    </properties>
+                  </persistence-unit>
+                </persistence>
+                """.formatted(
+                Memo.class.getName(), property, value, emptyEhcacheFile(folder).toUri()));
+        plain.withBean(LocalContainerEntityManagerFactoryBean.class, () -> {
+                    LocalContainerEntityManagerFactoryBean factory = new LocalContainerEntityManagerFactoryBean();
+                    factory.setDataSource(new DriverManagerDataSource("jdbc:h2:mem:"));
+                    factory.setJpaVendorAdapter(new HibernateJpaVendorAdapter());
+                    factory.setPersistenceXmlLocation(file.toUri().toString());
+                    return factory;
+                })
+                .run(context -> assertThat(regionFactoryOf(context)).isEqualTo(regionFactory));
+        assertThat(output.getAll().contains("has no effect on Keyspace"))
+                .isEqualTo(regionFactory.startsWith("Keyspace"));
+    }
+
+    private static Path emptyEhcacheFile(Path folder) throws IOException {
+        return Files.writeString(folder.resolve("ehcache.xml"), "<config xmlns='http://www.ehcache.org/v3'/>");
+    }
+
+    private static String regionFactoryOf(ApplicationContext context) {
+        return sessions(context)
+                .unwrap(SessionFactoryImplementor.class)
+                .getCache()
+                .getRegionFactory()
+                .getClass()
+                .getSimpleName();
     }
 }

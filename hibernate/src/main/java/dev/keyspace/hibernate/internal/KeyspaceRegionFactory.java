@@ -1,8 +1,11 @@
 package dev.keyspace.hibernate.internal;
 
 import dev.keyspace.hibernate.internal.RegionStore.Item;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.Map;
+import java.util.Set;
+import java.util.WeakHashMap;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 import java.util.function.LongSupplier;
@@ -45,15 +48,15 @@ final class KeyspaceRegionFactory extends RegionFactoryTemplate {
         return System.nanoTime();
     }
 
-    /** How long a flush keeps a table's queries from the cache, unless its transaction ends first. */
+    /** Hibernate adds this to the time of a flush, which is how {@link UpdateTimestamps} tells that from a commit. */
     @Override
     public long getTimeout() {
-        return TimeUnit.MINUTES.toNanos(1);
+        return TimeUnit.DAYS.toNanos(1);
     }
 
     @Override
     public CacheTransactionSynchronization createTransactionContext(SharedSessionContractImplementor session) {
-        return new SessionState(costClock);
+        return new SessionState(session, costClock);
     }
 
     @Override
@@ -152,23 +155,23 @@ final class KeyspaceRegionFactory extends RegionFactoryTemplate {
 
     /** When each table last changed. Hibernate takes a table without a time as unchanged, so none is ever removed. */
     private static final class UpdateTimestamps implements StorageAccess {
-        private final Map<Object, Long> byTable = new ConcurrentHashMap<>();
+        private final Map<Object, Table> byTable = new ConcurrentHashMap<>();
 
-        /** Another's commit ends the time-out of a flush, but a writer must still get no result that lacks its changes. */
         @Override
         public @Nullable Object getFromCache(Object table, SharedSessionContractImplementor session) {
-            return SessionState.of(session).changedTables().contains(table)
-                    ? Long.valueOf(Long.MAX_VALUE)
-                    : byTable.get(table);
+            Table found = byTable.get(table);
+            return found == null ? null : found.changed();
         }
 
-        /** A flush gives a future time. Two commits may arrive in the wrong order, so a time that has passed counts as now. */
+        /** A flush gives a future time, and the end of its transaction one that has passed. */
         @Override
         public void putIntoCache(Object table, Object time, SharedSessionContractImplementor session) {
+            Table found = byTable.computeIfAbsent(table, name -> new Table());
             if ((Long) time > System.nanoTime()) {
-                SessionState.of(session).changedTables().add(table);
+                found.addWriter(SessionState.of(session));
+            } else {
+                found.removeWriter(SessionState.of(session));
             }
-            byTable.compute(table, (same, old) -> Math.max((Long) time, System.nanoTime()));
         }
 
         @Override
@@ -184,5 +187,37 @@ final class KeyspaceRegionFactory extends RegionFactoryTemplate {
 
         @Override
         public void release() {}
+    }
+
+    /**
+     * No result is up to date until the last of a table's writers has ended. Hibernate unlocks collections first, and would
+     * fill them again from an old result. A writer that never ends counts until the garbage collector has found it.
+     */
+    private static final class Table {
+        private static final long BEING_WRITTEN = Long.MAX_VALUE;
+
+        private final Set<SessionState> writers = Collections.newSetFromMap(new WeakHashMap<>());
+        private volatile long changed = BEING_WRITTEN;
+
+        synchronized void addWriter(SessionState writer) {
+            writers.add(writer);
+            changed = BEING_WRITTEN;
+        }
+
+        synchronized void removeWriter(SessionState writer) {
+            writers.remove(writer);
+            changed = writers.isEmpty() ? System.nanoTime() : BEING_WRITTEN;
+        }
+
+        long changed() {
+            if (changed == BEING_WRITTEN) {
+                synchronized (this) {
+                    if (writers.isEmpty()) {
+                        changed = System.nanoTime();
+                    }
+                }
+            }
+            return changed;
+        }
     }
 }

@@ -9,7 +9,9 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.function.Supplier;
 import org.apache.commons.logging.LogFactory;
+import org.hibernate.boot.registry.StandardServiceRegistryBuilder;
 import org.hibernate.cache.internal.NoCachingRegionFactory;
+import org.hibernate.service.spi.ServiceContributor;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.config.BeanPostProcessor;
 import org.springframework.boot.context.properties.bind.Bindable;
@@ -18,10 +20,11 @@ import org.springframework.core.env.Environment;
 import org.springframework.orm.jpa.AbstractEntityManagerFactoryBean;
 
 /**
- * Sets the region factory of each entity manager factory. Unlike a {@code HibernatePropertiesCustomizer}, this is the same
+ * Offers a region factory to each entity manager factory. Unlike a {@code HibernatePropertiesCustomizer}, this is the same
  * on Boot 3 and 4, and reaches the factories that an application declares itself.
  */
 public final class RegionFactoryInstaller implements BeanPostProcessor {
+    private static final String OFFER = "dev.keyspace.hibernate.region_factory";
     private static final String JCACHE_FILE = "hibernate.javax.cache.uri";
 
     private final Environment environment;
@@ -38,20 +41,33 @@ public final class RegionFactoryInstaller implements BeanPostProcessor {
         if (bean instanceof AbstractEntityManagerFactoryBean factory
                 && !standsBack(environment)
                 && !hasChosen(factory.getJpaPropertyMap())) {
-            Map<String, Object> properties = factory.getJpaPropertyMap();
             Regions found = regions.get();
-            properties.put(
-                    CACHE_REGION_FACTORY,
-                    found == null
-                            ? NoCachingRegionFactory.INSTANCE
-                            : new KeyspaceRegionFactory(found, System::nanoTime));
-            if (found != null && properties.containsKey(JCACHE_FILE)) {
+            factory.getJpaPropertyMap()
+                    .put(
+                            OFFER,
+                            found == null
+                                    ? NoCachingRegionFactory.INSTANCE
+                                    : new KeyspaceRegionFactory(found, System::nanoTime));
+        }
+        return bean;
+    }
+
+    /** Takes up the offer. Hibernate calls this once it has merged its settings with those of persistence.xml. */
+    public static final class Contributor implements ServiceContributor {
+        @Override
+        public void contribute(StandardServiceRegistryBuilder registry) {
+            Map<String, Object> settings = registry.getSettings();
+            Object offer = settings.get(OFFER);
+            if (offer == null || hasChosen(settings)) {
+                return;
+            }
+            registry.applySetting(CACHE_REGION_FACTORY, offer);
+            if (offer instanceof KeyspaceRegionFactory && settings.containsKey(JCACHE_FILE)) {
                 LogFactory.getLog(KeyspaceCacheManager.class)
                         .warn(JCACHE_FILE + " has no effect on Keyspace. Write the expiry of its regions under"
                                 + " keyspace.caches, and remove it.");
             }
         }
-        return bean;
     }
 
     static boolean standsBack(Environment environment) {

@@ -2,29 +2,33 @@ package dev.keyspace.hibernate.internal;
 
 import dev.keyspace.internal.spi.Write;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.Map;
-import java.util.Set;
 import java.util.function.LongSupplier;
 import org.hibernate.cache.spi.CacheTransactionSynchronization;
 import org.hibernate.engine.spi.SharedSessionContractImplementor;
 
-/** What the cache knows of a session: when its transaction began, or else the session itself, and what that has missed and written. */
+/** What the cache knows of a session: when its transaction began, or else the session itself, and what that has missed. */
 final class SessionState implements CacheTransactionSynchronization {
     /** A miss of a row that does not exist is never followed by a load. */
     private static final int MOST_MISSES = 256;
 
+    private final SharedSessionContractImplementor session;
     private final LongSupplier costClock;
     private final Map<Object, Long> misses = new HashMap<>();
-    private final Set<Object> changedTables = new HashSet<>();
     private long began = System.nanoTime();
 
-    SessionState(LongSupplier costClock) {
+    SessionState(SharedSessionContractImplementor session, LongSupplier costClock) {
+        this.session = session;
         this.costClock = costClock;
     }
 
+    /** A session that shares another's connection is part of that one's transaction, which may have begun before it. */
     static SessionState of(SharedSessionContractImplementor session) {
-        return (SessionState) session.getCacheTransactionSynchronization();
+        SharedSessionContractImplementor owner =
+                session.getJdbcCoordinator().getJdbcSessionOwner() instanceof SharedSessionContractImplementor first
+                        ? first
+                        : session;
+        return (SessionState) owner.getCacheTransactionSynchronization();
     }
 
     /** The first miss counts, since Hibernate asks for a natural id again just before it stores one. */
@@ -41,14 +45,9 @@ final class SessionState implements CacheTransactionSynchronization {
         return missed == null ? Write.UNMEASURED : costClock.getAsLong() - missed;
     }
 
-    /** The tables that the running transaction has written. */
-    Set<Object> changedTables() {
-        return changedTables;
-    }
-
     @Override
     public long getCachingTimestamp() {
-        return began;
+        return of(session).began;
     }
 
     @Override
@@ -63,6 +62,5 @@ final class SessionState implements CacheTransactionSynchronization {
     @Override
     public void transactionCompleted(boolean successful) {
         misses.clear();
-        changedTables.clear();
     }
 }

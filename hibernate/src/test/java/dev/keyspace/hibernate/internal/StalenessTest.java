@@ -8,6 +8,7 @@ import dev.keyspace.hibernate.bank.Account;
 import dev.keyspace.hibernate.bank.Memo;
 import dev.keyspace.hibernate.internal.Bank.Provider;
 import jakarta.persistence.LockModeType;
+import java.sql.Connection;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -20,8 +21,10 @@ import java.util.concurrent.atomic.AtomicLongArray;
 import java.util.stream.LongStream;
 import org.hibernate.CacheMode;
 import org.hibernate.Session;
+import org.hibernate.SessionEventListener;
 import org.hibernate.engine.spi.SessionFactoryImplementor;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
@@ -99,6 +102,79 @@ class StalenessTest {
             assertThat(bank.total()).isEqualTo(2);
             assertThat(Bank.total(writer)).isEqualTo(staleOnEhcache(provider, 2, 7));
             writer.getTransaction().rollback();
+        }
+    }
+
+    /** Hibernate unlocks a collection before it invalidates the queries, and stores collections that come from a cached result. */
+    @Test
+    void aQueryDuringACommitPutsNoOldCollectionBack() {
+        try (Bank bank = new Bank(Provider.KEYSPACE);
+                Session writer = bank.begin()) {
+            Runnable query = () -> bank.read(session -> session.createQuery(
+                            "from Account a left join fetch a.holders where a.id = 1", Account.class)
+                    .setCacheable(true)
+                    .list());
+            writer.find(Account.class, 1L).holders.add("Ada");
+            writer.flush();
+            bank.write(session -> session.find(Account.class, 2L).holders.add("Bob"));
+            query.run();
+            writer.addEventListeners(new SessionEventListener() {
+                @Override
+                public void cachePutStart() {
+                    query.run();
+                }
+            });
+            writer.getTransaction().commit();
+            assertThat(bank.<List<String>>read(session -> List.copyOf(session.find(Account.class, 1L).holders)))
+                    .containsExactly("Ada");
+        }
+    }
+
+    @Test
+    void aSessionThatSharesAnOlderTransactionStoresNothingOld() {
+        try (Bank bank = new Bank(Provider.KEYSPACE);
+                Session reader = bank.beginSnapshot()) {
+            bank.write(session -> session.find(Account.class, 1L).balance = 5);
+            bank.loseEntries();
+            try (Session child = reader.sessionWithOptions().connection().openSession()) {
+                assertThat(child.find(Account.class, 1L).balance).isZero();
+                assertThat(Bank.total(child)).isZero();
+            }
+            reader.getTransaction().commit();
+            assertThat(List.of(bank.balance(1), bank.total())).containsOnly(5L);
+        }
+    }
+
+    @Test
+    void queriesAreCachedAgainOnceTheirWritersHaveEnded() {
+        try (Bank bank = new Bank(Provider.KEYSPACE);
+                Session writer = bank.begin();
+                Session child = writer.sessionWithOptions().connection().openSession()) {
+            child.find(Account.class, 1L).balance = 5;
+            child.flush();
+            writer.getTransaction().rollback();
+            bank.total();
+            assertThat(bank.statementsOf(bank::total)).isZero();
+        }
+    }
+
+    @Test
+    @Timeout(300)
+    void queriesAreCachedAgainOnceAnAbandonedWriterIsCollected() {
+        try (Bank bank = new Bank(Provider.KEYSPACE)) {
+            abandonAWrite(bank);
+            while (bank.statementsOf(bank::total) > 0 && !Thread.currentThread().isInterrupted()) {
+                System.gc();
+            }
+            assertThat(bank.statementsOf(bank::total)).isZero();
+        }
+    }
+
+    private static void abandonAWrite(Bank bank) {
+        try (Session writer = bank.begin()) {
+            writer.find(Account.class, 1L).balance = 5;
+            writer.flush();
+            writer.doWork(Connection::rollback);
         }
     }
 
