@@ -26,7 +26,7 @@
     <module>bom</module>
     <module>sample-app</module>
     <module>benchmarks</module>
-    <module>corpus</module>
+    <module>integration-tests</module>
   </modules>
 
   <properties>

@@ -174,7 +174,7 @@
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
         <configuration>
-          <!-- The tests here show that these are not needed. The corpus tests with them. -->
+          <!-- The tests here show that these are not needed. The integration tests run with them. -->
           <classpathDependencyExcludes>
             <exclude>com.github.ben-manes.caffeine:jcache</exclude>
             <exclude>org.ehcache:ehcache</exclude>

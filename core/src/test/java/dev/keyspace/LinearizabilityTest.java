@@ -75,6 +75,7 @@ public class LinearizabilityTest {
     }
 
     @Test
+    @Tag("long")
     void underLongModelChecking() {
         modelCheck(30, 500);
     }

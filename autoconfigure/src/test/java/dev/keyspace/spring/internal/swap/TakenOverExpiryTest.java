@@ -9,7 +9,7 @@ import java.util.List;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** Other providers' properties count even when their libraries are gone. The corpus tests their beans. */
+/** Other providers' properties count even when their libraries are gone. The integration tests have their beans. */
 class TakenOverExpiryTest {
     @ParameterizedTest
     @CsvSource(delimiter = '|', textBlock = """

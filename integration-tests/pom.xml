@@ -9,8 +9,8 @@
     <version>0.1.0-SNAPSHOT</version>
   </parent>
 
-  <artifactId>keyspace-corpus</artifactId>
-  <name>Keyspace corpus</name>
+  <artifactId>keyspace-integration-tests</artifactId>
+  <name>Keyspace integration tests</name>
   <description>Tests against the values and beans of real libraries, and the table of loads</description>
 
   <properties>
