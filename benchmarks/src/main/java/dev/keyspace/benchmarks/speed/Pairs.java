@@ -23,6 +23,7 @@ final class Pairs {
         besideCaffeine(report, "With a key expression", "hitWithExpression");
         besideCaffeine(report, "With a condition", "hitWithCondition");
         besideCaffeine(report, "With #root in its key", "hitWithRoot");
+        besideCaffeine(report, "With a key generator", "hitWithGenerator");
         call(report, "Plain", plain, "hit", "REDIS");
     }
 

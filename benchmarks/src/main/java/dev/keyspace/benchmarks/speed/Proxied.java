@@ -15,6 +15,7 @@ import org.springframework.cache.CacheManager;
 import org.springframework.cache.annotation.Cacheable;
 import org.springframework.cache.annotation.EnableCaching;
 import org.springframework.cache.caffeine.CaffeineCacheManager;
+import org.springframework.cache.interceptor.KeyGenerator;
 import org.springframework.context.annotation.AnnotationConfigApplicationContext;
 import org.springframework.data.redis.cache.RedisCacheManager;
 
@@ -50,6 +51,11 @@ public class Proxied {
             return "name " + id;
         }
 
+        @Cacheable(cacheNames = "names", keyGenerator = "firstArgument")
+        public String byGenerator(Object id) {
+            return "name " + id;
+        }
+
         @Cacheable(cacheNames = "names", condition = "#p0 != null")
         public String withCondition(Object id) {
             return "name " + id;
@@ -65,6 +71,7 @@ public class Proxied {
             CacheManager manager = manager();
             context.registerBean(CacheManager.class, () -> manager);
         }
+        context.registerBean("firstArgument", KeyGenerator.class, () -> (target, method, arguments) -> arguments[0]);
         context.register(Names.class);
         context.refresh();
         names = context.getBean(Names.class);
@@ -102,6 +109,11 @@ public class Proxied {
     @Benchmark
     public String hitWithCondition(Cursor cursor) {
         return names.withCondition(cursor.next(requests));
+    }
+
+    @Benchmark
+    public String hitWithGenerator(Cursor cursor) {
+        return names.byGenerator(cursor.next(requests));
     }
 
     @TearDown
