@@ -128,7 +128,7 @@ class DirectTimersTest {
     @Test
     void aRunningLoadShowsAsActive() {
         actuator()
-                .withPropertyValues("management.metrics.observations.ignored-meters=")
+                .withPropertyValues("management.metrics.observations.include-active-long-task-timer=true")
                 .run(context -> {
                     loadMany(context);
                     var active = context.getBean(MeterRegistry.class)
