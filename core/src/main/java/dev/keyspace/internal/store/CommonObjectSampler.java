@@ -132,7 +132,7 @@ final class CommonObjectSampler {
                 // The entry traced last is probably the other holder, and is still charged for the common objects.
                 store.engine()
                         .mutations()
-                        .afterwards(() -> store.sizeAgain(store.table().resolve(earlier, Segment.BY_HASH)));
+                        .afterwards(() -> SizeCheck.correct(store, store.table().resolve(earlier, Segment.BY_HASH)));
             }
             return hold(walk(key, value, largest, DeepSizer.Purpose.SIZE), key, value, largest);
         } finally {

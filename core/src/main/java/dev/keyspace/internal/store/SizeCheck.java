@@ -8,8 +8,10 @@ import dev.keyspace.internal.memory.sizing.DeepSizer;
 import dev.keyspace.internal.table.Entry;
 import dev.keyspace.internal.table.Segment;
 import dev.keyspace.internal.table.TableCursor;
+import dev.keyspace.internal.table.TrackedEntry;
 import dev.keyspace.internal.table.WideEntry;
 import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Measures the entries of one store again, and corrects the charge of those whose value has grown or shrunk since its
@@ -65,10 +67,11 @@ final class SizeCheck {
     /** Corrects an entry's charge if need be, and returns its size. */
     private long check(Entry entry) {
         Object stored = entry.value();
-        long payload = stored == null || store.isExpired(entry)
-                ? UNKNOWN
-                : store.commonSampler().measureAgain(entry, Nulls.unmask(stored));
-        if (stored == null || (payload < 0 && payload != DeepSizer.TOO_MANY_OBJECTS)) {
+        if (stored == null || store.isExpired(entry)) {
+            return UNKNOWN;
+        }
+        long payload = store.commonSampler().measureAgain(entry, Nulls.unmask(stored));
+        if (payload < 0 && payload != DeepSizer.TOO_MANY_OBJECTS) {
             return UNKNOWN;
         }
         long size = payload
@@ -80,7 +83,7 @@ final class SizeCheck {
         if (payload >= 0 && Math.abs(size - entry.size()) <= entry.size() / TOLERANCE) {
             return size;
         }
-        WriteOutcome outcome = store.sizeAgain(entry);
+        WriteOutcome outcome = correct(store, entry);
         if (outcome instanceof WriteOutcome.Refused refused && refused.reason() != RefusalReason.UNSIZABLE) {
             evictOrWarn(entry);
         }
@@ -90,6 +93,26 @@ final class SizeCheck {
         }
         searchLeft = SEARCH;
         return corrected.size();
+    }
+
+    /** Charges an entry what it holds now, and changes nothing else about it. */
+    static WriteOutcome correct(Store store, @Nullable Entry seen) {
+        Object stored = seen == null ? null : seen.value();
+        if (seen == null || stored == null) {
+            return WriteOutcome.Settled.UNMET;
+        }
+        long deadline = seen.writeDeadline();
+        return new PutOperation(store, seen.key(), stored, deadline)
+                .tagged(WideEntry.tagNamesOf(seen))
+                .onlyIf(now -> now == seen
+                        && seen.value() == stored
+                        && seen.writeDeadline() == deadline
+                        // A refresh is dropped if it finds another entry in the place of the one that it set out from.
+                        && !(seen instanceof TrackedEntry tracked
+                                && tracked.isRefreshClaimed(
+                                        store.engine().clock().millis())))
+                .correction()
+                .run();
     }
 
     private void evictOrWarn(Entry entry) {

@@ -250,24 +250,6 @@ public final class Store {
         return WriteOutcome.Settled.UNMET;
     }
 
-    /** Charges an entry what it holds now, and changes nothing else about it. */
-    WriteOutcome sizeAgain(@Nullable Entry seen) {
-        Object stored = seen == null ? null : seen.value();
-        if (seen == null || stored == null) {
-            return WriteOutcome.Settled.UNMET;
-        }
-        long deadline = seen.writeDeadline();
-        return new PutOperation(this, seen.key(), stored, deadline)
-                .tagged(WideEntry.tagNamesOf(seen))
-                .onlyIf(now -> now == seen
-                        && seen.value() == stored
-                        && seen.writeDeadline() == deadline
-                        // A refresh is dropped if it finds another entry in the place of the one that it set out from.
-                        && !(seen instanceof TrackedEntry tracked && tracked.isRefreshClaimed(clock.millis())))
-                .correction()
-                .run();
-    }
-
     /** The bytes that an entry is charged beside the objects of its key and value. */
     long overhead(int hash, long deadline, WideEntry.@Nullable CommonHold commonHold, List<String> tags) {
         EntrySizes sizes = engine.sizes();
