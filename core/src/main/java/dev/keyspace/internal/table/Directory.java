@@ -4,6 +4,7 @@ import dev.keyspace.internal.time.Clock;
 import java.lang.invoke.VarHandle;
 import java.util.Arrays;
 import java.util.function.ToLongFunction;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Finds the {@link Segment} of a hash prefix (extendible hashing, Fagin and others, 1979), and keeps the segments
@@ -48,7 +49,10 @@ class Directory {
         return sum;
     }
 
-    /** Puts fresh segments in the place of locked ones, which had the {@code dropped} entries too. It does all or nothing. */
+    /**
+     * Puts fresh segments in the place of old ones, which had the {@code dropped} entries too. The caller holds the locks
+     * of both, and this releases those of the fresh ones. It does all or nothing.
+     */
     final void publish(Segment[] old, Segment[] fresh, Entry... dropped) {
         synchronized (this) {
             Segment[] segments = resized(Math.max(directory.length, 1 << fresh[0].depth));
@@ -59,6 +63,14 @@ class Directory {
             VarHandle.releaseFence();
             // From here on there is no call, since one could overflow the stack.
             for (Segment segment : fresh) {
+                @Nullable TimedEntry[] timed = segment.state.entries;
+                for (int i = 0; i < timed.length; i++) {
+                    TimedEntry entry = timed[i];
+                    if (entry != null) {
+                        entry.index = i;
+                    }
+                }
+                segment.state.held = false;
                 int first = (int) ((segment.start * segments.length) >>> MAX_DEPTH);
                 for (int i = 0; i < segments.length >>> segment.depth; i++) {
                     segments[first + i] = segment;

@@ -20,7 +20,9 @@ class ExpiringEntries extends SpinLock {
     private static final long[] NO_BOUNDS = {};
     private static final int BLOCK = 16;
 
-    private @Nullable TimedEntry[] entries = NONE;
+    @Nullable
+    TimedEntry[] entries = NONE;
+
     private long[] bounds = NO_BOUNDS;
     private int size;
     /** The block in which the search goes on. */
@@ -45,18 +47,21 @@ class ExpiringEntries extends SpinLock {
         }
     }
 
+    /** An entry that a rebuild copies keeps its index until {@link Directory#publish}, since the rebuild may yet fail. */
     void add(Entry entry) {
         if (entry.deadline() != Clock.NEVER) {
             TimedEntry timed = (TimedEntry) entry;
             bounds[size / BLOCK] = Math.min(size % BLOCK == 0 ? Clock.NEVER : bounds[size / BLOCK], timed.deadline());
-            timed.index = size;
+            if (timed.index < 0) {
+                timed.index = size;
+            }
             entries[size++] = timed;
         }
     }
 
     void remove(Entry entry) {
         if (entry.deadline() != Clock.NEVER) {
-            int index = indexOf(entry);
+            int index = ((TimedEntry) entry).index;
             TimedEntry last = requireNonNull(entries[--size]);
             last.index = index;
             entries[index] = last;
@@ -67,14 +72,8 @@ class ExpiringEntries extends SpinLock {
 
     /** Notes that an entry is getting a deadline which may be nearer than its old one. */
     void bringForward(Entry entry, long deadline) {
-        int block = indexOf(entry) / BLOCK;
+        int block = ((TimedEntry) entry).index / BLOCK;
         bounds[block] = Math.min(bounds[block], deadline);
-    }
-
-    private int indexOf(Entry entry) {
-        int index = ((TimedEntry) entry).index;
-        // A rebuild may have renumbered the entry, and then failed.
-        return get(index) == entry ? index : Arrays.asList(entries).indexOf(entry);
     }
 
     /** An entry whose deadline is before {@code now}, or null if there is none. */

@@ -105,8 +105,10 @@ final class SegmentRebuilds {
         table.publish(old, new Segment[] {fill(table, depth, old[0].start, groups, entries)});
     }
 
+    /** Returns the segment locked. */
     private static Segment fill(Table table, int depth, long start, int groups, List<Entry> entries) {
         Segment segment = new Segment(table, depth, start, groups);
+        segment.state.held = true;
         for (Entry entry : entries) {
             if (segment.placed() == segment.slots()) {
                 // Entries that came out of the overflow have taken the spare slots.

@@ -8,8 +8,8 @@ import java.lang.invoke.VarHandle;
 public class TimedEntry extends Entry {
     static final VarHandle DEADLINE = VarHandles.field(MethodHandles.lookup(), "deadline", long.class);
 
-    /** The place in its segment's {@link ExpiringEntries}. */
-    int index;
+    /** The place in its segment's {@link ExpiringEntries}, or -1 before it is linked. */
+    int index = -1;
 
     private volatile long deadline;
 

@@ -38,11 +38,14 @@ public final class TableAudit {
             for (Entry entry : entries) {
                 boolean timed = entry.deadline() != Clock.NEVER;
                 expiring += timed ? 1 : 0;
-                if (entry.value() == null
-                        || table.find(entry.key(), entry.hash()) != entry
-                        || (timed && segment.at(~((TimedEntry) entry).index) != entry)) {
-                    throw new AssertionError(
-                            "Entry " + entry.key() + " is dead, unreachable or not among the deadlines");
+                if (entry.value() == null) {
+                    throw new AssertionError("Entry " + entry.key() + " has no value");
+                }
+                if (table.find(entry.key(), entry.hash()) != entry) {
+                    throw new AssertionError("Entry " + entry.key() + " cannot be found");
+                }
+                if (timed && segment.at(~((TimedEntry) entry).index) != entry) {
+                    throw new AssertionError("Entry " + entry.key() + " is not at its place among the deadlines");
                 }
             }
             assertThat(segment.expiring()).isEqualTo(expiring);

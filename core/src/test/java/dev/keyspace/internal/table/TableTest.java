@@ -1,6 +1,7 @@
 package dev.keyspace.internal.table;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.keyspace.CacheSettings;
 import dev.keyspace.EngineFixture;
@@ -13,6 +14,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SplittableRandom;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
@@ -68,6 +70,35 @@ public class TableTest extends EngineFixture {
         comparisons.set(0);
         assertThat(IntStream.range(0, 20_000)).allMatch(i -> i.equals(cache.get(new Clashing(i, comparisons))));
         assertThat(comparisons.get() / 20_000).isLessThan(50);
+    }
+
+    private record Failing(int id, AtomicBoolean fails) {
+        @Override
+        public int hashCode() {
+            if (fails.get()) {
+                throw new IllegalStateException("no hash code");
+            }
+            return 7;
+        }
+
+        @Override
+        public boolean equals(Object other) {
+            return other instanceof Failing that && id == that.id;
+        }
+    }
+
+    @Test
+    void aSegmentThatFailsToGrowStaysAsItWas() {
+        KeyspaceCache<Object, Long> cache = open(CacheSettings.defaults().withTtl(Duration.ofHours(1)));
+        AtomicBoolean fails = new AtomicBoolean();
+        // Keys that collide are hashed again when their segment is rebuilt, after all the others have been copied.
+        IntStream.range(0, 10).forEach(i -> cache.put(new Failing(i, fails), 0L));
+        fails.set(true);
+        assertThatThrownBy(() -> LongStream.range(0, 100).forEach(key -> cache.put(key, key)))
+                .hasMessage("no hash code");
+        fails.set(false);
+        assertThat(TableAudit.audit(TestAccess.store(cache).table())).hasSizeGreaterThan(10);
+        keyspace.maintain();
     }
 
     @Test
