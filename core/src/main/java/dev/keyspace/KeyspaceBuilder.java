@@ -30,7 +30,7 @@ public final class KeyspaceBuilder extends BuilderFacade {
     boolean advisor;
 
     private final List<RemovalListener> listeners = new ArrayList<>();
-    private final List<Sizer> sizers = new ArrayList<>();
+    private @Nullable ToLongFunction<Object> sizers;
     private final List<CacheChange> changes = new ArrayList<>();
     private Function<String, CacheSettings> cacheSettings = name -> CacheSettings.defaults();
     private boolean throwWhenFull;
@@ -91,7 +91,7 @@ public final class KeyspaceBuilder extends BuilderFacade {
 
     /** Adds a sizer. Sizers are asked in the order in which they were added. */
     public KeyspaceBuilder sizer(Sizer sizer) {
-        sizers.add(requireNonNull(sizer));
+        sizers = sizers == null ? sizer::sizeOf : firstOf(sizers, sizer::sizeOf);
         return this;
     }
 
@@ -169,7 +169,7 @@ public final class KeyspaceBuilder extends BuilderFacade {
 
     Engine newEngine() {
         Clock time = clock == null ? new Clock(System::nanoTime, backgroundThread) : new Clock(clock, false);
-        return new Engine(settings, time, random, sizers.isEmpty() ? null : firstOf(sizers.toArray(Sizer[]::new)));
+        return new Engine(settings, time, random, sizers);
     }
 
     Loads.Services loadServices(Engine engine, Executor ownRefreshThreads) {
@@ -189,15 +189,10 @@ public final class KeyspaceBuilder extends BuilderFacade {
                 throwWhenFull ? WriteRefusedException::new : null);
     }
 
-    private static ToLongFunction<Object> firstOf(Sizer[] sizers) {
+    private static ToLongFunction<Object> firstOf(ToLongFunction<Object> first, ToLongFunction<Object> second) {
         return object -> {
-            for (Sizer sizer : sizers) {
-                long bytes = sizer.sizeOf(object);
-                if (bytes >= 0) {
-                    return bytes;
-                }
-            }
-            return Sizer.UNKNOWN;
+            long bytes = first.applyAsLong(object);
+            return bytes >= 0 ? bytes : second.applyAsLong(object);
         };
     }
 }

@@ -13,8 +13,13 @@ import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 
 /** Sizes singleton beans as 0 bytes: a cached value that refers to one does not keep the application alive. */
 public final class SingletonSizer implements Sizer, BeanPostProcessor, BeanFactoryAware, SmartInitializingSingleton {
-    /** Sizing asks for the class first, because that costs less than the identity hash of each cached object. */
-    private final Set<Class<?>> types = ConcurrentHashMap.newKeySet();
+    private static final int TYPE_BITS = 1 << 18;
+
+    /**
+     * A bit for the hash code of each bean's class. Every cached object is asked about, and this rules out nearly all of
+     * them for less than their own identity hash would cost. It is written under this object's lock.
+     */
+    private final long[] types = new long[TYPE_BITS / Long.SIZE];
 
     private final Set<Identity> beans = ConcurrentHashMap.newKeySet();
     private @Nullable ConfigurableListableBeanFactory factory;
@@ -33,7 +38,8 @@ public final class SingletonSizer implements Sizer, BeanPostProcessor, BeanFacto
 
     @Override
     public long sizeOf(Object object) {
-        return types.contains(object.getClass()) && beans.contains(new Identity(object)) ? 0 : UNKNOWN;
+        int bit = bitOf(object);
+        return (types[bit / Long.SIZE] & 1L << bit) != 0 && beans.contains(new Identity(object)) ? 0 : UNKNOWN;
     }
 
     @Override
@@ -64,8 +70,13 @@ public final class SingletonSizer implements Sizer, BeanPostProcessor, BeanFacto
         }
     }
 
-    private void add(Object bean) {
+    private synchronized void add(Object bean) {
         beans.add(new Identity(bean));
-        types.add(bean.getClass());
+        int bit = bitOf(bean);
+        types[bit / Long.SIZE] |= 1L << bit;
+    }
+
+    private static int bitOf(Object object) {
+        return System.identityHashCode(object.getClass()) & (TYPE_BITS - 1);
     }
 }

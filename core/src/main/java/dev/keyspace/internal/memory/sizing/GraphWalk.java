@@ -72,23 +72,26 @@ final class GraphWalk {
 
     void visit(@Nullable Object object) {
         offered++;
-        if (object == null || !(tree || (count < SEARCHED ? isNewBySearch(object) : isNewByHash(object)))) {
-            return;
-        }
-        if (count == objects.length) {
-            if (count == DeepSizer.MAX_OBJECTS) {
-                throw new Stop(DeepSizer.TOO_MANY_OBJECTS);
+        if (object != null && (tree || isNew(object))) {
+            if (count == objects.length) {
+                grow();
             }
-            objects = Arrays.copyOf(objects, Math.min(count * 2, DeepSizer.MAX_OBJECTS));
+            if (parents != null) {
+                parents[count] = taken - 1;
+            }
+            objects[count++] = object;
         }
+    }
+
+    private void grow() {
+        if (count == DeepSizer.MAX_OBJECTS) {
+            throw new Stop(DeepSizer.TOO_MANY_OBJECTS);
+        }
+        objects = Arrays.copyOf(objects, Math.min(count * 2, DeepSizer.MAX_OBJECTS));
         if (parents != null && sizes != null) {
-            if (count == parents.length) {
-                parents = Arrays.copyOf(parents, objects.length);
-                sizes = Arrays.copyOf(sizes, objects.length);
-            }
-            parents[count] = taken - 1;
+            parents = Arrays.copyOf(parents, objects.length);
+            sizes = Arrays.copyOf(sizes, objects.length);
         }
-        objects[count++] = object;
     }
 
     /** How often {@link #visit} has been called. */
@@ -154,7 +157,10 @@ final class GraphWalk {
         return bytes;
     }
 
-    private boolean isNewBySearch(Object object) {
+    private boolean isNew(Object object) {
+        if (count >= SEARCHED) {
+            return isNewByHash(object);
+        }
         Object[] seen = objects;
         for (int i = 0; i < count; i++) {
             if (seen[i] == object) {

@@ -12,24 +12,8 @@ import java.util.List;
 final class JdkConstants {
     private JdkConstants() {}
 
-    /** A plan that gives 0 for the constants of a JDK class, and leaves its other objects to {@code plan}. */
-    static SizingPlan uncharged(Class<?> type, SizingPlan plan) {
-        Object[] constants = of(type).toArray();
-        if (constants.length == 0) {
-            return plan;
-        }
-        return (object, walk) -> {
-            for (Object constant : constants) {
-                if (constant == object) {
-                    return 0;
-                }
-            }
-            return plan.measure(object, walk);
-        };
-    }
-
     /** A constant is a public field of its own class, of a supertype, or of a class around it. */
-    private static List<Object> of(Class<?> type) {
+    static List<Object> of(Class<?> type) {
         List<Object> constants = new ArrayList<>();
         for (Class<?> holder = type; holder != null; holder = holder.getEnclosingClass()) {
             for (Field field : holder.getFields()) {

@@ -47,18 +47,19 @@ final class LeafSizes {
         return text.isEmpty() ? string : string + layout.array(text.length(), bytesPerChar(text));
     }
 
-    int bytesPerChar(CharSequence text) {
+    int bytesPerChar(String text) {
         if (!layout.compactStrings()) {
             return 2;
         }
-        if (text.length() >= LONG_TEXT && STREAM_SHOWS_ENCODING && text instanceof String whole) {
-            return streamOf(whole) == LATIN_1_STREAM ? 1 : 2;
+        if (text.length() >= LONG_TEXT && STREAM_SHOWS_ENCODING) {
+            return streamOf(text) == LATIN_1_STREAM ? 1 : 2;
         }
-        int bits = 0;
         for (int i = 0; i < text.length(); i++) {
-            bits |= text.charAt(i);
+            if (text.charAt(i) > 0xFF) {
+                return 2;
+            }
         }
-        return bits > 0xFF ? 2 : 1;
+        return 1;
     }
 
     /** The JDK has one spliterator class for each encoding, which makes this a constant-time test. */

@@ -9,16 +9,15 @@ import java.lang.reflect.Proxy;
 import java.util.AbstractMap;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Properties;
 import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Makes the {@link SizingPlan} of each class once, and keeps it without pinning a class loader.
+ * Makes the {@link ClassPlan} of each class once, and keeps it without pinning a class loader.
  *
  * <p>A plan is stored with whichever side ends first. For a class that outlives this library that is a map here:
  * inside {@code String.class} the plan would pin our loader. For any other class it is the class itself: here the
@@ -39,10 +38,13 @@ final class PlanCache {
     private final ObjectLayout layout;
     private final JdkValues values;
     private final JdkCollections collections;
-    private final Map<Class<?>, SizingPlan> lasting = new ConcurrentHashMap<>();
-    private final ClassValue<SizingPlan> passing = new ClassValue<>() {
+
+    /** Copied for each new class. It is asked for each object, and answers sooner than a concurrent map. */
+    private volatile IdentityHashMap<Class<?>, ClassPlan> lasting = new IdentityHashMap<>();
+
+    private final ClassValue<ClassPlan> passing = new ClassValue<>() {
         @Override
-        protected SizingPlan computeValue(Class<?> type) {
+        protected ClassPlan computeValue(Class<?> type) {
             return create(type);
         }
     };
@@ -53,16 +55,15 @@ final class PlanCache {
         this.collections = new JdkCollections(layout);
     }
 
-    SizingPlan of(Class<?> type) {
-        SizingPlan plan = lasting.get(type);
-        if (plan != null) {
-            return plan;
-        }
-        if (!outlivesUs(type)) {
-            return passing.get(type);
-        }
-        plan = create(type);
-        lasting.put(type, plan);
+    ClassPlan of(Class<?> type) {
+        ClassPlan plan = lasting.get(type);
+        return plan != null ? plan : outlivesUs(type) ? keep(type, create(type)) : passing.get(type);
+    }
+
+    private synchronized ClassPlan keep(Class<?> type, ClassPlan plan) {
+        IdentityHashMap<Class<?>, ClassPlan> more = new IdentityHashMap<>(lasting);
+        more.put(type, plan);
+        lasting = more;
         return plan;
     }
 
@@ -80,24 +81,23 @@ final class PlanCache {
         return isJdk(type);
     }
 
-    private SizingPlan create(Class<?> type) {
+    private ClassPlan create(Class<?> type) {
         if (type.isArray()) {
-            return array(layout, type.getComponentType());
+            return new ClassPlan(0, array(layout, type.getComponentType()));
         }
         if (UnchargedTypes.includes(type)) {
-            return SizingPlan.UNCHARGED;
+            return new ClassPlan(0, null);
         }
         if (Proxy.isProxyClass(type)) {
-            return new FieldPlan(layout.shallow(type), List.of(), (proxy, walk) -> {
+            return new ClassPlan(layout.shallow(type), (proxy, walk) -> {
                 walk.visit(Proxy.getInvocationHandler(proxy));
                 return 0;
             });
         }
         try {
-            return isJdk(type) ? JdkConstants.uncharged(type, jdk(type)) : application(type);
+            return isJdk(type) ? jdk(type) : application(type);
         } catch (LinkageError missingFieldType) {
-            long guess = layout.object(8, 0);
-            return partly((object, walk) -> guess, type, 0, COPY_OR_SIZER);
+            return new ClassPlan(layout.object(8, 0), partly((object, walk) -> 0, type, 0, COPY_OR_SIZER));
         }
     }
 
@@ -115,7 +115,7 @@ final class PlanCache {
         };
     }
 
-    private SizingPlan jdk(Class<?> type) {
+    private ClassPlan jdk(Class<?> type) {
         SizingPlan contents = values.contents(type);
         if (contents == null) {
             contents = collections.contents(type);
@@ -129,7 +129,7 @@ final class PlanCache {
         if (contents == null && hasReferences(type)) {
             contents = closed(type, type, null);
         }
-        return new FieldPlan(layout.shallow(type), List.of(), contents);
+        return new ClassPlan(layout.shallow(type), List.of(), contents, JdkConstants.of(type));
     }
 
     /** For the fields that {@code type} has from a JDK class without a model. */
@@ -177,7 +177,7 @@ final class PlanCache {
         };
     }
 
-    private SizingPlan application(Class<?> type) {
+    private ClassPlan application(Class<?> type) {
         List<Field> fields = new ArrayList<>();
         Class<?> lowest = type;
         Class<?> unopened = null;
@@ -191,8 +191,8 @@ final class PlanCache {
                 }
             }
         }
-        return new FieldPlan(
-                layout.shallow(type), fields, unopened != null ? unopened(type, unopened) : inherited(type, lowest));
+        SizingPlan rest = unopened != null ? unopened(type, unopened) : inherited(type, lowest);
+        return new ClassPlan(layout.shallow(type), fields, rest, List.of());
     }
 
     /** For the fields that an application's class has from the JDK class which {@code lowest} extends. */

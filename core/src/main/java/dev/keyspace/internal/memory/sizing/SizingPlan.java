@@ -1,11 +1,8 @@
 package dev.keyspace.internal.memory.sizing;
 
-/** How to size the objects of one class. */
+/** How to size what the objects of one class hold where reflection cannot look, such as the elements of a collection. */
 @FunctionalInterface
 interface SizingPlan {
-    /** For what a cache entry does not keep alive. */
-    SizingPlan UNCHARGED = (object, walk) -> 0;
-
-    /** Returns the object's own bytes, and hands what it refers to to {@link GraphWalk#visit}. */
+    /** Returns the bytes beyond the object's shallow size, and hands what it refers to to {@link GraphWalk#visit}. */
     long measure(Object object, GraphWalk walk);
 }
