@@ -39,9 +39,6 @@ public final class AdaptiveScorer implements Scorer {
     private static final int WRITES_PER_UPDATE = 2_048;
     private static final int SETTLED_TICKS = 128 * AccessClock.TICKS_PER_TURNOVER;
 
-    /** The bits of an id that decide which keys belong to a share. */
-    private static final int LOT_MASK = (1 << 20) - 1;
-
     private final AdaptiveScorer global;
     private final List<AdaptiveScorer> perCache = new CopyOnWriteArrayList<>();
     private final SegmentSampler sampler;
@@ -224,24 +221,25 @@ public final class AdaptiveScorer implements Scorer {
     public long score(CacheScoring cache, Entry entry, long now) {
         long stamp = entry.stamp();
         int state = ReuseClass.of(stamp);
-        boolean reused = state >= ReuseClass.FIRST_REUSED;
-        HitCurve curve = reused ? model.curve(state) : cache.firstHits().upToDate(now);
+        HitCurve curve = state >= ReuseClass.FIRST_REUSED
+                ? model.curve(state)
+                : cache.firstHits().upToDate(now);
         int age = Stamp.ticksSince(stamp, now);
         float hits = curve.density(age);
-        float saved = hits * micros(cache, entry, reused, cache.drought(state).trustedShare(age, hits));
+        float saved = hits * MissCost.micros(cost(cache, entry, state, age, hits));
         // The bits of positive floats are ordered as the floats are.
         WideEntry.CommonHold commonHold = WideEntry.commonHoldOf(entry);
         return -Float.floatToRawIntBits(saved / (entry.size() + (commonHold == null ? 0 : commonHold.fairShare())));
     }
 
     /** What a miss of the entry counts for. Outside the trusted share of its cache's keys, being slow is no advantage, unless the user has set the cost. */
-    private float micros(CacheScoring cache, Entry entry, boolean reused, float trustedShare) {
+    private int cost(CacheScoring cache, Entry entry, int state, int age, float hits) {
         CostModel costs = cache.costs();
         long id = cache.table().spread(entry.hash());
-        float micros = costs.expectedMicros(entry.cost(), reused, costs.usesProbes() && ghosts.isProbe(id));
-        return costs.isFixed() || (id & LOT_MASK) < trustedShare * LOT_MASK
-                ? micros
-                : Math.min(micros, costs.lowestMicros());
+        boolean reused = state >= ReuseClass.FIRST_REUSED;
+        int cost = costs.expected(entry.cost(), reused, costs.usesProbes() && ghosts.isProbe(id));
+        int lowest = costs.lowest();
+        return cost <= lowest || costs.isFixed() || cache.drought(state).trusts(id, age, hits) ? cost : lowest;
     }
 
     @Override

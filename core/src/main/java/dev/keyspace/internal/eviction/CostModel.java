@@ -207,8 +207,8 @@ public final class CostModel {
     }
 
     /** The usual cost of the cheapest cache. */
-    float lowestMicros() {
-        return MissCost.micros(Math.max(others.lowest(), FLOOR));
+    int lowest() {
+        return Math.max(others.lowest(), FLOOR);
     }
 
     /** False while no band has enough loads to be probed. */
@@ -217,15 +217,15 @@ public final class CostModel {
     }
 
     /**
-     * The microseconds that a miss of an entry with this cost would take. A {@code probe} gets the usual cost until
+     * What the next miss of an entry with this cost would take. A {@code probe} gets the usual cost until
      * reloads have confirmed its band, so that it may be evicted and measured again.
      */
-    float expectedMicros(int cost, boolean reused, boolean probe) {
+    int expected(int cost, boolean reused, boolean probe) {
         int own = isStore() ? Math.max(cost, others.lowest()) : corrected(cost, reused, probe);
         // A miss in a store may be a lost login, and a tiny cache has next to no memory to give.
         boolean spared =
                 own < others.highest() && size.isBelow(isStore() ? SMALL_STORE : TINY_CACHES / others.caches());
-        return MissCost.micros(Math.max(spared ? others.highest() : own, FLOOR));
+        return Math.max(spared ? others.highest() : own, FLOOR);
     }
 
     private int corrected(int cost, boolean reused, boolean probe) {

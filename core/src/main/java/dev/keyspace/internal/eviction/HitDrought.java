@@ -22,6 +22,9 @@ final class HitDrought {
     /** The share of the longest drought that is remembered after each hit that a census sees. */
     private static final float KEPT = 1 - 1f / 256;
 
+    /** The bits of an id that decide which keys belong to a share. */
+    private static final int LOT_MASK = (1 << 20) - 1;
+
     private final float[] current = new float[HitCurve.AGES];
     private final float[] longest = new float[HitCurve.AGES];
 
@@ -48,9 +51,11 @@ final class HitDrought {
         }
     }
 
-    /** The share of the keys that are still trusted to earn {@code hitsPerTick} at this age. It may be above 1. */
-    float trustedShare(int age, float hitsPerTick) {
+    /** Whether a key is in the share that is still trusted to earn {@code hitsPerTick} at this age. */
+    boolean trusts(long id, int age, float hitsPerTick) {
         int range = HitCurve.range(age);
-        return range <= hitUpTo ? 1 : Math.max(MARGIN * longest[range], MISSING_HITS / hitsPerTick) / current[range];
+        // Each key bears its own fixed fraction of the drought.
+        float borne = current[range] * (id & LOT_MASK) * (1f / LOT_MASK);
+        return range <= hitUpTo || borne < MARGIN * longest[range] || borne * hitsPerTick < MISSING_HITS;
     }
 }

@@ -13,23 +13,24 @@ final class EvictionAge {
     private static final long LAPSE_MILLIS = 5 * 60_000;
 
     private int victims;
-    private float meanMillis;
+    private long sumMillis;
     private long lastEviction;
 
     /** Both arguments are {@link Stamp stamps}. */
     void add(long lastUse, long now) {
-        int counted = hasLapsed(now) ? 1 : Math.min(VICTIMS, victims + 1);
-        float mean = counted == 1 ? 0 : meanMillis;
-        meanMillis = mean + ((float) Stamp.millisSince(lastUse, now) - mean) / counted;
+        int counted = hasLapsed(now) ? 0 : victims;
+        long sum = counted == 0 ? 0 : sumMillis;
+        sumMillis = (counted < VICTIMS ? sum : sum - sum / VICTIMS) + Stamp.millisSince(lastUse, now);
         lastEviction = now;
-        victims = counted;
+        victims = Math.min(VICTIMS, counted + 1);
     }
 
     Optional<Duration> at(long now) {
-        return hasLapsed(now) ? Optional.empty() : Optional.of(Duration.ofMillis(Math.round((double) meanMillis)));
+        int counted = victims;
+        return counted == 0 || hasLapsed(now) ? Optional.empty() : Optional.of(Duration.ofMillis(sumMillis / counted));
     }
 
     private boolean hasLapsed(long now) {
-        return victims == 0 || Stamp.millisSince(lastEviction, now) > LAPSE_MILLIS;
+        return Stamp.millisSince(lastEviction, now) > LAPSE_MILLIS;
     }
 }
