@@ -4,6 +4,7 @@ import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.Callable;
+import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -34,7 +35,7 @@ public class Crowd {
     private List<Callable<Object>> tasks;
 
     @Setup
-    public void start() throws ReflectiveOperationException {
+    public void start() throws ReflectiveOperationException, InterruptedException, ExecutionException {
         Cache cache = peer.create(new Peer.Shape(1_000, Duration.ZERO, false, KeyType.LONG.key(0), true));
         int count = virtual ? 10_000 : 200;
         threads = virtual
@@ -48,6 +49,10 @@ public class Crowd {
                 cache.put(KeyType.LONG.key((first + i) & Integer.MAX_VALUE), true);
             }
         }));
+        // The crowd leaves the compiler next to no time, so the code is first made hot by one task at a time.
+        for (int i = 0; i < 10 * count; i++) {
+            threads.submit(tasks.get(0)).get();
+        }
     }
 
     @Benchmark
