@@ -188,7 +188,7 @@ public final class LocalCache implements CacheAccess {
         FillGuard guard = requireNonNull(write.guard());
         boolean stored = false;
         try {
-            stored = write(write.when(Write.Condition.ALWAYS).withCost(Write.UNMEASURED));
+            stored = write(write.when(Write.Condition.ALWAYS));
         } finally {
             // Two such writes may both be stored, in either order. So only the first to overtake keeps its value.
             if (!guard.overtake() || !stored) {

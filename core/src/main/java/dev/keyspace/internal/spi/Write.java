@@ -42,8 +42,7 @@ public record Write(
 
     /** The answer to a miss. */
     public static Write fill(FillGuard guard, @Nullable Object value) {
-        return new Write(
-                guard.key(), value, CONFIGURED, Condition.IF_ABSENT, guard.elapsedNanos(), guard, WriteTags.NONE, 0);
+        return new Write(guard.key(), value, CONFIGURED, Condition.IF_ABSENT, UNMEASURED, guard, WriteTags.NONE, 0);
     }
 
     public boolean hasPassed() {

@@ -116,7 +116,7 @@ final class WritePath implements Transaction.Participant {
                 ignoringRefusal(() -> access.write(winner));
                 return winner.value();
             }
-            Object present = access.putIfAbsent(fill.localWrite().withCost(Write.UNMEASURED), ABSENT);
+            Object present = access.putIfAbsent(fill.localWrite(), ABSENT);
             access.overtake(key);
             // What is present after the tier has accepted this value is a copy of it.
             return verdict == RemoteTier.Verdict.ACCEPTED ? ABSENT : present;

@@ -140,6 +140,7 @@ final class SharedCache implements RemoteTier {
         return value == null
                 ? null
                 : localCopy(guard, value.get(), left)
+                        .withCost(guard.elapsedNanos())
                         .withTags(WriteTags.of(
                                 RedisValue.tags(answer.found().bytes()).keySet(), answer.askedAt()))
                         .when(left > 0 ? Write.Condition.IF_ABSENT : Write.Condition.NEVER);
@@ -197,10 +198,7 @@ final class SharedCache implements RemoteTier {
         }
         boolean stored = false;
         try (latest) {
-            stored = access.write(localCopy(latest, value, life)
-                    .withTags(tags)
-                    .when(Write.Condition.ALWAYS)
-                    .withCost(Write.UNMEASURED));
+            stored = access.write(localCopy(latest, value, life).withTags(tags).when(Write.Condition.ALWAYS));
         } finally {
             if (!stored) {
                 local.remove(key);
