@@ -39,8 +39,7 @@ public final class CallAdvice implements MethodInterceptor {
         if (state.get()[EXPECTED] instanceof RefreshInvocation refresh && refresh.isFor(invocation)) {
             return refresh.intercept(proxied);
         }
-        InterceptedCall call = newCall(proxied, null);
-        return call.run(() -> within(call, invocation::proceed));
+        return newCall(proxied, null).run();
     }
 
     InterceptedCall newCall(ProxyMethodInvocation invocation, @Nullable RefreshInvocation refresh) {

@@ -48,10 +48,10 @@ final class InterceptedCall {
 
     /** Runs Spring's interceptor. Then it ends the loads, and puts an old value in the place of a failure. */
     @Nullable
-    Object run(LoadObservations.Step<Throwable> interceptor) throws Throwable {
+    Object run() throws Throwable {
         Object result;
         try {
-            result = interceptor.run();
+            result = advice.within(this, invocation::proceed);
         } catch (Throwable failure) {
             end(failure);
             Lookup.Hit old = fallback(failure);
