@@ -148,6 +148,16 @@ class OneLoadTest {
     }
 
     @Test
+    void aValueFromRedisCostsWhatItsFetchTook() throws Exception {
+        nodes.get(1).methods.values("fetched", () -> "v");
+        try (Node fresh = Node.at(redis.port).connected()) {
+            await(() -> fresh.cache("values").get("fetched") != null);
+            assertThat(fresh.manager.getNativeCache("values").stats().usualCost())
+                    .hasValueSatisfying(cost -> assertThat(cost).isPositive());
+        }
+    }
+
+    @Test
     void aPlainMethodOnAnEventLoopWritesToRedis() {
         Mono.fromCallable(() -> nodes.get(0).methods.values("loop", () -> "v"))
                 .subscribeOn(Schedulers.parallel())
