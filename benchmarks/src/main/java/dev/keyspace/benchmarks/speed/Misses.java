@@ -45,6 +45,10 @@ public class Misses {
     @Param("false")
     boolean lists;
 
+    /** Off, Keyspace stores nothing, which shows what the call costs without the engine. */
+    @Param("true")
+    boolean enabled;
+
     private ConfigurableApplicationContext context;
     private Orders orders;
     private long next = 1_000;
@@ -98,7 +102,10 @@ public class Misses {
         context = new SpringApplicationBuilder(Orders.class)
                 .web(WebApplicationType.NONE)
                 .bannerMode(Banner.Mode.OFF)
-                .properties("keyspace.maxmemory=" + BUDGET, "keyspace.defaults.ttl=1h")
+                .properties(
+                        "keyspace.maxmemory=" + BUDGET,
+                        "keyspace.defaults.ttl=1h",
+                        "keyspace.defaults.enabled=" + enabled)
                 .initializers((GenericApplicationContext beans) -> {
                     if (provider.equals("CAFFEINE")) {
                         beans.registerBean(CacheManager.class, () -> caffeine(entries));

@@ -31,6 +31,11 @@ final class Pairs {
         report.table("A whole miss", List.of("Call", "Nanoseconds", "Caffeine's", "Times as fast"));
         wholeMiss(report, "A miss that evicts", "miss", false);
         wholeMiss(report, "The same with sync", "syncMiss", false);
+        inTurns(
+                report,
+                "A miss with Keyspace's cache switched off",
+                () -> PATIENT.run(Misses.class, "miss", "enabled", false),
+                () -> PATIENT.run(Misses.class, "miss", "provider", "CAFFEINE"));
         wholeMiss(report, "A list of 100 orders", "listMiss", true);
         wholeMiss(report, "@CacheEvict of an absent key", "evictAbsent", false);
         for (int entries : new int[] {6_000, 500}) {
