@@ -7,7 +7,7 @@ import org.jspecify.annotations.Nullable;
  * remembers the objects that it has met. That takes half of a large walk, mostly for their first identity hashes.
  *
  * <p>Every object is still visited, so a value is never charged too little. One that is no tree after all is charged
- * too much, up to twice the largest value that was proved, until it is measured again. Threads race on the fields,
+ * too much, up to twice the largest value that was proved lately, until it is measured again. Threads race on the fields,
  * which at worst changes how one value is sized.
  */
 public final class TreeSizer {
@@ -52,7 +52,7 @@ public final class TreeSizer {
         long most = bytes + bytes / TOLERANCE;
         long asTree = sizer.sizeAsTree(key, value, most);
         boolean tree = asTree >= 0 && asTree <= most;
-        largestProved = tree ? Math.max(largestProved, bytes) : 0;
+        largestProved = tree ? Math.max(largestProved - largestProved / 4, bytes) : 0;
         proofs = tree ? Math.min(PROOFS, proofs + 1) : 0;
     }
 }

@@ -77,6 +77,14 @@ class TreeSizerTest {
     }
 
     @Test
+    void oneHugeTreeDoesNotLoosenThatBoundForGood() {
+        sizer.sizeOf(1, rows(() -> new byte[10_000]), LIMIT, 0);
+        write(TreeSizerTest::tree);
+        byte[] same = new byte[1_000];
+        assertThat(chargeOverTruth(rows(() -> same))).isOne();
+    }
+
+    @Test
     void oneCheckThatFindsNoTreeEndsTheAssumption() {
         write(TreeSizerTest::tree);
         byte[] same = new byte[20];
