@@ -1,10 +1,13 @@
 package dev.keyspace.spring.internal.wiring;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.keyspace.Sizer;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
+import org.springframework.aop.support.AopUtils;
 import org.springframework.beans.factory.BeanFactory;
 import org.springframework.beans.factory.BeanFactoryAware;
 import org.springframework.beans.factory.SmartInitializingSingleton;
@@ -50,12 +53,27 @@ public final class SingletonSizer implements Sizer, BeanPostProcessor, BeanFacto
     /** Sees each bean before it is proxied, which is the object that its own lambdas and inner classes refer to. */
     @Override
     public Object postProcessBeforeInitialization(Object bean, String name) {
-        if (factory != null
-                && factory.containsBeanDefinition(name)
-                && factory.getMergedBeanDefinition(name).isSingleton()) {
+        if (isSingleton(name)) {
             add(bean);
         }
         return bean;
+    }
+
+    /** Sees the proxy of a lazy bean. What a factory bean makes may be new each time. */
+    @Override
+    public Object postProcessAfterInitialization(Object bean, String name) {
+        if (AopUtils.isAopProxy(bean)
+                && isSingleton(name)
+                && !requireNonNull(factory).isFactoryBean(name)) {
+            add(bean);
+        }
+        return bean;
+    }
+
+    private boolean isSingleton(String name) {
+        return factory != null
+                && factory.containsBeanDefinition(name)
+                && factory.getMergedBeanDefinition(name).isSingleton();
     }
 
     /** Adds the beans that no post-processor sees: early ones, registered ones, and those of parent contexts. */
