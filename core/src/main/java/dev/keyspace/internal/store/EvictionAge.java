@@ -6,7 +6,7 @@ import java.util.Optional;
 
 /**
  * A moving mean of how long the victims of one cache had been idle. It lapses five minutes after the last eviction, and starts
- * afresh with the next. Threads race on the fields, which at worst leaves a victim out.
+ * afresh with the next. Threads race on the fields, which at worst skews the mean for a few victims.
  */
 final class EvictionAge {
     private static final int VICTIMS = 32;
