@@ -4,20 +4,26 @@ import static java.util.Objects.requireNonNull;
 
 import io.micrometer.core.instrument.LongTaskTimer;
 import io.micrometer.core.instrument.MeterRegistry;
+import io.micrometer.core.instrument.Tag;
 import io.micrometer.core.instrument.Tags;
 import io.micrometer.core.instrument.Timer;
 import io.micrometer.core.instrument.observation.DefaultMeterObservationHandler;
+import io.micrometer.observation.Observation;
+import io.micrometer.observation.ObservationFilter;
 import io.micrometer.observation.ObservationHandler;
 import io.micrometer.observation.ObservationRegistry;
 import java.util.Collection;
 import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.DirectFieldAccessor;
 
 /**
- * Records one cache's loads in the timers that their observations have made. An observation takes a third of a whole
- * miss, and most applications do nothing else with it.
+ * Records loads in the timers that Boot would make of their observations. An observation takes a third of a
+ * whole miss, and most applications do nothing else with it.
  *
  * <p>Micrometer has no public way to ask who listens, so this reads its fields. If anything but Boot's own handler of
  * meters listens, or the fields have changed, the loads stay observations.
@@ -27,27 +33,34 @@ final class DirectTimers {
 
     private final List<Collection<?>> listeners;
     private final int listenerCount;
+    private final Function<String, Observation> newLoad;
     private final MeterRegistry meters;
-    private final Timer succeeded;
-    private final @Nullable LongTaskTimer active;
-    private volatile boolean removed;
+    private final boolean timesRunningLoads;
 
-    private DirectTimers(
-            List<Collection<?>> listeners, MeterRegistry meters, Timer succeeded, @Nullable LongTaskTimer active) {
+    /** Asking the registry at each load would add a seventh to a miss. This is replaced when it removes a meter. */
+    private volatile Map<String, Timers> byCache = new ConcurrentHashMap<>();
+
+    /** One cache's timers. The tags are those from before the registry's filters. */
+    private record Timers(
+            Tags tags, Timer succeeded, @Nullable LongTaskTimer running) {}
+
+    private DirectTimers(List<Collection<?>> listeners, Object handler, Function<String, Observation> newLoad) {
         this.listeners = listeners;
         this.listenerCount = count(listeners);
-        this.meters = meters;
-        this.succeeded = succeeded;
-        this.active = active;
-        meters.config().onMeterRemoved(meter -> {
-            if (meter.getId().getName().startsWith(LoadObservations.NAME)) {
-                removed = true;
-            }
-        });
+        this.newLoad = newLoad;
+        this.meters = (MeterRegistry) field(handler, "meterRegistry");
+        // Micrometer 1.18 renamed this field.
+        this.timesRunningLoads =
+                (Boolean) field(handler, "shouldCreateLongTaskTimer", "includeActiveObservationLongTaskTimer");
+        meters.config().onMeterRemoved(meter -> byCache = new ConcurrentHashMap<>());
     }
 
-    /** Returns null unless the cache's loads have been timed, and nothing else is done with their observations. */
-    static @Nullable DirectTimers find(ObservationRegistry registry, String cache) {
+    /**
+     * Returns null unless the registry would do nothing with a load but time it.
+     *
+     * @param newLoad makes the observation of a load, given its cache's name
+     */
+    static @Nullable DirectTimers of(ObservationRegistry registry, Function<String, Observation> newLoad) {
         try {
             List<Collection<?>> listeners = Stream.of("Handlers", "Predicates", "Conventions", "Filters")
                     .<Collection<?>>map(
@@ -57,24 +70,22 @@ final class DirectTimers {
                     .flatMap(DirectTimers::flatten)
                     .filter(listener -> !listener.getClass().getSimpleName().equals(BOOTS_FILTER))
                     .toList();
-            if (others.size() != 1 || others.get(0).getClass() != DefaultMeterObservationHandler.class) {
-                return null;
-            }
-            MeterRegistry meters = (MeterRegistry) field(others.get(0), "meterRegistry");
-            Tags tags = Tags.of("cache", cache, "kind", "load");
-            Timer succeeded = meters.find(LoadObservations.NAME)
-                    .tags(tags.and("error", "none"))
-                    .timer();
-            LongTaskTimer active =
-                    meters.find(LoadObservations.NAME + ".active").tags(tags).longTaskTimer();
-            return succeeded == null ? null : new DirectTimers(listeners, meters, succeeded, active);
+            boolean onlyTimed = others.size() == 1 && others.get(0).getClass() == DefaultMeterObservationHandler.class;
+            // Boot's properties may have switched the observation off.
+            return onlyTimed && !newLoad.apply("").isNoop()
+                    ? new DirectTimers(listeners, others.get(0), newLoad)
+                    : null;
         } catch (RuntimeException otherFields) {
             return null;
         }
     }
 
-    private static Object field(Object owner, String name) {
-        return requireNonNull(new DirectFieldAccessor(owner).getPropertyValue(name));
+    /** The first of these fields that the object has. */
+    private static Object field(Object owner, String... names) {
+        DirectFieldAccessor fields = new DirectFieldAccessor(owner);
+        String name =
+                Stream.of(names).filter(fields::isReadableProperty).findFirst().orElseThrow();
+        return requireNonNull(fields.getPropertyValue(name));
     }
 
     private static Stream<Object> flatten(Collection<?> listeners) {
@@ -82,6 +93,12 @@ final class DirectTimers {
                 .flatMap(listener -> listener instanceof ObservationHandler.CompositeObservationHandler group
                         ? flatten(group.getHandlers())
                         : Stream.of(listener));
+    }
+
+    private static Tags tagsOf(Observation.Context context) {
+        return Tags.of(context.getLowCardinalityKeyValues().stream()
+                .map(pair -> Tag.of(pair.getKey(), pair.getValue()))
+                .toList());
     }
 
     private static int count(List<Collection<?>> listeners) {
@@ -92,28 +109,52 @@ final class DirectTimers {
         return count;
     }
 
-    /** False once a listener has been added, or the timers have been removed from their registry. */
+    /** False once a listener has been added. */
     boolean isCurrent() {
-        return !removed && count(listeners) == listenerCount;
+        return count(listeners) == listenerCount;
     }
 
-    <E extends Throwable> @Nullable Object around(LoadObservations.Step<E> method) throws E {
-        LongTaskTimer.Sample task = active == null ? null : active.start();
+    <E extends Throwable> @Nullable Object around(String cache, LoadObservations.Step<E> method) throws E {
+        Timers timers = timersOf(cache);
+        LongTaskTimer.Sample task = timers.running == null ? null : timers.running.start();
         Timer.Sample sample = Timer.start(meters);
         return LoadObservations.whenDone(method, failure -> {
-            sample.stop(timerFor(failure));
+            sample.stop(
+                    failure == null
+                            ? timers.succeeded
+                            : timer(
+                                    timers.tags,
+                                    LoadObservations.causeOf(failure).getClass().getSimpleName()));
             if (task != null) {
                 task.stop();
             }
         });
     }
 
-    private Timer timerFor(@Nullable Throwable failure) {
-        if (failure == null) {
-            return succeeded;
+    private Timers timersOf(String cache) {
+        Map<String, Timers> known = byCache;
+        Timers timers = known.get(cache);
+        if (timers == null) {
+            timers = register(newLoad.apply(cache).getContext());
+            known.put(cache, timers);
         }
-        String error = LoadObservations.causeOf(failure).getClass().getSimpleName();
-        return meters.timer(
-                LoadObservations.NAME, Tags.of(succeeded.getId().getTags()).and("error", error));
+        return timers;
+    }
+
+    private Timers register(Observation.Context started) {
+        LongTaskTimer running = timesRunningLoads
+                ? meters.more().longTaskTimer(LoadObservations.NAME + ".active", tagsOf(started))
+                : null;
+        // As in an observation, Boot's filter adds its tags only at the end.
+        Observation.Context ended = started;
+        for (Object filter : listeners.get(listeners.size() - 1)) {
+            ended = ((ObservationFilter) filter).map(ended);
+        }
+        Tags tags = tagsOf(ended);
+        return new Timers(tags, timer(tags, "none"), running);
+    }
+
+    private Timer timer(Tags tags, String error) {
+        return meters.timer(LoadObservations.NAME, tags.and("error", error));
     }
 }

@@ -19,6 +19,7 @@ public final class LoadObservations {
             ClassUtils.isPresent("io.micrometer.core.instrument.Timer", LoadObservations.class.getClassLoader());
 
     private volatile ObservationRegistry registry = ObservationRegistry.NOOP;
+    private volatile @Nullable DirectTimers timers;
 
     /**
      * Runs a method.
@@ -32,6 +33,7 @@ public final class LoadObservations {
 
     public void connect(BeanFactory beans) {
         registry = beans.getBeanProvider(ObservationRegistry.class).getIfUnique(() -> ObservationRegistry.NOOP);
+        timers = METERS && !registry.isNoop() ? DirectTimers.of(registry, cache -> create(cache, false)) : null;
     }
 
     Observation create(String cache, boolean refresh) {
@@ -44,12 +46,15 @@ public final class LoadObservations {
                 .lowCardinalityKeyValue("kind", refresh ? "refresh" : "load");
     }
 
-    @Nullable
-    DirectTimers directTimers(String cache) {
-        return METERS && !registry.isNoop() ? DirectTimers.find(registry, cache) : null;
+    /** Observes a method until it returns, or until the future that it returns has completed. */
+    <E extends Throwable> @Nullable Object observe(String cache, boolean refresh, Step<E> method) throws E {
+        DirectTimers direct = timers;
+        return direct != null && !refresh && direct.isCurrent()
+                ? direct.around(cache, method)
+                : around(create(cache, refresh), method);
     }
 
-    static <E extends Throwable> @Nullable Object around(Observation observation, Step<E> method) throws E {
+    private static <E extends Throwable> @Nullable Object around(Observation observation, Step<E> method) throws E {
         if (observation == Observation.NOOP) {
             return method.run();
         }

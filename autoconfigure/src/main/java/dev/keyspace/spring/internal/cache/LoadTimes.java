@@ -13,16 +13,9 @@ import org.jspecify.annotations.Nullable;
 /** Times the loads of one cache for its meters, and makes each an observation. */
 public final class LoadTimes {
 
-    /** Finding a cache's timers means a search through all meters, which only pays for a busy cache. */
-    private static final int BUSY = 256;
-
     private final List<Observer> observers = new CopyOnWriteArrayList<>();
     private final String cache;
     private final LoadObservations observations;
-    private volatile @Nullable DirectTimers timers;
-
-    /** Threads race on this count, which at worst delays the search for the timers. */
-    private int observed;
 
     /** Is told of each load whose method the cache has run. */
     public interface Observer {
@@ -49,14 +42,7 @@ public final class LoadTimes {
 
     /** Observes a method until it returns, or until the future that it returns has completed. */
     public <E extends Throwable> @Nullable Object observe(boolean refresh, LoadObservations.Step<E> method) throws E {
-        DirectTimers direct = timers;
-        if (direct != null && !refresh && direct.isCurrent()) {
-            return direct.around(method);
-        }
-        if (++observed >= BUSY && Integer.bitCount(observed) == 1) {
-            timers = observations.directTimers(cache);
-        }
-        return LoadObservations.around(newObservation(refresh), method);
+        return observations.observe(cache, refresh, method);
     }
 
     @Nullable

@@ -2,31 +2,39 @@ package dev.keyspace.spring.internal.cache;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.junit.jupiter.api.Named.named;
 
 import dev.keyspace.spring.Contexts;
+import io.micrometer.core.instrument.Meter;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.MockClock;
 import io.micrometer.core.instrument.Timer;
+import io.micrometer.core.instrument.config.MeterFilter;
 import io.micrometer.core.instrument.simple.SimpleConfig;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import io.micrometer.observation.Observation;
 import io.micrometer.observation.ObservationHandler;
 import io.micrometer.observation.ObservationRegistry;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Named;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
 import org.springframework.boot.autoconfigure.AutoConfigurations;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
 import org.springframework.cache.annotation.Cacheable;
 import org.springframework.context.ApplicationContext;
 import org.springframework.util.ClassUtils;
 
-/** A busy cache's loads give the same meters as observations would, with Boot's own set-up of Micrometer. */
+/** A cache's loads give the same meters as observations would, with Boot's own set-up of Micrometer. */
 class DirectTimersTest {
-    private static final int LOADS = 1_000;
+    private static final int LOADS = 10;
     private static final String BOOT_3 = "org.springframework.boot.actuate.autoconfigure.";
     private static final String BOOT_4 = "org.springframework.boot.micrometer.";
 
@@ -88,13 +96,58 @@ class DirectTimersTest {
     }
 
     @Test
-    void loadsAreTimedWithoutAnObservation() {
+    void loadsAreTimedWithoutAnObservationFromTheFirstOn() {
         actuator().run(context -> {
-            loadMany(context);
-            assertThat(timed(context, "none")).isEqualTo(LOADS);
             assertThat(load(context, context.getBean(ObservationRegistry.class)::getCurrentObservation))
                     .isNull();
+            assertThat(timed(context, "none")).isOne();
         });
+    }
+
+    static Stream<Named<MeterFilter>> filters() {
+        return Stream.of(
+                named("none", MeterFilter.accept()),
+                named("a tag's value is changed", MeterFilter.replaceTagValues("region", "aws-"::concat)),
+                named("a tag is dropped", MeterFilter.ignoreTags("kind")),
+                named("successes are denied", MeterFilter.deny(id -> "none".equals(id.getTag("error")))),
+                named("the active timer is renamed", new MeterFilter() {
+                    @Override
+                    public Meter.Id map(Meter.Id id) {
+                        return id.withName(id.getName().replace(".active", ".running"));
+                    }
+                }));
+    }
+
+    @ParameterizedTest
+    @MethodSource("filters")
+    void theMetersAreThoseOfObservations(MeterFilter filter) {
+        for (boolean active : new boolean[] {true, false}) {
+            ApplicationContextRunner runner = actuator()
+                    .withBean(MeterFilter.class, () -> filter)
+                    .withPropertyValues(
+                            "management.observations.long-task-timer.enabled=" + active,
+                            "management.metrics.observations.include-active-long-task-timer=" + active);
+            assertThat(countsDuringALoad(runner))
+                    .isNotEmpty()
+                    .isEqualTo(countsDuringALoad(runner.withBean(CountingHandler.class, CountingHandler::new)));
+        }
+    }
+
+    private Map<Meter.Id, Double> countsDuringALoad(ApplicationContextRunner runner) {
+        Map<Meter.Id, Double> counts = new HashMap<>();
+        runner.run(context -> {
+            loadMany(context);
+            assertThatThrownBy(() -> load(context, () -> Integer.valueOf("x")))
+                    .isInstanceOf(NumberFormatException.class);
+            load(context, () -> {
+                context.getBean(MeterRegistry.class).getMeters().stream()
+                        .filter(meter -> meter.getId().getName().matches("keyspace\\.load(\\..*)?"))
+                        .forEach(meter -> counts.put(
+                                meter.getId(), meter.measure().iterator().next().getValue()));
+                return "value";
+            });
+        });
+        return counts;
     }
 
     @Test
@@ -155,6 +208,19 @@ class DirectTimersTest {
             loadMany(context);
             assertThat(observed).hasValue(LOADS);
         });
+    }
+
+    @Test
+    void anObservationThatIsSwitchedOffLeavesNoTimer() {
+        actuator()
+                .withPropertyValues("management.observations.enable.keyspace=false")
+                .run(context -> {
+                    loadMany(context);
+                    assertThat(context.getBean(MeterRegistry.class)
+                                    .find("keyspace.load")
+                                    .meters())
+                            .isEmpty();
+                });
     }
 
     @Test
