@@ -30,6 +30,7 @@ import org.springframework.beans.DirectFieldAccessor;
  */
 final class DirectTimers {
     private static final String BOOTS_FILTER = "PropertiesObservationFilterPredicate";
+    private static final List<String> KINDS = List.of("Handlers", "Predicates", "Conventions", "Filters");
 
     private final List<Collection<?>> listeners;
     private final int listenerCount;
@@ -62,7 +63,7 @@ final class DirectTimers {
      */
     static @Nullable DirectTimers of(ObservationRegistry registry, Function<String, Observation> newLoad) {
         try {
-            List<Collection<?>> listeners = Stream.of("Handlers", "Predicates", "Conventions", "Filters")
+            List<Collection<?>> listeners = KINDS.stream()
                     .<Collection<?>>map(
                             kind -> (Collection<?>) field(registry.observationConfig(), "observation" + kind))
                     .toList();
@@ -119,16 +120,18 @@ final class DirectTimers {
         LongTaskTimer.Sample task = timers.running == null ? null : timers.running.start();
         Timer.Sample sample = Timer.start(meters);
         return LoadObservations.whenDone(method, failure -> {
-            sample.stop(
-                    failure == null
-                            ? timers.succeeded
-                            : timer(
-                                    timers.tags,
-                                    LoadObservations.causeOf(failure).getClass().getSimpleName()));
+            sample.stop(timerFor(timers, failure));
             if (task != null) {
                 task.stop();
             }
         });
+    }
+
+    private Timer timerFor(Timers timers, @Nullable Throwable failure) {
+        if (failure == null) {
+            return timers.succeeded;
+        }
+        return timer(timers.tags, LoadObservations.causeOf(failure).getClass().getSimpleName());
     }
 
     private Timers timersOf(String cache) {
@@ -147,7 +150,7 @@ final class DirectTimers {
                 : null;
         // As in an observation, Boot's filter adds its tags only at the end.
         Observation.Context ended = started;
-        for (Object filter : listeners.get(listeners.size() - 1)) {
+        for (Object filter : listeners.get(KINDS.indexOf("Filters"))) {
             ended = ((ObservationFilter) filter).map(ended);
         }
         Tags tags = tagsOf(ended);
